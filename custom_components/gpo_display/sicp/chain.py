@@ -1,0 +1,128 @@
+"""The displays of one line, kept up to date."""
+
+import asyncio
+from collections.abc import Collection
+from enum import StrEnum
+from typing import Final
+
+from .display import Display
+from .line import Line
+from .listeners import Listeners
+from .poller import Poller
+
+POLL_SECONDS: Final = 5.0
+
+
+class Health(StrEnum):
+    """How the line as a whole is doing."""
+
+    OK = "ok"
+    MUTE = "mute"
+    """Connected, but nothing answers, and something should."""
+    DOWN = "down"
+
+
+class Chain:
+    """Polls a line's displays each time `poll` is called, and after each reconnect."""
+
+    def __init__(self, line: Line, interval: float = POLL_SECONDS) -> None:
+        self.line = line
+        self.health = Health.OK
+        self.on_health = Listeners()
+        self.on_status = Listeners()
+        """Called when any display's power or reachability changes."""
+        self.on_status.add(self._update_health)
+        self._interval = interval
+        self._pollers: dict[Display, Poller] = {}
+        line.on_open.add(self._on_open)
+        line.on_change.add(self._on_line_change)
+
+    @property
+    def displays(self) -> Collection[Display]:
+        """The displays being polled."""
+        return self._pollers.keys()
+
+    @property
+    def all_silent(self) -> bool:
+        """Whether no display answered its last power query."""
+        return bool(self._pollers) and all(
+            display.power.silences or display.power.lost for display in self._pollers
+        )
+
+    def add(self, display: Display) -> None:
+        """Start polling a display."""
+        self._pollers[display] = Poller(display, self._interval)
+        display.on_status.add(self.on_status.notify)
+        if self.line.is_open:
+            self._pollers[display].poll()
+
+    async def remove(self, display: Display) -> None:
+        """Stop polling a display."""
+        await asyncio.gather(*self._pollers.pop(display).stop(), return_exceptions=True)
+
+    async def close(self) -> None:
+        """Stop polling and close the line."""
+        tasks = [task for poller in self._pollers.values() for task in poller.stop()]
+        self._pollers.clear()
+        await self.line.close()
+        await asyncio.gather(*tasks, return_exceptions=True)
+
+    def poll(self) -> None:
+        """Start every read that is due, and return at once."""
+        self._update_health()
+        if self.line.error is None:
+            for poller in self._pollers.values():
+                poller.poll()
+
+    def poll_values(self, display: Display) -> None:
+        """Start one display's due reads, as when a setting has become watched."""
+        if self.line.error is None and (poller := self._pollers.get(display)):
+            poller.poll_values()
+
+    def refresh(self, display: Display) -> None:
+        """Read everything about one display again."""
+        if poller := self._pollers.get(display):
+            poller.start_over()
+            poller.poll()
+
+    def lost_alone(self, display: Display) -> bool:
+        """Whether a display is lost although the line has worked since it was asked."""
+        poller = self._pollers.get(display)
+        silent_at = poller.silent_at if poller else None
+        return (
+            display.power.lost
+            and self.health is Health.OK
+            and silent_at is not None
+            and self.line.traffic.heard_at > silent_at
+        )
+
+    def _on_open(self) -> None:
+        # A bridge that has never sent a byte holds a dead socket for ever: ask at once.
+        for poller in self._pollers.values():
+            poller.silent_at = None
+            poller.poll()
+
+    def _on_line_change(self) -> None:
+        if self.line.error:
+            for display in self._pollers:
+                display.power.lose()
+        self._update_health()
+        for display in tuple(self._pollers):
+            display.publish_status()
+
+    def _update_health(self) -> None:
+        if self.line.is_closed:
+            return
+        if self.line.error:
+            health = Health.DOWN
+        elif self.all_silent and any(display.power.lost for display in self._pollers):
+            health = Health.MUTE
+        else:
+            health = Health.OK
+        if health is self.health:
+            return
+        self.health = health
+        if health is Health.OK:
+            for display in self._pollers:
+                self.refresh(display)
+        self.on_health.notify()

@@ -1,0 +1,45 @@
+"""Telling families apart, with reads only."""
+
+from typing import Any
+
+from . import commands as c
+from .commands import Command
+from .errors import NoAnswerError, RefusedError
+from .families import DK, DN, GENERIC, MK, MK_DIAMOND, TS21, Family
+from .frame import address_of
+from .line import Line
+from .request import Priority
+
+
+async def detect_family(line: Line, set_id: int, priority: Priority = Priority.COMMAND) -> Family:
+    """Work out the family of a display that is not in standby.
+
+    One that is warming up passes for MK_DIAMOND or GENERIC, never for another.
+    """
+    silent = False
+
+    async def answers(command: Command[Any], form: int = 0) -> bool:
+        nonlocal silent
+        request = command.read_request(address_of(set_id), command.reads[form])
+        try:
+            await line.exchange(request, priority)
+        except RefusedError:
+            return False
+        except NoAnswerError:
+            silent = True
+            return False
+        return True
+
+    async def by_its_commands() -> Family | None:
+        if await answers(c.VIDEO_WALL):
+            return DK
+        if await answers(c.OFF_TIMER):
+            return MK
+        if await answers(c.CLOCK):
+            return MK if await answers(c.OFF_TIMER, form=1) else DN
+        return TS21 if await answers(c.FAN_MODE) else None
+
+    # Refusals count only after an answer has shown that the display is awake.
+    if await answers(c.VOLUME) or await answers(c.SOURCE) or await by_its_commands():
+        return await by_its_commands() or GENERIC
+    return GENERIC if silent else MK_DIAMOND

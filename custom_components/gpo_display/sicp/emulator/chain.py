@@ -1,0 +1,147 @@
+"""An emulated daisy chain: the wire, its pace and its faults."""
+
+import asyncio
+import random
+import re
+from collections import deque
+from collections.abc import Callable, Iterable, Mapping
+from enum import StrEnum
+from itertools import zip_longest
+from typing import Final
+
+from .display import EmulatedDisplay
+
+BYTE_SECONDS: Final = 10 / 9600
+_REQUEST = re.compile(rb"\x0f((?:[0-9]{3}|FFF)[A-Z0-9]{3}[RW].{4})\x0d", re.DOTALL)
+
+Send = Callable[[bytes], None]
+
+
+class Fault(StrEnum):
+    """Something that goes wrong with one exchange."""
+
+    NOISE = "noise"
+    HALF_FRAME = "half-frame"
+    LOST_BYTE = "lost-byte"
+    ECHO = "echo"
+    LATE_REPLY = "late-reply"
+    DROP_REQUEST = "drop-request"
+    DROP_REPLY = "drop-reply"
+    TRICKLE = "trickle"
+    """The reply comes a byte at a time."""
+
+
+class EmulatedChain:
+    """Displays on one wire."""
+
+    def __init__(
+        self,
+        displays: Iterable[EmulatedDisplay],
+        *,
+        paced: bool = False,
+        fault_rates: Mapping[Fault, float] | None = None,
+        seed: int = 0,
+    ) -> None:
+        self.displays = list(displays)
+        self.paced = paced
+        self.fault_rates = dict(fault_rates or {})
+        self.late_by = 0.7
+        self.requests: deque[bytes] = deque(maxlen=100_000)
+        """The eleven bytes between STX and ETX of the latest requests."""
+        self.overlaps = 0
+        """Requests that came while a punctual reply was still due."""
+        self.on_exchange: Callable[[bytes, bytes], None] | None = None
+        self._random = random.Random(seed)
+        self._planned: list[tuple[Fault, bytes]] = []
+        self._unread = b""
+        self._replies_due = 0
+        self._timers: set[asyncio.TimerHandle] = set()
+        self._send: Send | None = None
+
+    def __getitem__(self, set_id: int) -> EmulatedDisplay:
+        return next(display for display in self.displays if display.set_id == set_id)
+
+    def inject(self, fault: Fault, containing: bytes = b"", times: int = 1) -> None:
+        """Plan a fault for the next requests that contain these bytes."""
+        self._planned += [(fault, containing)] * times
+
+    def attach(self, send: Send | None) -> None:
+        """Say where replies go, including those still on their way."""
+        self._send = send
+
+    def close(self) -> None:
+        """Drop the replies that are on their way."""
+        while self._timers:
+            self._timers.pop().cancel()
+        self._replies_due = 0
+
+    def receive(self, data: bytes) -> None:
+        """Take bytes from the controller."""
+        self._unread += data
+        while match := _REQUEST.search(self._unread):
+            self._unread = self._unread[match.end() :]
+            self._exchange(match[1])
+        self._unread = self._unread[-12:]
+
+    def _exchange(self, request: bytes) -> None:
+        self.requests.append(request)
+        self.overlaps += self._replies_due > 0
+        fault = self._next_fault(request)
+        if fault is Fault.DROP_REQUEST:
+            return
+        if fault is Fault.ECHO:
+            self._deliver(b"\x0f" + request + b"\x0d")
+        now = asyncio.get_running_loop().time()
+        answers = {
+            display: answer for display in self.displays if (answer := display.answer(request, now))
+        }
+        if self.on_exchange:
+            self.on_exchange(request, b" ".join(answers.values()))
+        if not answers or fault is Fault.DROP_REPLY:
+            return
+        # Replies that collide come out mixed.
+        frames = (b"\x0f" + answer + b"\x0d" for answer in answers.values())
+        reply = self._damage(bytes(b for column in zip_longest(*frames) for b in column), fault)
+        delay = max(display.behaviour.reply_delay for display in answers)
+        delay += 26 * BYTE_SECONDS if self.paced else 0
+        if fault is Fault.LATE_REPLY:
+            self._later(delay + self.late_by, reply, punctual=False)
+        elif fault is Fault.TRICKLE:
+            for n, byte in enumerate(reply):
+                self._later(delay + n * BYTE_SECONDS, bytes([byte]), punctual=True)
+        elif delay:
+            self._later(delay, reply, punctual=True)
+        else:
+            self._deliver(reply)
+
+    def _next_fault(self, request: bytes) -> Fault | None:
+        for planned in self._planned:
+            if planned[1] in request:
+                self._planned.remove(planned)
+                return planned[0]
+        rates = self.fault_rates.items()
+        return next((fault for fault, rate in rates if self._random.random() < rate), None)
+
+    def _damage(self, reply: bytes, fault: Fault | None) -> bytes:
+        if fault is Fault.NOISE:
+            return self._random.randbytes(9) + b"\x0f\x0d#" + reply + self._random.randbytes(3)
+        if fault is Fault.HALF_FRAME:
+            return reply[: self._random.randrange(1, 12)]
+        if fault is Fault.LOST_BYTE:
+            lost = self._random.randrange(len(reply))
+            return reply[:lost] + reply[lost + 1 :]
+        return reply
+
+    def _later(self, delay: float, data: bytes, *, punctual: bool) -> None:
+        def deliver() -> None:
+            self._timers.discard(timer)
+            self._replies_due -= punctual
+            self._deliver(data)
+
+        self._replies_due += punctual
+        timer = asyncio.get_running_loop().call_later(delay, deliver)
+        self._timers.add(timer)
+
+    def _deliver(self, data: bytes) -> None:
+        if self._send:
+            self._send(data)

@@ -1,0 +1,58 @@
+"""A chain on a pseudo-terminal, in place of a USB serial adapter."""
+
+import asyncio
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Self
+
+from .chain import EmulatedChain
+
+
+class Terminal:
+    """`link` is a name that stays the same when the adapter is plugged in again."""
+
+    def __init__(self, chain: EmulatedChain, link: Path | None = None) -> None:
+        self.chain = chain
+        self.path = ""
+        self._link = link
+        self._ends: tuple[int, int] | None = None
+
+    async def __aenter__(self) -> Self:
+        self.plug_in()
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        self.unplug()
+
+    def plug_in(self) -> None:
+        """Make the port."""
+        import tty  # noqa: PLC0415  Windows has none, and can still use TCP.
+
+        # The port's end stays open here too, or ours would fail between clients.
+        self._ends = ours, theirs = os.openpty()
+        tty.setraw(theirs)
+        os.set_blocking(ours, False)
+        self.path = os.ttyname(theirs)
+        if self._link:
+            self._link.symlink_to(self.path)
+            self.path = str(self._link)
+        asyncio.get_running_loop().add_reader(ours, lambda: self.chain.receive(os.read(ours, 4096)))
+
+        def send(data: bytes) -> None:
+            with suppress(BlockingIOError):
+                os.write(ours, data)
+
+        self.chain.attach(send)
+
+    def unplug(self) -> None:
+        """Take the port away, as pulling the adapter does."""
+        if self._ends:
+            self.chain.attach(None)
+            self.chain.close()
+            asyncio.get_running_loop().remove_reader(self._ends[0])
+            for end in self._ends:
+                os.close(end)
+            self._ends = None
+            if self._link:
+                self._link.unlink()

@@ -1,0 +1,96 @@
+"""Every way a call can fail, each with a reason that a front end can translate."""
+
+import reprlib
+from typing import Final, Self
+
+MESSAGES: Final = {
+    # The line
+    "cannot_open": "cannot open {target}: {cause}",
+    "connection_lost": "the connection to {target} was lost",
+    "line_closed": "the line is closed",
+    "queue_full": "the line already has {limit} commands waiting; try again shortly",
+    # A display
+    "no_answer": "no answer to {code}; check the power, the cable and the set ID",
+    "refused": "the display refused {code}",
+    "in_standby": "the display is in standby; turn it on first",
+    "bad_reply": "the display gave {reply} for {setting}, which is not a valid value",
+    "family_unknown": "the family is not known; turn the display on, or choose its family",
+    "unsupported": "the {family} family has no {setting}",
+    "not_readable": "{setting} cannot be read on the {family} family",
+    "not_writable": "{setting} cannot be changed on the {family} family",
+    "not_alone": "the display is not alone on the line; disconnect all others first",
+    "settings_refused": "the display refused {settings}",
+    # What the user gave
+    "out_of_range": "{setting} must be a whole number from {minimum} to {maximum}, not {value}",
+    "not_a_choice": "{setting} must be one of {choices}, not {value}",
+    "not_a_time": "{setting} must be a time such as 07:30 (in quotes in YAML), not {value}",
+    "not_a_date": "{setting} must be a date from 2000-01-01 to 2099-12-31, not {value}",
+    "invalid_delay": "the delay must be from 0 to {maximum} seconds, not {value}",
+    "unknown_setting": "there is no setting {setting}",
+    "invalid_set_ids": "set IDs must be numbers from 1 to 100, such as 1-4, 7",
+    "invalid_host": "the host must be a name or an IP address",
+    "invalid_port": "the port must be a number from 1 to 65535",
+    "invalid_target": "give a serial port, a URL or host:port",
+    "invalid_code": "a code is three letters or digits, not {value}",
+    "invalid_data": "data is three or four characters, or as many bytes in hex, not {value}",
+    "text_and_hex": "give the data as text or as hex, not both",
+    "forbidden_frame": "power reads with PWR, and set ID writes, are never sent this way",
+    "wall_shape": "{count} displays in {columns} columns do not fill a rectangle of up to 10 by 10",
+    "wall_duplicate": "a display can have only one place in a wall",
+    "wall_family": "only the dk family makes a video wall, and set ID {set_id} is {family}",
+    "empty_schedule": "a schedule needs an on time, an off time, a repeat, a source or a volume",
+    "not_settings": "expected exported settings, or setting names with their values",
+    "settings_version": "this release reads settings of version {version}, not {value}",
+    "setting_twice": "{setting} is given twice",
+    "setting_not_portable": "{setting} is never applied from settings",
+    "unreadable_file": "cannot use {path}: {cause}",
+}  # fmt: skip
+
+_SHORT = reprlib.Repr()
+_SHORT.maxlevel = 1
+
+
+def quote(value: object) -> str:
+    """Show a user's value in a message: short, and free of control characters."""
+    return _SHORT.repr(value)
+
+
+class SicpError(Exception):
+    """Base of all errors. `reason` is a key of MESSAGES, `details` fills it in."""
+
+    def __init__(self, reason: str, **details: object) -> None:
+        self.reason = reason
+        self.details = {name: str(value) for name, value in details.items()}
+        super().__init__(MESSAGES[reason].format(**self.details))
+
+    def copy(self) -> Self:
+        """Return the same error afresh: raising one again would grow its traceback."""
+        return type(self)(self.reason, **self.details)
+
+
+class NotConnectedError(SicpError):
+    """The port or socket cannot be opened, or was lost."""
+
+
+class BusyError(SicpError):
+    """The line's queue is full."""
+
+
+class NoAnswerError(SicpError):
+    """The line is open, but the display said nothing."""
+
+
+class RefusedError(SicpError):
+    """The display answered with a refusal."""
+
+
+class BadReplyError(SicpError):
+    """The display answered with a value that the setting cannot have."""
+
+
+class BadValueError(SicpError, ValueError):
+    """The caller's input is wrong. Nothing was sent."""
+
+
+class NotAloneError(SicpError):
+    """A set ID change was stopped, because it could reach other displays."""

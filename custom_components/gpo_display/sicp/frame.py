@@ -1,0 +1,86 @@
+"""Bytes to frames and back. No I/O."""
+
+import re
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Final
+
+FRAME_LENGTH: Final = 13
+BAUD_RATE: Final = 9600
+SET_IDS: Final = range(1, 101)
+EVERY_DISPLAY: Final = "000"
+SOLE_DISPLAY: Final = "FFF"
+
+# Times and dates are raw bytes that may equal a delimiter, so only the whole
+# shape identifies a frame.
+_SHAPE = re.compile(
+    rb"\x0f([0-9]{3}|FFF)([A-Z0-9]{3})([RW#](?=...[0-9A-Z#])|E(?=RROR))(....)\x0d",
+    re.DOTALL,
+)
+
+
+class Kind(StrEnum):
+    """Byte 7 of a frame."""
+
+    READ = "R"
+    WRITE = "W"
+    ANSWER = "#"
+    REFUSAL = "E"
+
+
+def address_of(set_id: int) -> str:
+    """Return a set ID as a frame spells it."""
+    return f"{set_id:03}"
+
+
+def printable(data: bytes) -> str:
+    """Spell bytes as the manuals do, with control bytes as <0D>."""
+    return "".join(chr(byte) if 32 <= byte < 127 else f"<{byte:02X}>" for byte in data)
+
+
+@dataclass(frozen=True, slots=True)
+class Frame:
+    """One request or reply. `payload` is the three data bytes and the index byte."""
+
+    address: str
+    code: str
+    kind: Kind
+    payload: bytes
+
+    def __post_init__(self) -> None:
+        if len(self.address) != 3 or not _SHAPE.fullmatch(bytes(self)):
+            raise ValueError(f"not a well-formed frame: {self}")
+
+    @property
+    def is_reply(self) -> bool:
+        """Whether a display sent this."""
+        return self.kind in (Kind.ANSWER, Kind.REFUSAL)
+
+    def __bytes__(self) -> bytes:
+        header = f"{self.address}{self.code}{self.kind}".encode()
+        return b"\x0f" + header + self.payload + b"\x0d"
+
+    def __str__(self) -> str:
+        return printable(bytes(self)[1:-1])
+
+
+class FrameReader:
+    """Finds frames in a byte stream, whatever lies between them."""
+
+    def __init__(self) -> None:
+        self.pending = b""
+        self.discarded = 0
+
+    def feed(self, data: bytes) -> list[Frame]:
+        """Take more bytes and return the frames they complete."""
+        stream = self.pending + data
+        frames = []
+        end = 0
+        for match in _SHAPE.finditer(stream):
+            address, code, kind = (part.decode() for part in match.group(1, 2, 3))
+            frames.append(Frame(address, code, Kind(kind), match[4]))
+            end = match.end()
+        start = stream.find(b"\x0f", max(end, len(stream) - FRAME_LENGTH + 1))
+        self.pending = stream[start:] if start >= 0 else b""
+        self.discarded += len(stream) - len(self.pending) - FRAME_LENGTH * len(frames)
+        return frames

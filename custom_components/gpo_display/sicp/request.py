@@ -1,0 +1,97 @@
+"""A request, and which replies belong to it. No I/O."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Final
+
+from .frame import EVERY_DISPLAY, SOLE_DISPLAY, Frame, Kind
+
+LATE_REPLY_SECONDS: Final = 5.0
+
+
+class Priority(IntEnum):
+    """The classes of work on a line, most urgent first."""
+
+    COMMAND = 0
+    POWER = 1
+    STATE = 2
+    ENVIRONMENT = 3
+    SETTINGS = 4
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    """A frame to send, with what is needed to recognise its reply."""
+
+    frame: Frame
+    aliases: tuple[str, ...] = ()
+    """Other codes that the reply may carry."""
+    indexed: bool = False
+    """Whether byte 11 chooses between values that share the code."""
+    repeatable: bool = True
+    """False where sending it twice would act twice."""
+
+    def concerns(self, reply: Frame) -> bool:
+        """Whether the reply is from this display and about this setting."""
+        sent = self.frame
+        return (
+            sent.address in (reply.address, SOLE_DISPLAY)
+            and (reply.code == sent.code or reply.code in self.aliases)
+            and (
+                not self.indexed
+                or reply.kind is Kind.REFUSAL
+                or reply.payload[3:] in (b"#", sent.payload[3:])
+            )
+        )
+
+    def accepts(self, reply: Frame) -> bool:
+        """Whether the reply settles this request: for a write, with its value."""
+        sent = self.frame.payload
+        return self.concerns(reply) and (
+            self.frame.kind is Kind.READ
+            or reply.kind is Kind.REFUSAL
+            or reply.payload in (sent, sent[:3] + b"#")
+        )
+
+
+@dataclass(slots=True, eq=False)
+class Debt:
+    """A request that timed out, whose reply may still come."""
+
+    request: Request
+    sent_at: float
+    outdated: bool = False
+    """A later write may have made the reply untrue."""
+
+
+class Debts:
+    """Remembers unanswered requests, since replies carry no sequence number."""
+
+    def __init__(self) -> None:
+        self._debts: list[Debt] = []
+
+    def add(self, request: Request, sent_at: float) -> None:
+        """Expect a late reply to this request."""
+        self._expire(sent_at)
+        self._debts.append(Debt(request, sent_at))
+
+    def note_sent(self, request: Request) -> None:
+        """Outdate what a write may change."""
+        if request.frame.kind is not Kind.WRITE:
+            return
+        for debt in self._debts:
+            reached = request.frame.address in (debt.request.frame.address, EVERY_DISPLAY)
+            debt.outdated |= reached and debt.request != request
+
+    def settle(self, reply: Frame, now: float) -> Debt | None:
+        """Remove and return the oldest debt that this reply could pay."""
+        self._expire(now)
+        for debt in self._debts:
+            if debt.request.accepts(reply):
+                self._debts.remove(debt)
+                return debt
+        return None
+
+    def _expire(self, now: float) -> None:
+        while self._debts and now - self._debts[0].sent_at > LATE_REPLY_SECONDS:
+            del self._debts[0]

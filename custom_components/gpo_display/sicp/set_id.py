@@ -1,0 +1,47 @@
+"""Changing a set ID. The write reaches every display that listens."""
+
+from . import commands as c
+from .display import Display
+from .errors import NoAnswerError, NotAloneError
+from .frame import SOLE_DISPLAY, address_of
+from .scan import Progress, no_progress, sweep
+
+
+async def check_alone(display: Display, progress: Progress = no_progress) -> None:
+    """Raise unless this display answers and nothing else on the line does."""
+    display.row(c.SET_ID)
+    line, traffic = display.line, display.line.traffic
+    if set(await sweep(line, progress=progress)) - {display.set_id}:
+        raise NotAloneError("not_alone")
+
+    # The sweep cannot see a twin with the same ID. Two replies to one question can.
+    noise = traffic.noise_bytes
+    began = traffic.heard_at
+    try:
+        reply = await line.exchange(c.SET_ID.read_request(SOLE_DISPLAY))
+    except NoAnswerError:
+        if traffic.noise_bytes != noise:
+            raise NotAloneError("not_alone") from None
+        raise
+    await line.pause(line.timing.reply_timeout)
+    replies = [
+        frame
+        for at, _, frame in traffic.frames
+        if at > began and frame.is_reply and frame.code == reply.code
+    ]
+    if reply.address != display.address or len(replies) > 1 or traffic.noise_bytes != noise:
+        raise NotAloneError("not_alone")
+
+
+async def write_set_id(display: Display, new_set_id: int) -> None:
+    """Give the display a new set ID. Call `check_alone` first."""
+    new_set_id = c.SET_ID.parse(new_set_id)
+    request = c.SET_ID.write_request(SOLE_DISPLAY, c.SET_ID.value.encode(new_set_id))
+    try:
+        acknowledged = request.accepts(await display.line.exchange(request))
+    except NoAnswerError:
+        acknowledged = False
+    if not acknowledged:
+        # The write may have worked all the same.
+        await display.line.exchange(c.POWER.read_request(address_of(new_set_id)))
+    display.set_id = new_set_id

@@ -1,0 +1,168 @@
+"""Exporting a display's settings, and applying them to any family."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import Any, Final
+
+from . import commands as c
+from .commands import Command
+from .display import NOT_READY, Display
+from .errors import BadReplyError, BadValueError, RefusedError, SicpError, quote
+from .families import AUTO
+from .merging import Values
+from .values import Plain, fold, plain
+
+FORMAT_VERSION: Final = 1
+_ENVELOPE: Final = ("version", "family", "settings", "unknown")
+_BY_FOLDED_KEY: Final = {fold(key): row for key, row in c.ROWS.items()}
+
+# mk and dk switch a timer on and off, where dn gives it a repeat.
+TIMERS: Final = ((c.ON_TIMER, c.ON_TIMER_REPEAT), (c.OFF_TIMER, c.OFF_TIMER_REPEAT))
+
+
+def find_setting(name: object) -> Command[Any]:
+    """Return the row for a setting's name, in any letter case."""
+    if (row := _BY_FOLDED_KEY.get(fold(name))) is None:
+        raise BadValueError("unknown_setting", setting=quote(name))
+    return row
+
+
+async def read_all(display: Display, rows: list[Command[Any]]) -> dict[str, Plain]:
+    """Read these settings now. One that the display does not give is None."""
+    values: dict[str, Plain] = {}
+    for _, sharing in groupby(rows, key=lambda row: row.slot):
+        parts = list(sharing)
+        try:
+            with suppress(BadReplyError):
+                await display.get(parts[0])
+        except NOT_READY:
+            # Tell a setting that it lacks from a display that has gone.
+            with suppress(RefusedError):
+                await display.read_power()
+            values |= {part.key: None for part in parts}
+        else:
+            values |= {part.key: plain(display.value(part)) for part in parts}
+    return values
+
+
+async def _require_awake(display: Display) -> None:
+    if not display.power.assumed:
+        with suppress(RefusedError):
+            await display.read_power()
+        if display.power.state == c.OFF:
+            raise RefusedError("in_standby")
+    if display.family is AUTO:
+        raise BadValueError("family_unknown")
+
+
+async def export_settings(display: Display) -> dict[str, Any]:
+    """Return a display's settings, with the names of those that are not known."""
+    await _require_awake(display)
+    rows = [row for row in display.family.commands.values() if row.portable and row.write]
+    values = {row.key: plain(display.value(row)) for row in rows}
+    values |= await read_all(display, [row for row in rows if row.reads])
+    return {
+        "version": FORMAT_VERSION,
+        "family": display.family.key,
+        "settings": {key: value for key, value in values.items() if value is not None},
+        "unknown": [row.key for row in rows if values[row.key] is None and display.has(row)],
+    }
+
+
+def parse_settings(document: object) -> Values:
+    """Check an export, or a bare mapping of settings, and return its values."""
+    if not isinstance(document, Mapping):
+        raise BadValueError("not_settings")
+    envelope = {fold(name): value for name, value in document.items()}
+    if "settings" in envelope:
+        version = envelope.get("version", FORMAT_VERSION)
+        if str(version).strip() not in (str(FORMAT_VERSION), f"{FORMAT_VERSION}.0"):
+            raise BadValueError("settings_version", value=quote(version), version=FORMAT_VERSION)
+        # A line that lost its indent is still a setting.
+        strays = [item for item in document.items() if fold(item[0]) not in _ENVELOPE]
+        if not isinstance(envelope["settings"], Mapping):
+            raise BadValueError("not_settings")
+        items = [*envelope["settings"].items(), *strays]
+    else:
+        items = list(document.items())
+    values: Values = {}
+    for name, given in items:
+        row = find_setting(name)
+        if not row.portable or not row.write:
+            raise BadValueError("setting_not_portable", setting=row.key)
+        if row in values:
+            raise BadValueError("setting_twice", setting=row.key)
+        values[row] = row.parse(given)
+    if not values:
+        raise BadValueError("not_settings")
+    return values
+
+
+@dataclass
+class Plan:
+    """Settings as one display can take them."""
+
+    values: Values = field(default_factory=dict)
+    skipped: dict[str, str] = field(default_factory=dict)
+    """Why each setting is left out: `not_supported`, `read_only` or `no_such_source`."""
+
+
+def translate(display: Display, values: Values) -> Plan:
+    """Fit settings to a display's family."""
+    wanted = dict(values)
+    for switch, repeat in TIMERS:
+        if display.has(repeat) and switch in wanted:
+            enabled = wanted.pop(switch)
+            wanted.setdefault(repeat, c.EVERY_DAY if enabled else c.OFF)
+        elif display.has(switch) and wanted.get(repeat) in (c.OFF, c.EVERY_DAY):
+            wanted.setdefault(switch, wanted.pop(repeat) == c.EVERY_DAY)
+    if not display.has(c.MUTE) and display.has(c.VOLUME) and wanted.pop(c.MUTE, False):
+        wanted[c.VOLUME] = 0
+
+    plan = Plan()
+    for command in filter(wanted.__contains__, c.ROWS.values()):
+        value = wanted[command]
+        if not display.has(command):
+            plan.skipped[command.key] = "not_supported"
+        elif not display.can_write(command):
+            plan.skipped[command.key] = "read_only"
+        elif command is c.SOURCE and value in c.SOURCES.codes and value not in display.sources:
+            plan.skipped[command.key] = "no_such_source"
+        else:
+            row = display.row(command)
+            plan.values[row] = row.parse(value)
+    return plan
+
+
+async def plan_settings(display: Display, values: Values) -> Plan:
+    """Make sure that a display is awake, and fit settings to it. Writes nothing."""
+    await _require_awake(display)
+    untried = display.family.tentative - display.answered
+    await read_all(display, [row for row in values if row.key in untried])
+    return translate(display, values)
+
+
+async def carry_out(display: Display, plan: Plan) -> dict[str, Any]:
+    """Write a plan, past any setting that is refused, and report what now holds."""
+    refused: list[str] = []
+    for _, sharing in groupby(plan.values, key=lambda row: row.slot):
+        rows = list(sharing)
+        try:
+            await display.set_many({row: plan.values[row] for row in rows})
+        except SicpError as error:
+            if error.reason != "refused":
+                raise
+            refused += [row.key for row in rows]
+    if refused:
+        raise RefusedError("settings_refused", settings=", ".join(refused))
+    return {
+        "applied": {row.key: plain(display.value(row)) for row in plan.values},
+        "skipped": plan.skipped,
+    }
+
+
+async def apply_settings(display: Display, values: Values) -> dict[str, Any]:
+    """Write parsed settings to a display of any family."""
+    return await carry_out(display, await plan_settings(display, values))

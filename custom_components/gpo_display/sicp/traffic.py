@@ -1,0 +1,98 @@
+"""What has passed over a line: counts, reply times and the last frames."""
+
+import math
+from collections import Counter, defaultdict, deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Final
+
+from .frame import Frame, Kind
+
+LOAD_SECONDS: Final = 60
+_FIRST_GUESS_SECONDS: Final = 0.15
+_SHORTEST_WAIT_SECONDS: Final = 0.05
+
+
+@dataclass(slots=True)
+class DisplayTraffic:
+    """The record of one set ID."""
+
+    requests: int = 0
+    replies: int = 0
+    late_replies: int = 0
+    timeouts: Counter[str] = field(default_factory=Counter)
+    refusals: Counter[str] = field(default_factory=Counter)
+    latencies: deque[float] = field(default_factory=lambda: deque(maxlen=16))
+    last_replies: dict[str, Frame] = field(default_factory=dict)
+    heard_at: float = -math.inf
+    missed_last: bool = False
+
+
+class Traffic:
+    """The record of a line. Its size does not grow with time."""
+
+    def __init__(self) -> None:
+        self.displays: defaultdict[str, DisplayTraffic] = defaultdict(DisplayTraffic)
+        self.frames: deque[tuple[float, str, Frame]] = deque(maxlen=200)
+        self.trace: Callable[[str, Frame], None] | None = None
+        self.connections = 0
+        self.noise_bytes = 0
+        self.timeouts_in_a_row = 0
+        self.heard_at = -math.inf
+        self._latencies: deque[float] = deque(maxlen=32)
+        self._busy: deque[list[float]] = deque(maxlen=LOAD_SECONDS)
+
+    def sent(self, frame: Frame, now: float) -> None:
+        """Record a request."""
+        self.displays[frame.address].requests += 1
+        self._log(">", frame, now)
+
+    def received(self, frame: Frame, now: float) -> None:
+        """Record a frame from the line, which may be an echo."""
+        self._log("<", frame, now)
+        if not frame.is_reply:
+            return
+        record = self.displays[frame.address]
+        record.replies += 1
+        record.heard_at = self.heard_at = now
+        record.missed_last = False
+        self.timeouts_in_a_row = 0
+
+    def answered(self, request: Frame, reply: Frame, latency: float) -> None:
+        """Record the reply to a request."""
+        record = self.displays[reply.address]
+        record.latencies.append(latency)
+        self._latencies.append(latency)
+        record.last_replies[f"{request.code}{request.kind}"] = reply
+        if reply.kind is Kind.REFUSAL:
+            record.refusals[request.code] += 1
+
+    def timed_out(self, request: Frame) -> None:
+        """Record a request that got no reply in time."""
+        record = self.displays[request.address]
+        record.timeouts[request.code] += 1
+        record.missed_last = True
+        self.timeouts_in_a_row += 1
+
+    def occupied(self, start: float, end: float) -> None:
+        """Record time for which an exchange held the wire."""
+        if not self._busy or self._busy[-1][0] != end // 1:
+            self._busy.append([end // 1, 0.0])
+        self._busy[-1][1] += end - start
+
+    def load(self, now: float) -> float:
+        """Return the share of the last minute for which the wire was held."""
+        busy = sum(held for second, held in self._busy if now - second <= LOAD_SECONDS)
+        return min(1.0, busy / LOAD_SECONDS)
+
+    def usual_wait(self, address: str) -> float:
+        """Return how long a reply can be expected to take, with a margin."""
+        if not self._latencies:
+            return _FIRST_GUESS_SECONDS
+        slowest = max((*self._latencies, *self.displays[address].latencies))
+        return max(_SHORTEST_WAIT_SECONDS, 1.5 * slowest)
+
+    def _log(self, direction: str, frame: Frame, now: float) -> None:
+        self.frames.append((now, direction, frame))
+        if self.trace:
+            self.trace(direction, frame)

@@ -1,0 +1,109 @@
+"""One exchange at a time: send a request, and pick its reply out of what arrives."""
+
+import asyncio
+import logging
+from dataclasses import dataclass, field
+
+from .frame import EVERY_DISPLAY, Frame, FrameReader, Kind
+from .port import Port
+from .request import Debts, Request
+from .traffic import Traffic
+
+_LOGGER = logging.getLogger(__name__)
+
+
+@dataclass(slots=True)
+class Attempt:
+    """One request on the wire, and what came of it."""
+
+    request: Request
+    sent_at: float
+    reply: Frame | None = None
+    other_value: Frame | None = None
+    """An acknowledgement of a value other than the one written."""
+    ambiguous: bool = False
+    """A fitting reply came, but may have been an earlier request's."""
+    over: asyncio.Event = field(default_factory=asyncio.Event)
+
+
+class Wire:
+    """Matches replies to requests. It outlives connections, as late replies do."""
+
+    def __init__(self, traffic: Traffic) -> None:
+        self._traffic = traffic
+        self._reader = FrameReader()
+        self._debts = Debts()
+        self._attempt: Attempt | None = None
+        self._timers: list[asyncio.TimerHandle] = []
+
+    def send(self, port: Port, request: Request, wait: float) -> Attempt:
+        """Put a request on the wire. `finish` must follow."""
+        now = asyncio.get_running_loop().time()
+        self._attempt = attempt = Attempt(request, now)
+        port.write(bytes(request.frame))
+        _LOGGER.debug("> %s", request.frame)
+        self._traffic.sent(request.frame, now)
+        self._debts.note_sent(request)
+        self.wait_at_most(wait)
+        return attempt
+
+    def wait_at_most(self, seconds: float) -> None:
+        """End the current attempt this long after it was sent."""
+        # A timer, not a look at the clock: after a stall of the event loop, a
+        # reply that is waiting in the socket gets read before timers run.
+        if attempt := self._attempt:
+            loop = asyncio.get_running_loop()
+            self._timers.append(loop.call_at(attempt.sent_at + seconds, attempt.over.set))
+
+    async def finish(self, attempt: Attempt) -> None:
+        """Wait until the attempt is answered or its time is up."""
+        try:
+            await attempt.over.wait()
+        finally:
+            self._attempt = None
+            while self._timers:
+                self._timers.pop().cancel()
+        request = attempt.request
+        self._traffic.occupied(attempt.sent_at, asyncio.get_running_loop().time())
+        if attempt.reply or request.frame.address == EVERY_DISPLAY:
+            return
+        if not attempt.other_value:
+            self._traffic.timed_out(request.frame)
+        # A key press has no second try, so it could not make up for an
+        # acknowledgement that an earlier press of the same key took from it.
+        if request.repeatable:
+            self._debts.add(request, attempt.sent_at)
+
+    def receive(self, data: bytes) -> None:
+        """Take bytes from the port."""
+        now = asyncio.get_running_loop().time()
+        frames = self._reader.feed(data)
+        self._traffic.noise_bytes = self._reader.discarded
+        for frame in frames:
+            _LOGGER.debug("< %s", frame)
+            self._traffic.received(frame, now)
+            if frame.is_reply:
+                self._credit(frame, now)
+
+    def _credit(self, reply: Frame, now: float) -> None:
+        attempt = self._attempt
+        if attempt and (attempt.reply or not attempt.request.concerns(reply)):
+            attempt = None
+        if debt := self._debts.settle(reply, now):
+            if not attempt or debt.outdated or debt.request != attempt.request:
+                self._traffic.displays[reply.address].late_replies += 1
+                if attempt and attempt.request.accepts(reply):
+                    attempt.ambiguous = True
+                else:
+                    self._traffic.answered(debt.request.frame, reply, now - debt.sent_at)
+                return
+            # The same question, so the answer serves. One reply is still owed.
+            self._debts.add(attempt.request, attempt.sent_at)
+        if not attempt:
+            return
+        self._traffic.answered(attempt.request.frame, reply, now - attempt.sent_at)
+        if attempt.request.accepts(reply):
+            attempt.reply = reply
+            attempt.over.set()
+        elif attempt.request.frame.kind is Kind.WRITE:
+            attempt.other_value = reply

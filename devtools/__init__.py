@@ -1,0 +1,1 @@
+"""What the scripts run: the demo, the benchmark and the packaging."""
