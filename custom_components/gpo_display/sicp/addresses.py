@@ -3,7 +3,6 @@
 import ipaddress
 import re
 import unicodedata
-from collections.abc import Iterable
 from contextlib import suppress
 from typing import Final
 from urllib.parse import urlsplit
@@ -26,26 +25,21 @@ _INTERFACE = re.compile(r"[\w.-]*", re.ASCII)
 
 def parse_set_ids(text: str) -> list[int]:
     """Read text such as `1-4, 7` as sorted set IDs. Empty text gives none."""
+    return sorted(set(set_ids_in_order(text)))
+
+
+def set_ids_in_order(text: str) -> list[int]:
+    """Read set IDs as they are written: `4-2, 2` is 4, 3, 2, 2."""
     tidy = _DASH.sub("-", " ".join(unicodedata.normalize("NFKC", text).split()))
-    set_ids: set[int] = set()
+    set_ids: list[int] = []
     for part in filter(None, re.split("[ ,;]", tidy)):
         match = _ID_RANGE.fullmatch(part)
         ends = [int(end) for end in match.groups(match[1])] if match else [0]
         if not all(end in SET_IDS for end in ends):
             raise BadValueError("invalid_set_ids")
-        set_ids.update(range(min(ends), max(ends) + 1))
-    return sorted(set_ids)
-
-
-def format_set_ids(set_ids: Iterable[int]) -> str:
-    """Write set IDs as `1-4, 7`."""
-    runs: list[list[int]] = []
-    for set_id in sorted(set_ids):
-        if runs and runs[-1][-1] == set_id - 1:
-            runs[-1][1:] = [set_id]
-        else:
-            runs.append([set_id])
-    return ", ".join("-".join(map(str, run)) for run in runs)
+        step = 1 if ends[0] <= ends[1] else -1
+        set_ids += range(ends[0], ends[1] + step, step)
+    return set_ids
 
 
 def socket_url(host: str, port: int = DEFAULT_PORT) -> str:

@@ -49,6 +49,8 @@ class Command(Generic[T]):
     repeatable: bool = True
     portable: bool = True
     """Whether exported settings carry it."""
+    written: ValueType[T] | None = None
+    """The values that can be written, where they are fewer."""
 
     @property
     def slot(self) -> tuple[str, int]:
@@ -59,11 +61,15 @@ class Command(Generic[T]):
         """Check a value, or its text."""
         return self.value.parse(given, self.key)
 
+    def parse_for_writing(self, given: object) -> T:
+        """Check a value to be written. A display can report more than it can be told."""
+        return (self.written or self.value).parse(given, self.key)
+
     def read_request(self, address: str, form: Read | None = None) -> Request:
         """Build the request that reads this setting."""
         code, data = form or self.reads[0]
         frame = Frame(address, code, Kind.READ, self._payload(data))
-        return Request(frame, self.aliases, indexed=self.index is not None)
+        return Request(frame, self.aliases, indexed=self.index is not None, changed_by=self.write)
 
     def write_request(self, address: str, data: bytes) -> Request:
         """Build the request that writes this setting's frame."""
@@ -112,13 +118,14 @@ REPEATS: Final = Choice.counted(
 TIMER_SOURCES: Final = Choice.counted(
     ("component", "pc", "hdmi1", "hdmi2", "av", "dmp"), offset=0
 )
+_ON_OR_OFF = Choice({ON: b"-ON", OFF: b"OFF"}, synonyms={"true": ON, "false": OFF})
 _PERCENT = Number(0, 100)
 _CELSIUS = Number(0, 100)
 _AMBIENT = Number(0, 3000, digits=4)
 _TIME = TimeOfDay(seconds=True)
 
 SET_ID = _row("set_id", "SID", "SID", Number(1, 100), portable=False)
-POWER = _row("power", "PWR", "PWS", POWER_STATES, poll=Priority.POWER, portable=False)
+POWER = _row("power", "PWR", "PWS", POWER_STATES, poll=Priority.POWER, portable=False, written=_ON_OR_OFF)
 REMOTE = _row("remote", "RMT", "", KEYS, repeatable=False, portable=False)
 AUTO_ADJUST = _row("auto_adjust", "AUT", "", Choice({"pc": b"-PC"}), repeatable=False, portable=False)
 

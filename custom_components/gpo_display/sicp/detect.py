@@ -5,16 +5,19 @@ from typing import Any
 from . import commands as c
 from .commands import Command
 from .errors import NoAnswerError, RefusedError
-from .families import DK, DN, GENERIC, MK, MK_DIAMOND, TS21, Family
+from .families import AUTO, DK, DN, GENERIC, MK, MK_DIAMOND, TS21, Family
 from .frame import address_of
 from .line import Line
 from .request import Priority
 
 
-async def detect_family(line: Line, set_id: int, priority: Priority = Priority.COMMAND) -> Family:
+async def detect_family(
+    line: Line, set_id: int, *, fully_on: bool, priority: Priority = Priority.COMMAND
+) -> Family:
     """Work out the family of a display that is not in standby.
 
-    One that is warming up passes for MK_DIAMOND or GENERIC, never for another.
+    MK_DIAMOND and GENERIC are known only by what they refuse, and so is any display
+    that is warming up or saving power. Without `fully_on`, they give AUTO.
     """
     silent = False
 
@@ -41,5 +44,7 @@ async def detect_family(line: Line, set_id: int, priority: Priority = Priority.C
 
     # Refusals count only after an answer has shown that the display is awake.
     if await answers(c.VOLUME) or await answers(c.SOURCE) or await by_its_commands():
-        return await by_its_commands() or GENERIC
+        return await by_its_commands() or (GENERIC if fully_on else AUTO)
+    if not fully_on:
+        return AUTO
     return GENERIC if silent else MK_DIAMOND

@@ -9,14 +9,14 @@ from typing import Any, Final, cast
 
 from . import commands as c
 from .commands import Command, Read
-from .errors import BadReplyError, NoAnswerError, RefusedError
+from .errors import BadReplyError, BadValueError, NoAnswerError, RefusedError
 from .families import AUTO, Family
 from .frame import Frame, address_of, printable
 from .line import TRIES, Line
 from .merging import MergedWrites, Values
 from .request import Priority, Request
 from .state import DisplayState, loop_time
-from .values import Flag, T
+from .values import T
 
 RETRY_SECONDS: Final = 1.0
 NOT_READY: Final = (NoAnswerError, RefusedError)
@@ -49,7 +49,7 @@ class Display(DisplayState):
 
     async def get(self, command: Command[T]) -> T:
         """Read a setting now."""
-        row = self.row(command)
+        row = self._addressable(command)
         if not row.reads:
             raise self.lacks("not_readable", command)
         if row is c.POWER:
@@ -65,10 +65,7 @@ class Display(DisplayState):
         frames: defaultdict[tuple[str, int], Values] = defaultdict(dict)
         for command, given in values.items():
             row = self._writable(command)
-            if row is c.POWER:
-                frames[row.slot][row] = c.ON if Flag().parse(given, row.key) else c.OFF
-            else:
-                frames[row.slot][row] = row.parse(given)
+            frames[row.slot][row] = row.parse_for_writing(given)
         for slot, changes in frames.items():
             row, value = next(iter(changes.items()))
             if not row.repeatable:
@@ -84,10 +81,14 @@ class Display(DisplayState):
             partial(self._send, row, lambda: row.value.encode(row.parse(produce())))
         )
 
+    def _addressable(self, command: Command[T]) -> Command[T]:
+        if command.key == c.SET_ID.key:
+            raise BadValueError("use_set_id")
+        return self.row(command)
+
     def _writable(self, command: Command[T]) -> Command[T]:
-        row = self.row(command)
-        # A set ID is written to whoever listens: see set_id.py.
-        if not row.write or row is c.SET_ID:
+        row = self._addressable(command)
+        if not row.write:
             raise self.lacks("not_writable", command)
         return row
 
@@ -104,7 +105,7 @@ class Display(DisplayState):
             state = self._decode(c.POWER, reply.payload)
         except NoAnswerError:
             if self.line.traffic.displays[self.address].heard_at <= began:
-                self.power.unanswered(loop_time())
+                self.power.unanswered(loop_time(), self.line.traffic.heard_at)
             raise
         except (RefusedError, BadReplyError):
             self.power.refused(loop_time())
@@ -270,11 +271,20 @@ class Display(DisplayState):
                 await self._await_power()
             target = newest()[c.POWER]
             excused = self.power.changing(loop_time())
+            was_answering = not self.power.silences
+            timeouts = self.line.traffic.displays[self.address].timeouts
+            timeouts_before = timeouts.total()
             try:
                 return await self.send_power(target)
-            except NOT_READY:
-                if not excused:
+            except NOT_READY as error:
+                if excused:
+                    if self.power.state == target:
+                        return None
+                elif isinstance(error, RefusedError) and timeouts.total() > timeouts_before:
+                    # An unacknowledged try may have worked, and a changing display refuses.
+                    self.power.expect(target, loop_time())
+                else:
+                    if isinstance(error, NoAnswerError) and target == c.OFF and was_answering:
+                        self.power.unacknowledged_off_at = loop_time()
                     raise
-                if self.power.state == target:
-                    return None
             await self.line.pause(RETRY_SECONDS)

@@ -19,6 +19,7 @@ MESSAGES: Final = {
     "not_readable": "{setting} cannot be read on the {family} family",
     "not_writable": "{setting} cannot be changed on the {family} family",
     "not_alone": "the display is not alone on the line; disconnect all others first",
+    "use_set_id": "the set ID has a step of its own, which checks that the display is alone",
     "settings_refused": "the display refused {settings}",
     # What the user gave
     "out_of_range": "{setting} must be a whole number from {minimum} to {maximum}, not {value}",
@@ -43,7 +44,18 @@ MESSAGES: Final = {
     "settings_version": "this release reads settings of version {version}, not {value}",
     "setting_twice": "{setting} is given twice",
     "setting_not_portable": "{setting} is never applied from settings",
-    "unreadable_file": "cannot use {path}: {cause}",
+    # The command line
+    "unusable_file": "cannot use {path}: {cause}",
+    "invalid_rate": "a fault's rate must be from 0 to 1, not {value}",
+    "invalid_broadcast": "the broadcast address must be an IPv4 address",
+    "nothing_found": "no display answered; check the power, and that the cable is straight",
+    "bridge_not_server": "the network module is not in TCP server mode",
+    "bridge_wrong_port": "the network module listens on another port",
+    "bridge_taken": "another client is connected to the network module",
+    "bridge_password": "the network module asks for a connection password",
+    "bridge_baud_rate": "the network module's baud rate is not 9600",
+    "bridge_framing": "the network module is not set to 8 data bits, no parity, 1 stop bit",
+    "bridge_xon_xoff": "the network module has XON/XOFF flow control on",
 }  # fmt: skip
 
 _SHORT = reprlib.Repr()

@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Awaitable, Callable, Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Generic
+from typing import Final, Generic
 
 from . import commands as c
 from .display import NOT_READY, RETRY_SECONDS, Display
@@ -12,8 +12,11 @@ from .errors import BadReplyError, NoAnswerError, SicpError
 from .frame import EVERY_DISPLAY
 from .line import Line
 from .request import Priority
+from .scan import anything_answers
 from .state import loop_time
 from .values import T
+
+_WITNESSES: Final = 5
 
 
 @dataclass
@@ -48,14 +51,17 @@ async def for_each(
 async def power_all(line: Line, displays: Collection[Display], *, on: bool) -> Outcome[None]:
     """Power a line with the wildcard, then address each display that did not follow."""
     target = c.ON if on else c.OFF
+    # Silence after the wildcard means standby only if the line worked before it.
+    awake = [d.set_id for d in displays if d.power.state != c.OFF and not d.power.silences]
+    silence_is_off = not on and bool(awake) and await anything_answers(line, awake[:_WITNESSES])
     await line.broadcast(c.POWER.write_request(EVERY_DISPLAY, c.POWER.value.encode(target)))
     for display in displays:
         if not display.power.lost:
             display.power.expect(target, loop_time())
-    return await for_each(displays, lambda display: _confirm_power(display, target))
+    return await for_each(displays, lambda display: _confirm_power(display, target, silence_is_off))
 
 
-async def _confirm_power(display: Display, target: str) -> None:
+async def _confirm_power(display: Display, target: str, silence_is_off: bool) -> None:
     power = display.power
     # A display that followed may now be silent or refusing, so failures are
     # excused until its time is up, and kept out of the way of other commands.
@@ -78,7 +84,7 @@ async def _confirm_power(display: Display, target: str) -> None:
     try:
         await display.send_power(target)
     except NoAnswerError:
-        if was_lost or target != c.OFF:
+        if was_lost or not silence_is_off:
             raise
         # It answered until it was told to turn off: a display that is silent in standby.
         power.reported(c.OFF, loop_time())

@@ -276,7 +276,7 @@ class Line:
             job.finish(reply)
             self._set_error(None)
             return
-        job.tries -= not attempt.ambiguous
+        job.tries -= 1
         if job.tries > 0 and request.repeatable and not job.result.done():
             self.queue.add_again(job)
         elif port.lost:

@@ -13,7 +13,7 @@ from .commands import Command
 from .detect import detect_family
 from .display import NOT_READY, Display
 from .errors import NoAnswerError, SicpError
-from .families import AUTO, GENERIC, MK_DIAMOND
+from .families import AUTO
 from .line import TRIES
 from .request import Priority
 from .state import loop_time
@@ -186,20 +186,21 @@ class Poller:
                 self._failed_at.pop(key, None)
 
     def _detection_is_due(self, priority: Priority) -> bool:
-        return (
-            priority is Priority.STATE
-            and self.display.family is AUTO
-            and self.display.power.state != c.POWER_SAVING
-            and self._elapsed(self._detected_at, 2 * self._interval)
-        )
+        if priority is not Priority.STATE or self.display.family is not AUTO:
+            return False
+        # Saving power may go on for days, and asking again will tell nothing new.
+        saving = self.display.power.state == c.POWER_SAVING
+        return self._elapsed(self._detected_at, REST_SECONDS if saving else 2 * self._interval)
 
     async def _detect(self, priority: Priority) -> None:
         display = self.display
-        settled = display.power.settled(loop_time())
-        family = await detect_family(display.line, display.set_id, priority)
+        power, settled = display.power.state, display.power.settled(loop_time())
+        family = await detect_family(
+            display.line, display.set_id, fully_on=settled, priority=priority
+        )
         self._detected_at = loop_time()
         # A display that was switched off meanwhile refuses like one that lacks a command.
-        if not display.power.assumed and await display.read_power(priority) != c.ON:
+        if not display.power.assumed and await display.read_power(priority) != power:
             return
-        if display.family is AUTO and (settled or family not in (MK_DIAMOND, GENERIC)):
+        if display.family is AUTO and family is not AUTO:
             display.family = family

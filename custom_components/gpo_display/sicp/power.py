@@ -25,6 +25,8 @@ class PowerTracker:
         self.silences = 0
         self.must_report = True
         """False for a family whose manual has no power query."""
+        self.unacknowledged_off_at: float | None = None
+        """When it fell silent on being told to turn off, if it has been silent since."""
         self._warm_up = warm_up
         self._has_reported = False
         self._refusals = 0
@@ -99,9 +101,12 @@ class PowerTracker:
         self._settled_at = min(self._settled_at, now + self._allowance(ON))
         self.heard()
 
-    def unanswered(self, now: float) -> None:
+    def unanswered(self, now: float, line_heard_at: float) -> None:
         """Take a power query that got no answer."""
         self.silences += 1
+        if self.unacknowledged_off_at is not None and line_heard_at > self.unacknowledged_off_at:
+            # The line works, so it was the acknowledgement that was lost.
+            self.state = OFF
         if self.state is None and self.remembered == OFF:
             self.state = OFF
         if self.awaited(now) or self.changing(now):
@@ -117,6 +122,7 @@ class PowerTracker:
         """Take any reply as a sign of life."""
         self.lost = False
         self.silences = 0
+        self.unacknowledged_off_at = None
 
     def proved_awake(self, now: float) -> None:
         """Stop excusing failures soon, as the display answers more than power."""

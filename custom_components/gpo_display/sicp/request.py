@@ -30,6 +30,8 @@ class Request:
     """Whether byte 11 chooses between values that share the code."""
     repeatable: bool = True
     """False where sending it twice would act twice."""
+    changed_by: str | None = None
+    """For a read, the code that writes its value."""
 
     def concerns(self, reply: Frame) -> bool:
         """Whether the reply is from this display and about this setting."""
@@ -63,6 +65,17 @@ class Debt:
     outdated: bool = False
     """A later write may have made the reply untrue."""
 
+    def serves(self, request: Request, reply: Frame) -> bool:
+        """Whether a reply that could be this debt's is also true for the request in flight."""
+        owed, asked = self.request.frame, request.frame
+        if owed.kind is Kind.WRITE:
+            return self.request == request and not self.outdated
+        if asked.kind is Kind.WRITE:
+            # Whichever it answers, it shows the value that is being written.
+            return reply.kind is Kind.ANSWER and request.accepts(reply)
+        # Both reads concern the reply, so only the index can set them apart.
+        return owed.payload[3] == asked.payload[3] and not self.outdated
+
 
 class Debts:
     """Remembers unanswered requests, since replies carry no sequence number."""
@@ -77,11 +90,16 @@ class Debts:
 
     def note_sent(self, request: Request) -> None:
         """Outdate what a write may change."""
-        if request.frame.kind is not Kind.WRITE:
+        sent = request.frame
+        if sent.kind is not Kind.WRITE:
             return
         for debt in self._debts:
-            reached = request.frame.address in (debt.request.frame.address, EVERY_DISPLAY)
-            debt.outdated |= reached and debt.request != request
+            owed = debt.request
+            debt.outdated |= (
+                sent.address in (owed.frame.address, EVERY_DISPLAY)
+                and sent.code == (owed.changed_by or owed.frame.code)
+                and request != owed
+            )
 
     def settle(self, reply: Frame, now: float) -> Debt | None:
         """Remove and return the oldest debt that this reply could pay."""

@@ -7,9 +7,9 @@ from typing import Final
 from . import commands as c
 from .detect import detect_family
 from .display import NOT_READY, Display
-from .errors import BadReplyError, NoAnswerError, RefusedError
+from .errors import BadReplyError, RefusedError
 from .families import AUTO, Family
-from .frame import SET_IDS, Kind, address_of
+from .frame import SET_IDS, address_of
 from .line import Line
 from .state import loop_time
 
@@ -60,15 +60,13 @@ async def anything_answers(line: Line, set_ids: Iterable[int]) -> bool:
     return line.traffic.heard_at >= began
 
 
-async def identify(line: Line, set_id: int, family: Family = AUTO) -> Family | None:
-    """Return a display's family: AUTO in standby, and None if it is silent."""
-    try:
-        power = await Display(line, set_id).read_power()
-    except (RefusedError, BadReplyError):
-        power = c.ON
-    except NoAnswerError:
-        return None
-    return await detect_family(line, set_id) if family is AUTO and power == c.ON else family
+async def identify(display: Display, *, detect: bool = True) -> None:
+    """Read a display's power and, if it is on and of unknown family, detect that."""
+    power = c.ON
+    with suppress(RefusedError, BadReplyError):
+        power = await display.read_power()
+    if detect and display.family is AUTO and power != c.OFF:
+        display.family = await detect_family(display.line, display.set_id, fully_on=power == c.ON)
 
 
 async def scan(
@@ -81,17 +79,20 @@ async def scan(
     present = await sweep(line, set_ids, lambda share: progress(0.8 * share))
     found = dict.fromkeys(present, family)
     for done, set_id in enumerate(present, 1):
-        if family is AUTO and not _reported_standby(line, set_id):
-            found[set_id] = await detect_family(line, set_id)
+        if family is AUTO and (power := _swept_power(line, set_id)) != c.OFF:
+            found[set_id] = await detect_family(line, set_id, fully_on=power == c.ON)
         progress(0.8 + 0.2 * done / len(present))
     progress(1.0)
     return found
 
 
-def _reported_standby(line: Line, set_id: int) -> bool:
+def _swept_power(line: Line, set_id: int) -> str | None:
     """Use the sweep's own reply, to keep a full line's scan short."""
     query = c.POWER.read_request(address_of(set_id)).frame
     reply = line.traffic.displays[query.address].last_replies.get(query.code + query.kind)
     if reply is None:
-        return True
-    return reply.kind is Kind.ANSWER and reply.payload[:3] != c.POWER.value.encode(c.ON)
+        return None
+    try:
+        return c.POWER.value.extract(reply.payload)
+    except ValueError:  # A refusal. A display that has no power query may well be on.
+        return c.ON

@@ -4,14 +4,15 @@ from . import commands as c
 from .display import Display
 from .errors import NoAnswerError, NotAloneError
 from .frame import SOLE_DISPLAY, address_of
+from .line import Line
 from .scan import Progress, no_progress, sweep
 
 
-async def check_alone(display: Display, progress: Progress = no_progress) -> None:
-    """Raise unless this display answers and nothing else on the line does."""
-    display.row(c.SET_ID)
-    line, traffic = display.line, display.line.traffic
-    if set(await sweep(line, progress=progress)) - {display.set_id}:
+async def check_alone(line: Line, set_id: int | None, progress: Progress = no_progress) -> int:
+    """Return the set ID of the line's only display, which must be `set_id` if that is given."""
+    traffic = line.traffic
+    present = await sweep(line, progress=progress)
+    if len({*present, set_id} - {None}) > 1:
         raise NotAloneError("not_alone")
 
     # The sweep cannot see a twin with the same ID. Two replies to one question can.
@@ -29,8 +30,11 @@ async def check_alone(display: Display, progress: Progress = no_progress) -> Non
         for at, _, frame in traffic.frames
         if at > began and frame.is_reply and frame.code == reply.code
     ]
-    if reply.address != display.address or len(replies) > 1 or traffic.noise_bytes != noise:
+    # A display that the sweep missed shows that the sweep can miss one.
+    swept = [reply.address] == [address_of(found) for found in present]
+    if not swept or len(replies) > 1 or traffic.noise_bytes != noise:
         raise NotAloneError("not_alone")
+    return present[0]
 
 
 async def write_set_id(display: Display, new_set_id: int) -> None:

@@ -21,8 +21,6 @@ class Attempt:
     reply: Frame | None = None
     other_value: Frame | None = None
     """An acknowledgement of a value other than the one written."""
-    ambiguous: bool = False
-    """A fitting reply came, but may have been an earlier request's."""
     over: asyncio.Event = field(default_factory=asyncio.Event)
 
 
@@ -90,14 +88,13 @@ class Wire:
         if attempt and (attempt.reply or not attempt.request.concerns(reply)):
             attempt = None
         if debt := self._debts.settle(reply, now):
-            if not attempt or debt.outdated or debt.request != attempt.request:
+            if not attempt or not debt.serves(attempt.request, reply):
                 self._traffic.displays[reply.address].late_replies += 1
-                if attempt and attempt.request.accepts(reply):
-                    attempt.ambiguous = True
-                else:
+                # If it fits the request in flight too, nobody knows how long it took.
+                if not (attempt and attempt.request.accepts(reply)):
                     self._traffic.answered(debt.request.frame, reply, now - debt.sent_at)
                 return
-            # The same question, so the answer serves. One reply is still owed.
+            # One of the two is still owed a reply.
             self._debts.add(attempt.request, attempt.sent_at)
         if not attempt:
             return

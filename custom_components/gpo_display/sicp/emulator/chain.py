@@ -65,6 +65,10 @@ class EmulatedChain:
         """Plan a fault for the next requests that contain these bytes."""
         self._planned += [(fault, containing)] * times
 
+    def forget_planned_faults(self) -> None:
+        """Drop the injected faults that have not struck yet."""
+        self._planned.clear()
+
     def attach(self, send: Send | None) -> None:
         """Say where replies go, including those still on their way."""
         self._send = send

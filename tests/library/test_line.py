@@ -1,0 +1,87 @@
+import asyncio
+import socket
+
+import pytest
+
+from custom_components.gpo_display.sicp import (
+    FAMILIES,
+    Display,
+    Line,
+    NoAnswerError,
+    NotConnectedError,
+)
+from custom_components.gpo_display.sicp import commands as c
+from custom_components.gpo_display.sicp.emulator import Fault, TcpBridge
+from tests.wires import make_chain
+
+
+async def test_a_reply_from_before_a_write_never_answers_a_read_after_it(connect):
+    chain = make_chain("dk")
+    display = Display(await connect(chain), 1, FAMILIES["dk"])
+    chain.late_by = 0.54
+    chain.inject(Fault.LATE_REPLY, b"VOSR")
+    assert await display.get(c.VOLUME) == 50
+    await display.set(c.VOLUME, 7)
+    assert await display.get(c.VOLUME) == 7
+
+
+async def test_a_late_time_is_not_taken_for_the_date(connect):
+    chain = make_chain("dn", time_reply_end=b"#")
+    chain[1].registers["NTM0"] = b"\x01\x02\x03"
+    display = Display(await connect(chain), 1, FAMILIES["dn"])
+    chain.late_by = 0.51
+    chain.inject(Fault.LATE_REPLY, b"NTSR")
+    await display.get(c.ON_TIME)
+    assert await display.get(c.ON_TIMER_VOLUME) == 50
+
+
+async def test_writes_to_two_settings_do_not_take_each_others_retries(connect):
+    chain = make_chain("dk")
+    display = Display(await connect(chain), 1, FAMILIES["dk"])
+    chain.inject(Fault.DROP_REPLY, times=2)
+    await asyncio.gather(display.set(c.VOLUME, 1), display.set(c.BRIGHTNESS, 2))
+    assert list(chain.requests) == [b"001VOLW0010", b"001DIMW0020"] * 2
+
+
+async def test_ignored_reads_do_not_take_the_acknowledgement_of_a_write(connect):
+    chain = make_chain("dk", ignores={"MUTR"}, extra_reads={"MUS": "MUT"})
+    display = Display(await connect(chain), 1, FAMILIES["dk"])
+    assert await display.get(c.MUTE) is False
+    await display.set(c.MUTE, True)
+    assert list(chain.requests) == [b"001MUTR0000"] * 3 + [b"001MUSR0000", b"001MUTW-ON0"]
+
+
+async def test_a_callers_own_fault_does_not_end_the_line(connect):
+    line = await connect(make_chain("dk"))
+    with pytest.raises(ZeroDivisionError):
+        await line.exchange(lambda: 1 / 0)
+    assert await Display(line, 1).get(c.POWER) == "on"
+
+
+async def test_the_emulator_takes_one_client(virtual_time):
+    async with TcpBridge(make_chain("dk")) as bridge, Line(bridge.url) as first:
+        with pytest.raises(NotConnectedError, match="connection refused"):
+            await Line(bridge.url).__aenter__()
+        with pytest.raises(NoAnswerError):
+            await Display(first, 2).get(c.POWER)
+
+
+async def test_the_kernel_is_told_to_drop_undelivered_commands(connect):
+    """Fails if serialx moves the private attribute that this rests on."""
+    line = await connect(make_chain("dk"))
+    tcp = line._port._transport._tcp_transport.get_extra_info("socket")  # noqa: SLF001
+    assert tcp.getsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT) == 5000
+
+
+@pytest.mark.parametrize("turns", range(8))
+async def test_closing_while_it_connects_leaves_no_task(virtual_time, turns):
+    async with TcpBridge(make_chain("dk")) as bridge:
+        before = asyncio.all_tasks()
+        line = Line(bridge.url)
+        line.start()
+        for _ in range(turns):
+            await asyncio.sleep(0)
+        await line.close()
+        await asyncio.sleep(1)
+        assert asyncio.all_tasks() == before
+        assert not bridge.taken
