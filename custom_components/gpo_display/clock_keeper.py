@@ -1,0 +1,67 @@
+"""The option that keeps displays' clocks right."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, Final
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+from homeassistant.util import dt as dt_util
+
+from .const import LOGGER
+from .screen import Screen
+from .sicp import Display, SicpError
+from .sicp import commands as c
+from .sicp.clock import clock_offset, sync_clock
+
+TOLERANCE_SECONDS: Final = 5
+_PAUSE_SECONDS: Final = 300
+_ROWS: Final[tuple[c.Command[Any], ...]] = (c.CLOCK, c.DATE)
+
+
+class ClockKeeper:
+    """Sets a clock that is found wrong. Daylight saving and power loss look like drift."""
+
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
+        self._hass = hass
+        self._entry = entry
+        self._next_try: dict[str, float] = {}
+        self._tried_in_standby: set[str] = set()
+
+    def keep(self, screen: Screen) -> Callable[[], None]:
+        """Have a display's clock polled, even if its sensor is disabled."""
+        return screen.display.watch(_ROWS, lambda: None)
+
+    def check(self, screens: Iterable[Screen]) -> None:
+        """Start setting each clock that is wrong."""
+        now = self._hass.loop.time()
+        for screen in screens:
+            display = screen.display
+            standby = display.power.state == c.OFF
+            if not standby:
+                self._tried_in_standby.discard(screen.id)
+            if not display.available or not display.has(c.CLOCK) or not _is_wrong(display):
+                continue
+            if now < self._next_try.get(screen.id, now) or screen.id in self._tried_in_standby:
+                continue
+            if standby:
+                # Worth one try: its on timer would otherwise fire an hour out.
+                self._tried_in_standby.add(screen.id)
+            else:
+                self._next_try[screen.id] = now + _PAUSE_SECONDS
+            self._entry.async_create_background_task(self._hass, _sync(screen), "GPO clock")
+
+
+def _is_wrong(display: Display) -> bool:
+    for row in _ROWS:
+        # A clock that lost power may read as nonsense.
+        was_read = row.key in display.seen_at and row.key not in display.rested
+        if was_read and display.value(row) is None:
+            return True
+    return abs(clock_offset(display, dt_util.now()) or 0) > TOLERANCE_SECONDS
+
+
+async def _sync(screen: Screen) -> None:
+    try:
+        await sync_clock(screen.display, dt_util.now)
+    except SicpError as error:
+        LOGGER.debug("Could not set the clock of %s: %s", screen.name, error)

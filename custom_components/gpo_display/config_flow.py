@@ -1,0 +1,267 @@
+"""Setting up a line, and moving it to another port or address."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from ipaddress import ip_address
+from typing import Any, Final, override
+
+import voluptuous as vol
+from homeassistant.config_entries import (
+    SOURCE_IGNORE,
+    SOURCE_RECONFIGURE,
+    ConfigEntry,
+    ConfigFlow,
+    ConfigFlowResult,
+    ConfigSubentryData,
+    ConfigSubentryFlow,
+    OptionsFlow,
+)
+from homeassistant.const import CONF_DEVICE, CONF_HOST, CONF_PORT
+from homeassistant.core import callback
+from homeassistant.data_entry_flow import AbortFlow
+from homeassistant.helpers.device_registry import format_mac
+from homeassistant.helpers.selector import (
+    BooleanSelector,
+    NumberSelector,
+    NumberSelectorConfig,
+    NumberSelectorMode,
+    SelectOptionDict,
+    SelectSelector,
+    SelectSelectorConfig,
+    SerialPortSelector,
+    TextSelector,
+)
+from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
+
+from .const import CONF_SET_ID, DOMAIN, SUBENTRY_DISPLAY
+from .flows.display import DisplayFlow
+from .flows.finding import FindingSteps
+from .flows.lines import async_entry_using, async_explain, async_search_bridges, async_use_line
+from .flows.options import LineOptionsFlow
+from .sicp import BadValueError, BusyError, NotConnectedError
+from .sicp.addresses import DEFAULT_PORT, parse_serial_port, public_name, socket_address, socket_url
+from .sicp.bridge import ask
+from .sicp.scan import anything_answers
+
+CONF_SAVE_ANYWAY: Final = "save_anyway"
+_LINE_KINDS: Final = ("serial", "network")
+_PORT_SELECTOR: Final = NumberSelector(
+    NumberSelectorConfig(min=1, max=65535, mode=NumberSelectorMode.BOX)
+)
+
+
+class GpoConfigFlow(FindingSteps[ConfigFlowResult], ConfigFlow, domain=DOMAIN):
+    """The flow of a line."""
+
+    VERSION = 1
+
+    _discovered_host: str
+    _mac: str | None = None
+    _bridges: list[SelectOptionDict] | None = None
+    _offer_saving_anyway = False
+
+    @staticmethod
+    @callback
+    @override
+    def async_get_options_flow(config_entry: ConfigEntry) -> OptionsFlow:
+        return LineOptionsFlow()
+
+    @classmethod
+    @callback
+    @override
+    def async_get_supported_subentry_types(
+        cls, config_entry: ConfigEntry
+    ) -> dict[str, type[ConfigSubentryFlow]]:
+        return {SUBENTRY_DISPLAY: DisplayFlow}
+
+    @override
+    async def async_step_user(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
+        """Ask how the displays are connected."""
+        return self.async_show_menu(step_id="user", menu_options=_LINE_KINDS)
+
+    async def async_step_reconfigure(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask how the displays are connected now."""
+        return self.async_show_menu(step_id="reconfigure", menu_options=_LINE_KINDS)
+
+    @property
+    def _moving(self) -> ConfigEntry | None:
+        """The entry being reconfigured, if any."""
+        return self._get_reconfigure_entry() if self.source == SOURCE_RECONFIGURE else None
+
+    async def async_step_serial(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
+        """Ask for a serial port."""
+        entry = self._moving
+        is_serial = entry and not socket_address(entry.data[CONF_DEVICE])
+        return await self._async_line_step(
+            "serial",
+            {vol.Required(CONF_DEVICE): SerialPortSelector()},
+            user_input,
+            lambda answers: parse_serial_port(answers[CONF_DEVICE]),
+            dict(entry.data) if entry and is_serial else {},
+        )
+
+    async def async_step_network(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask for a host, offering the modules that answer a search."""
+        if self._bridges is None:
+            configured = {entry.unique_id for entry in self._async_current_entries(False)}
+            if self._moving:
+                configured.discard(self._moving.unique_id)
+            self._bridges = [
+                SelectOptionDict(
+                    value=(
+                        value := f"{bridge.host}:{bridge.port}".removesuffix(f":{DEFAULT_PORT}")
+                    ),
+                    label=f"{value} ({bridge.name or 'WIZnet'}, {bridge.mac})",
+                )
+                for bridge in await async_search_bridges(self.hass)
+                if bridge.mac not in configured
+            ]
+        host_selector: Any = TextSelector()
+        suggested: dict[str, Any] = {}
+        if self._bridges:
+            host_selector = SelectSelector(
+                SelectSelectorConfig(options=self._bridges, custom_value=True)
+            )
+            suggested = {CONF_HOST: self._bridges[0]["value"]}
+        if self._moving and (address := socket_address(self._moving.data[CONF_DEVICE])):
+            suggested = {CONF_HOST: address[0], CONF_PORT: address[1]}
+        return await self._async_line_step(
+            "network",
+            {
+                vol.Required(CONF_HOST): host_selector,
+                vol.Required(CONF_PORT, default=DEFAULT_PORT): _PORT_SELECTOR,
+            },
+            user_input,
+            lambda answers: socket_url(answers[CONF_HOST], int(answers[CONF_PORT])),
+            suggested,
+        )
+
+    @override
+    async def async_step_dhcp(self, discovery_info: DhcpServiceInfo) -> ConfigFlowResult:
+        """Follow a known module, or offer a new one. Nothing is sent to it yet."""
+        self._mac, host = format_mac(discovery_info.macaddress), discovery_info.ip
+        if known := await self.async_set_unique_id(self._mac):
+            address = known.source != SOURCE_IGNORE and socket_address(known.data[CONF_DEVICE])
+            # A host name follows the module by itself.
+            if address and _is_ipv4(address[0]):
+                self._move(known, socket_url(host, address[1]), self._mac)
+            return self.async_abort(reason="already_configured")
+        for entry in self._async_current_entries(include_ignore=False):
+            if (address := socket_address(entry.data[CONF_DEVICE])) and address[0] == host:
+                if entry.unique_id is None:
+                    self.hass.config_entries.async_update_entry(entry, unique_id=self._mac)
+                return self.async_abort(reason="already_configured")
+        self._discovered_host = host
+        self.context["title_placeholders"] = {"host": host}
+        return await self.async_step_discovery_confirm()
+
+    async def async_step_discovery_confirm(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask whether the module really has displays behind it."""
+        return await self._async_line_step(
+            "discovery_confirm",
+            {vol.Required(CONF_PORT, default=DEFAULT_PORT): _PORT_SELECTOR},
+            user_input,
+            lambda answers: socket_url(self._discovered_host, int(answers[CONF_PORT])),
+            {},
+        )
+
+    async def _async_line_step(
+        self,
+        step_id: str,
+        fields: dict[Any, Any],
+        user_input: dict[str, Any] | None,
+        read_target: Callable[[dict[str, Any]], str],
+        suggested: dict[str, Any],
+    ) -> ConfigFlowResult:
+        """Show a form that names a line, and go on once that line works."""
+        errors: dict[str, str] = {}
+        placeholders = dict(self.context.get("title_placeholders", {}))
+        if user_input is not None:
+            try:
+                self.target = read_target(user_input)
+            except BadValueError as error:
+                errors[str(next(iter(fields)))] = error.reason
+            else:
+                if not (failure := await self._async_try_line(user_input)):
+                    return await self._async_line_works()
+                errors["base"] = failure[0]
+                placeholders |= failure[1]
+        if self._offer_saving_anyway:
+            fields[vol.Optional(CONF_SAVE_ANYWAY, default=False)] = BooleanSelector()
+        return self.async_show_form(
+            step_id=step_id,
+            data_schema=self.add_suggested_values_to_schema(
+                vol.Schema(fields), user_input or suggested
+            ),
+            errors=errors,
+            description_placeholders=placeholders,
+            last_step=self._moving is not None,
+        )
+
+    async def _async_abort_if_in_use(self) -> None:
+        if await async_entry_using(self.hass, self.target) not in (None, self._moving):
+            raise AbortFlow("already_configured")
+
+    async def _async_try_line(self, answers: dict[str, Any]) -> tuple[str, dict[str, str]] | None:
+        """Return the form error, unless the line opens and any displays it had answer."""
+        await self._async_abort_if_in_use()
+        subentries = self._moving.subentries.values() if self._moving else ()
+        set_ids = [subentry.data[CONF_SET_ID] for subentry in subentries]
+        try:
+            async with async_use_line(self.hass, self.target) as line:
+                answered = await anything_answers(line, set_ids or [1])
+        except (NotConnectedError, BusyError) as error:
+            return await async_explain(self.target, error)
+        if answered or not set_ids or answers.get(CONF_SAVE_ANYWAY):
+            return None
+        self._offer_saving_anyway = True
+        return await async_explain(self.target, None)
+
+    async def _async_line_works(self) -> ConfigFlowResult:
+        address = socket_address(self.target)
+        # A device server with several ports has one MAC for them all.
+        if address and (bridge := await ask(address[0])) and bridge.port == address[1]:
+            self._mac = bridge.mac
+        owner = await self.async_set_unique_id(self._mac, raise_on_progress=False)
+        if owner and owner.source == SOURCE_IGNORE:
+            if self._moving:
+                await self.hass.config_entries.async_remove(owner.entry_id)
+        elif owner and owner is not self._moving:
+            # Its old address is out of date, or it would have been recognised by that.
+            self._move(owner, self.target, self._mac)
+            return self.async_abort(reason="already_configured")
+        if not (entry := self._moving):
+            return await self.async_step_displays()
+        unmoved = await async_entry_using(self.hass, self.target) is entry
+        self._move(entry, self.target, self._mac or (entry.unique_id if unmoved else None))
+        return self.async_abort(reason="reconfigure_successful")
+
+    def _move(self, entry: ConfigEntry, target: str, mac: str | None) -> None:
+        """Point an entry at a line. Its update listener reloads it."""
+        renamed = entry.title != public_name(entry.data[CONF_DEVICE])
+        self.hass.config_entries.async_update_entry(
+            entry,
+            title=entry.title if renamed else public_name(target),
+            data={**entry.data, CONF_DEVICE: target},
+            unique_id=mac,
+        )
+
+    @override
+    async def async_add_displays(self, subentries: list[ConfigSubentryData]) -> ConfigFlowResult:
+        # Another flow may have added the line meanwhile.
+        await self._async_abort_if_in_use()
+        return self.async_create_entry(
+            title=public_name(self.target), data={CONF_DEVICE: self.target}, subentries=subentries
+        )
+
+
+def _is_ipv4(host: str) -> bool:
+    with suppress(ValueError):
+        return ip_address(host).version == 4
+    return False

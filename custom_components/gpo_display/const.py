@@ -1,0 +1,20 @@
+"""Names that are stored, or that users' automations depend on."""
+
+import logging
+from typing import Final
+
+DOMAIN: Final = "gpo_display"
+LOGGER: Final = logging.getLogger(__package__)
+
+SUBENTRY_DISPLAY: Final = "display"
+CONF_SET_ID: Final = "set_id"
+CONF_FAMILY: Final = "family"
+CONF_SOURCE_NAMES: Final = "source_names"
+CONF_HIDDEN_SOURCES: Final = "hidden_sources"
+CONF_ADDED_SOURCES: Final = "added_sources"
+
+CONF_POLL_INTERVAL: Final = "poll_interval"
+CONF_REPLY_TIMEOUT: Final = "reply_timeout"
+CONF_COMMAND_GAP: Final = "command_gap"
+CONF_WARM_UP: Final = "warm_up"
+CONF_KEEP_CLOCKS: Final = "keep_clocks"

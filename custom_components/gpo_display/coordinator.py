@@ -1,0 +1,128 @@
+"""The coordinator of one line."""
+
+from collections.abc import Callable
+from datetime import timedelta
+from typing import override
+
+from homeassistant.config_entries import ConfigEntry, ConfigSubentry
+from homeassistant.const import CONF_DEVICE
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
+
+from . import options
+from .clock_keeper import ClockKeeper
+from .const import CONF_KEEP_CLOCKS, CONF_POLL_INTERVAL, DOMAIN, LOGGER
+from .memory import Memory
+from .outages import OutageReporter
+from .screen import Screen
+from .sicp import Chain, Health, Line
+
+type GpoConfigEntry = ConfigEntry[LineCoordinator]
+
+
+class LineCoordinator(DataUpdateCoordinator[Health]):
+    """Starts the due reads at each interval, without waiting for them.
+
+    A hundred displays take longer than an interval, so each value goes to its own
+    entities as it arrives. The coordinator's data is the health of the line.
+    """
+
+    config_entry: GpoConfigEntry
+    device_id: str
+
+    def __init__(self, hass: HomeAssistant, entry: GpoConfigEntry) -> None:
+        self._options = {**options.DEFAULTS, **entry.options}
+        interval = self._options[CONF_POLL_INTERVAL]
+        super().__init__(
+            hass,
+            LOGGER,
+            config_entry=entry,
+            name=DOMAIN,
+            update_interval=timedelta(seconds=interval),
+            always_update=False,
+        )
+        self.line = Line(entry.data[CONF_DEVICE], options.timing(entry.options))
+        self.chain = Chain(self.line, interval)
+        self.screens: dict[str, Screen] = {}
+        self.on_new_screen: list[Callable[[Screen], None]] = []
+        self.data = self.chain.health
+        self._memory = Memory(hass, entry.entry_id)
+        self._outages = OutageReporter(hass, entry, self.chain)
+        self._clocks = ClockKeeper(hass, entry) if self._options[CONF_KEEP_CLOCKS] else None
+
+    @property
+    def is_outdated(self) -> bool:
+        """Whether the entry now describes another line, or other options."""
+        entry = self.config_entry
+        return (
+            entry.data[CONF_DEVICE] != self.line.target
+            or {**options.DEFAULTS, **entry.options} != self._options
+        )
+
+    async def async_start(self) -> None:
+        """Make the devices and begin polling. Waits for nothing on the wire."""
+        await self._memory.async_load()
+        await self.async_follow_subentries()
+        self.chain.on_health.add(self._on_health)
+        self.line.start()
+        # A coordinator polls only while it has a listener, and every entity may be disabled.
+        self.config_entry.async_on_unload(self.async_add_listener(lambda: None))
+
+    @override
+    async def _async_update_data(self) -> Health:
+        self.chain.poll()
+        self._outages.check(self.screens.values())
+        if self._clocks:
+            self._clocks.check(self.screens.values())
+        return self.chain.health
+
+    @callback
+    def _on_health(self) -> None:
+        self._outages.check(self.screens.values())
+        self.data = self.chain.health
+        self.async_update_listeners()
+
+    @override
+    async def async_shutdown(self) -> None:
+        await super().async_shutdown()
+        await self.chain.close()
+        self._outages.withdraw_issue()
+        await self._memory.async_flush()
+
+    async def async_follow_subentries(self) -> None:
+        """Add, change and remove displays to match the entry."""
+        self._register_line()
+        subentries = self.config_entry.subentries
+        for subentry in subentries.values():
+            if (screen := self.screens.get(subentry.subentry_id)) is None:
+                self._add_screen(subentry)
+            elif screen.follow_subentry():
+                self.chain.refresh(screen.display)
+        for screen in [self.screens.pop(key) for key in self.screens.keys() - subentries.keys()]:
+            while screen.on_remove:
+                screen.on_remove.pop()()
+            await self.chain.remove(screen.display)
+        self.async_update_listeners()
+
+    def _register_line(self) -> None:
+        entry = self.config_entry
+        registry = dr.async_get(self.hass)
+        self.device_id = registry.async_get_or_create(
+            config_entry_id=entry.entry_id,
+            identifiers={(DOMAIN, entry.entry_id)},
+            translation_key="line",
+        ).id
+        # The entry's unique ID is the bridge's MAC, by which DHCP follows it.
+        macs = {(dr.CONNECTION_NETWORK_MAC, entry.unique_id)} if entry.unique_id else set()
+        registry.async_update_device(self.device_id, new_connections=macs)
+
+    def _add_screen(self, subentry: ConfigSubentry) -> None:
+        screen = Screen(self.hass, self.config_entry, subentry, self.line, self.device_id)
+        self.screens[screen.id] = screen
+        screen.on_remove.append(self._memory.keep(screen.id, screen.display))
+        if self._clocks:
+            screen.on_remove.append(self._clocks.keep(screen))
+        self.chain.add(screen.display)
+        for add_entities in self.on_new_screen:
+            add_entities(screen)

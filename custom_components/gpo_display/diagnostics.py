@@ -1,0 +1,74 @@
+"""Diagnostics: enough to tell how a real display differs from the manuals."""
+
+from dataclasses import asdict
+from statistics import median
+from typing import Any
+from urllib.parse import urlsplit
+
+from homeassistant.components.diagnostics import REDACTED, async_redact_data
+from homeassistant.core import HomeAssistant
+
+from .coordinator import GpoConfigEntry
+from .sicp import Display
+from .sicp.addresses import socket_address
+from .sicp.bridge import ask
+from .sicp.request import Priority
+from .sicp.values import plain
+
+
+async def async_get_config_entry_diagnostics(
+    hass: HomeAssistant, entry: GpoConfigEntry
+) -> dict[str, Any]:
+    """Describe a line and its displays, without hosts, MACs, secrets or users' names."""
+    coordinator = entry.runtime_data
+    line, traffic = coordinator.line, coordinator.line.traffic
+    address = socket_address(line.target)
+    bridge = address and await ask(address[0])
+    scheme = urlsplit(line.target).scheme
+    now = hass.loop.time()
+    return {
+        "line": {
+            "device": f"{scheme}://{REDACTED}" if scheme else line.target,
+            "options": dict(entry.options),
+            "health": coordinator.chain.health.value,
+            "error": line.error
+            and {"reason": line.error.reason, **async_redact_data(line.error.details, {"target"})},
+            "connections": traffic.connections,
+            "noise_bytes": traffic.noise_bytes,
+            "load_percent": round(100 * traffic.load(now), 1),
+            "waiting": {p.name.lower(): line.queue.waiting(p) for p in Priority},
+        },
+        "bridge": bridge and async_redact_data(asdict(bridge), {"mac", "host", "name"}),
+        "displays": [_describe(display) for display in coordinator.chain.displays],
+        "last_frames": [
+            f"{at - now:8.3f} {direction} {frame}" for at, direction, frame in traffic.frames
+        ],
+    }
+
+
+def _describe(display: Display) -> dict[str, Any]:
+    record = display.line.traffic.displays[display.address]
+    latencies = [round(1000 * latency) for latency in record.latencies]
+    return {
+        "set_id": display.set_id,
+        "family": display.family.key,
+        "available": display.available,
+        "power_assumed": display.power.assumed,
+        "added_sources": list(display.added_sources),
+        "values": {
+            key: plain(display.value(row))
+            for key, row in display.family.commands.items()
+            if display.value(row) is not None
+        },
+        "rested": sorted(display.rested),
+        "working_reads": {
+            slot[0]: f"{form.code}R{form.data.decode()}"
+            for slot, form in display.working_reads.items()
+        },
+        "requests": record.requests,
+        "late_replies": record.late_replies,
+        "timeouts": dict(record.timeouts),
+        "refusals": dict(record.refusals),
+        "latency_ms": {"median": median(latencies), "max": max(latencies)} if latencies else None,
+        "last_replies": {asked: str(reply) for asked, reply in record.last_replies.items()},
+    }

@@ -1,0 +1,174 @@
+"""The steps that find displays, for a new line and for one that exists."""
+
+import asyncio
+from abc import ABC, abstractmethod
+from collections.abc import Collection
+from typing import Any, Final
+
+import voluptuous as vol
+from homeassistant.config_entries import ConfigSubentryData
+from homeassistant.data_entry_flow import FlowHandler, FlowResult
+from homeassistant.helpers.selector import (
+    BooleanSelector,
+    SelectSelector,
+    SelectSelectorConfig,
+    SelectSelectorMode,
+    TextSelector,
+)
+from homeassistant.helpers.translation import async_get_translations
+
+from ..const import CONF_FAMILY, CONF_SET_ID, DOMAIN, SUBENTRY_DISPLAY
+from ..sicp import FAMILIES, BadValueError, BusyError, Family, NotConnectedError
+from ..sicp.addresses import parse_set_ids
+from ..sicp.families import AUTO
+from ..sicp.frame import SET_IDS
+from ..sicp.scan import scan
+from .lines import async_explain, async_use_line
+
+CONF_SET_IDS: Final = "set_ids"
+CONF_ADD_ANYWAY: Final = "add_anyway"
+FAMILY_SELECTOR: Final = SelectSelector(
+    SelectSelectorConfig(
+        options=list(FAMILIES), translation_key=CONF_FAMILY, mode=SelectSelectorMode.DROPDOWN
+    )
+)
+_FEW_ENOUGH_TO_WAIT_FOR: Final = 8
+
+
+def default_name(set_id: int) -> str:
+    """Return the name of a new display."""
+    return f"Display {set_id}"
+
+
+class FindingSteps[ResultT: FlowResult[Any, Any]](FlowHandler[Any, ResultT, Any], ABC):
+    """`displays`, then `scan` if that takes a while, then `confirm`."""
+
+    target: str
+
+    def __init__(self) -> None:
+        self._answers: dict[str, Any] = {}
+        self._typed: list[int] = []
+        self._found: dict[int, Family] = {}
+        self._error: tuple[str, dict[str, str]] | None = None
+        self._offer_anyway = False
+        self._scan: asyncio.Task[None] | None = None
+
+    def known_set_ids(self) -> Collection[int]:
+        """Return the set IDs that the line has already."""
+        return ()
+
+    @abstractmethod
+    async def async_add_displays(self, subentries: list[ConfigSubentryData]) -> ResultT:
+        """Finish the flow."""
+
+    async def async_step_displays(self, user_input: dict[str, Any] | None = None) -> ResultT:
+        """Ask which set IDs to look for."""
+        if user_input is None:
+            return self._displays_form()
+        self._answers = user_input
+        try:
+            typed = parse_set_ids(user_input.get(CONF_SET_IDS, ""))
+        except BadValueError as error:
+            return self._displays_form({CONF_SET_IDS: error.reason})
+        self._typed = [set_id for set_id in typed if set_id not in self.known_set_ids()]
+        if typed and not self._typed:
+            return self._displays_form({CONF_SET_IDS: "set_id_in_use"})
+        if not 0 < len(self._typed) <= _FEW_ENOUGH_TO_WAIT_FOR:
+            return await self.async_step_scan()
+        await self._async_search()
+        return await self.async_step_scanned()
+
+    def _displays_form(
+        self, errors: dict[str, str] | None = None, placeholders: dict[str, str] | None = None
+    ) -> ResultT:
+        fields: dict[Any, Any] = {
+            vol.Optional(CONF_SET_IDS): TextSelector(),
+            vol.Required(CONF_FAMILY, default=AUTO.key): FAMILY_SELECTOR,
+        }
+        if self._offer_anyway:
+            fields[vol.Optional(CONF_ADD_ANYWAY, default=False)] = BooleanSelector()
+        return self.async_show_form(
+            step_id="displays",
+            data_schema=self.add_suggested_values_to_schema(vol.Schema(fields), self._answers),
+            errors=errors,
+            description_placeholders=placeholders,
+            last_step=False,
+        )
+
+    async def _async_search(self) -> None:
+        candidates = self._typed or [n for n in SET_IDS if n not in self.known_set_ids()]
+        family = FAMILIES[self._answers[CONF_FAMILY]]
+        self._error = None
+        try:
+            async with async_use_line(self.hass, self.target) as line:
+                self._found = await scan(line, candidates, family, self.async_update_progress)
+                # The user says that these are there, so a lost frame must not hide one.
+                if missing := [n for n in self._typed if n not in self._found]:
+                    self._found |= await scan(line, missing, family)
+        except (NotConnectedError, BusyError) as error:
+            self._error = await async_explain(self.target, error)
+            return
+        if self._found or (self._typed and self._answers.get(CONF_ADD_ANYWAY)):
+            return
+        self._offer_anyway = bool(self._typed)
+        self._error = await async_explain(self.target, None)
+        if self._error[0] == "no_answer" and not self._typed:
+            self._error = ("nothing_new" if self.known_set_ids() else "nothing_found", {})
+
+    async def async_step_scan(self, user_input: dict[str, Any] | None = None) -> ResultT:
+        """Show a progress bar. Closing the dialog cancels the scan."""
+        if self._scan is None:
+            self._scan = self.hass.async_create_task(self._async_search(), eager_start=False)
+        if not self._scan.done():
+            return self.async_show_progress(
+                step_id="scan", progress_action="scan", progress_task=self._scan
+            )
+        self._scan.result()
+        self._scan = None
+        return self.async_show_progress_done(next_step_id="scanned")
+
+    async def async_step_scanned(self, user_input: dict[str, Any] | None = None) -> ResultT:
+        """Go on to the list, or back with the reason why there is none."""
+        if self._error:
+            return self._displays_form({"base": self._error[0]}, self._error[1])
+        return await self.async_step_confirm()
+
+    async def async_step_confirm(self, user_input: dict[str, Any] | None = None) -> ResultT:
+        """List the displays with their families before adding them."""
+        chosen = FAMILIES[self._answers[CONF_FAMILY]]
+        displays = dict(sorted((dict.fromkeys(self._typed, chosen) | self._found).items()))
+        if user_input is not None:
+            return await self.async_add_displays(
+                [
+                    ConfigSubentryData(
+                        data={CONF_SET_ID: set_id, CONF_FAMILY: family.key},
+                        subentry_type=SUBENTRY_DISPLAY,
+                        title=default_name(set_id),
+                        unique_id=str(set_id),
+                    )
+                    for set_id, family in displays.items()
+                    if set_id not in self.known_set_ids()
+                ]
+            )
+        texts = await async_get_translations(
+            self.hass, self.hass.config.language, "selector", [DOMAIN]
+        )
+
+        def text(selector: str, option: str) -> str:
+            return texts[f"component.{DOMAIN}.selector.{selector}.options.{option}"]
+
+        def row(set_id: int, family: Family) -> str:
+            notes = [] if family is AUTO else [text(CONF_FAMILY, family.key)]
+            if set_id not in self._found:
+                notes.append(text("finding", "silent"))
+            elif family is AUTO:
+                notes.append(text("finding", "standby"))
+            return f"- **{default_name(set_id)}**: {', '.join(notes)}"
+
+        return self.async_show_form(
+            step_id="confirm",
+            description_placeholders={
+                "displays": "\n".join(row(*item) for item in displays.items())
+            },
+            last_step=True,
+        )

@@ -1,0 +1,55 @@
+"""The options of a line."""
+
+from typing import Any, Final
+
+import voluptuous as vol
+from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
+from homeassistant.const import UnitOfTime
+from homeassistant.helpers.selector import (
+    BooleanSelector,
+    NumberSelector,
+    NumberSelectorConfig,
+    NumberSelectorMode,
+)
+
+from ..const import (
+    CONF_COMMAND_GAP,
+    CONF_KEEP_CLOCKS,
+    CONF_POLL_INTERVAL,
+    CONF_REPLY_TIMEOUT,
+    CONF_WARM_UP,
+)
+from ..options import DEFAULTS
+
+
+def _seconds(least: float, most: float, step: float) -> NumberSelector:
+    return NumberSelector(
+        NumberSelectorConfig(
+            min=least,
+            max=most,
+            step=step,
+            unit_of_measurement=UnitOfTime.SECONDS,
+            mode=NumberSelectorMode.BOX,
+        )
+    )
+
+
+_SELECTORS: Final[dict[str, Any]] = {
+    CONF_POLL_INTERVAL: _seconds(1, 300, 1),
+    CONF_REPLY_TIMEOUT: _seconds(0.1, 3, 0.05),
+    CONF_COMMAND_GAP: _seconds(0, 1, 0.01),
+    CONF_WARM_UP: _seconds(0, 120, 1),
+    CONF_KEEP_CLOCKS: BooleanSelector(),
+}
+
+
+class LineOptionsFlow(OptionsFlow):
+    """One form. The entry's update listener reloads the line."""
+
+    async def async_step_init(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
+        """Show and save the options."""
+        if user_input is not None:
+            return self.async_create_entry(data=user_input)
+        current = {**DEFAULTS, **self.config_entry.options}
+        fields = {vol.Required(key, default=current[key]): _SELECTORS[key] for key in _SELECTORS}
+        return self.async_show_form(step_id="init", data_schema=vol.Schema(fields))

@@ -1,0 +1,122 @@
+"""A display's main entity: power, source, volume and mute."""
+
+from dataclasses import dataclass
+from typing import Final, override
+
+from homeassistant.components.media_player import (
+    MediaPlayerDeviceClass,
+    MediaPlayerEntity,
+    MediaPlayerEntityDescription,
+    MediaPlayerState,
+)
+from homeassistant.components.media_player import MediaPlayerEntityFeature as Feature
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .coordinator import GpoConfigEntry
+from .entity import DisplayEntity, SettingDescription, async_follow_displays
+from .errors import translated
+from .sicp import commands as c
+from .sicp import sound
+
+# The line orders the work, and merges writes that pile up.
+PARALLEL_UPDATES = 0
+
+_VOLUME_STEP: Final = 5
+_STATES: Final = {
+    c.ON: MediaPlayerState.ON,
+    c.OFF: MediaPlayerState.OFF,
+    c.POWER_SAVING: MediaPlayerState.IDLE,
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Description(SettingDescription, MediaPlayerEntityDescription):
+    pass
+
+
+PLAYER: Final = _Description(
+    key="media_player",
+    name=None,
+    device_class=MediaPlayerDeviceClass.TV,
+    commands=(c.POWER, c.SOURCE, c.VOLUME, c.MUTE),
+)
+
+
+async def async_setup_entry(
+    hass: HomeAssistant, entry: GpoConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
+) -> None:
+    """Set up a media player for each display."""
+    async_follow_displays(entry, async_add_entities, lambda _: [(DisplayPlayer, PLAYER)])
+
+
+class DisplayPlayer(DisplayEntity, MediaPlayerEntity):
+    """A display as a media player."""
+
+    @property
+    @override
+    def supported_features(self) -> Feature:
+        features = Feature.TURN_ON | Feature.TURN_OFF | Feature.VOLUME_MUTE
+        if self.display.has(c.VOLUME):
+            features |= Feature.VOLUME_SET | Feature.VOLUME_STEP
+        if self.display.sources:
+            features |= Feature.SELECT_SOURCE
+        return features
+
+    @property
+    @override
+    def state(self) -> MediaPlayerState | None:
+        return _STATES.get(self.setting)
+
+    @property
+    @override
+    def source(self) -> str | None:
+        return self.screen.current_source
+
+    @property
+    @override
+    def source_list(self) -> list[str]:
+        return self.screen.source_labels
+
+    @property
+    @override
+    def volume_level(self) -> float | None:
+        volume = self.display.value(c.VOLUME)
+        return None if volume is None else volume / 100
+
+    @property
+    @override
+    def is_volume_muted(self) -> bool | None:
+        return sound.is_muted(self.display)
+
+    @override
+    async def async_turn_on(self) -> None:
+        await self.async_write(c.ON)
+
+    @override
+    async def async_turn_off(self) -> None:
+        await self.async_write(c.OFF)
+
+    @override
+    async def async_select_source(self, source: str) -> None:
+        with translated(self.screen.name):
+            await self.display.set(c.SOURCE, self.screen.find_source(source))
+
+    @override
+    async def async_set_volume_level(self, volume: float) -> None:
+        await self.async_write(round(volume * 100), c.VOLUME)
+
+    @override
+    async def async_volume_up(self) -> None:
+        with translated(self.screen.name):
+            await sound.step_volume(self.display, _VOLUME_STEP)
+
+    @override
+    async def async_volume_down(self) -> None:
+        with translated(self.screen.name):
+            await sound.step_volume(self.display, -_VOLUME_STEP)
+
+    @override
+    async def async_mute_volume(self, mute: bool) -> None:
+        with translated(self.screen.name):
+            await sound.set_mute(self.display, mute)

@@ -1,0 +1,137 @@
+"""Settings that are numbers. Their ranges come from the command table."""
+
+import math
+from dataclasses import dataclass
+from typing import Final, cast, override
+
+from homeassistant.components.number import (
+    NumberDeviceClass,
+    NumberEntity,
+    NumberEntityDescription,
+    NumberMode,
+)
+from homeassistant.const import LIGHT_LUX, PERCENTAGE, EntityCategory, UnitOfTemperature
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.util.unit_conversion import TemperatureDeltaConverter
+
+from .coordinator import GpoConfigEntry
+from .entity import DisplayEntity, SettingDescription, async_follow_displays, writable
+from .sicp.values import Number
+
+PARALLEL_UPDATES = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Description(SettingDescription, NumberEntityDescription):
+    """By default, a setting that is rarely changed."""
+
+    entity_category: EntityCategory | None = EntityCategory.CONFIG
+    entity_registry_enabled_default: bool = False
+    mode: NumberMode | None = NumberMode.BOX
+    native_step: float | None = 1
+
+
+NUMBERS: Final = (
+    _Description(
+        key="brightness",
+        native_unit_of_measurement=PERCENTAGE,
+        mode=NumberMode.SLIDER,
+        entity_category=None,
+        entity_registry_enabled_default=True,
+    ),
+    *(
+        _Description(
+            key=key,
+            device_class=NumberDeviceClass.TEMPERATURE,
+            native_unit_of_measurement=UnitOfTemperature.CELSIUS,
+        )
+        for key in ("fan_start_temperature", "shutdown_temperature")
+    ),
+    *(
+        _Description(
+            key=key,
+            device_class=NumberDeviceClass.ILLUMINANCE,
+            native_unit_of_measurement=LIGHT_LUX,
+        )
+        for key in ("ambient_min", "ambient_max")
+    ),
+    _Description(key="on_timer_volume", native_unit_of_measurement=PERCENTAGE),
+    _Description(key="wall_columns"),
+    _Description(key="wall_rows"),
+    _Description(key="wall_position"),
+    _Description(key="wall_edge_horizontal"),
+    _Description(key="wall_edge_vertical"),
+)
+DIFFERENCES: Final = (
+    _Description(key="fan_hysteresis", device_class=NumberDeviceClass.TEMPERATURE_DELTA),
+)
+
+
+async def async_setup_entry(
+    hass: HomeAssistant, entry: GpoConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
+) -> None:
+    """Set up the numbers."""
+    async_follow_displays(
+        entry,
+        async_add_entities,
+        lambda screen: [
+            *writable(screen, SettingNumber, NUMBERS),
+            *writable(screen, TemperatureDifference, DIFFERENCES),
+        ],
+    )
+
+
+class SettingNumber(DisplayEntity, NumberEntity):
+    """A setting that is a whole number."""
+
+    def _to_native(self, value: int) -> float:
+        return value
+
+    def _from_native(self, value: float) -> float:
+        return value
+
+    @property
+    @override
+    def native_min_value(self) -> float:
+        return self._to_native(cast(Number, self.command.value).minimum)
+
+    @property
+    @override
+    def native_max_value(self) -> float:
+        return self._to_native(cast(Number, self.command.value).maximum)
+
+    @property
+    @override
+    def native_value(self) -> float | None:
+        return None if self.setting is None else self._to_native(self.setting)
+
+    @override
+    async def async_set_native_value(self, value: float) -> None:
+        await self.async_write(round(self._from_native(value)) if math.isfinite(value) else value)
+
+
+class TemperatureDifference(SettingNumber):
+    """Follows the unit system, which Home Assistant does for temperatures alone."""
+
+    @property
+    @override
+    def native_unit_of_measurement(self) -> str:
+        return self.coordinator.hass.config.units.temperature_unit
+
+    @property
+    @override
+    def native_step(self) -> float:
+        return 1 if self.native_unit_of_measurement == UnitOfTemperature.CELSIUS else 0.1
+
+    @override
+    def _to_native(self, value: int) -> float:
+        unit = self.native_unit_of_measurement
+        return round(
+            TemperatureDeltaConverter.convert(float(value), UnitOfTemperature.CELSIUS, unit), 1
+        )
+
+    @override
+    def _from_native(self, value: float) -> float:
+        unit = self.native_unit_of_measurement
+        return TemperatureDeltaConverter.convert(value, unit, UnitOfTemperature.CELSIUS)

@@ -1,0 +1,32 @@
+"""A line's options and their defaults."""
+
+from collections.abc import Mapping
+from typing import Any, Final
+
+from .const import (
+    CONF_COMMAND_GAP,
+    CONF_KEEP_CLOCKS,
+    CONF_POLL_INTERVAL,
+    CONF_REPLY_TIMEOUT,
+    CONF_WARM_UP,
+)
+from .sicp import Timing
+from .sicp.chain import POLL_SECONDS
+
+DEFAULTS: Final[Mapping[str, Any]] = {
+    CONF_POLL_INTERVAL: POLL_SECONDS,
+    CONF_REPLY_TIMEOUT: Timing().reply_timeout,
+    CONF_COMMAND_GAP: Timing().command_gap,
+    CONF_WARM_UP: Timing().warm_up,
+    CONF_KEEP_CLOCKS: False,
+}
+
+
+def timing(options: Mapping[str, Any]) -> Timing:
+    """Return the library's share of the options."""
+    chosen = {**DEFAULTS, **options}
+    return Timing(
+        reply_timeout=chosen[CONF_REPLY_TIMEOUT],
+        command_gap=chosen[CONF_COMMAND_GAP],
+        warm_up=chosen[CONF_WARM_UP],
+    )

@@ -1,0 +1,86 @@
+"""Tells the user about outages: once in the log, and as a repair if the bridge knows why."""
+
+from collections.abc import Iterable
+from typing import Final
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import issue_registry as ir
+
+from .const import DOMAIN, LOGGER
+from .markup import escape
+from .screen import Screen
+from .sicp import Chain, Health
+from .sicp.addresses import public_name
+from .sicp.bridge import diagnose
+
+_ASK_EVERY_SECONDS: Final = 60
+
+
+class OutageReporter:
+    """Reports the line as a whole, and a display only while the rest of the line works."""
+
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, chain: Chain) -> None:
+        self._hass = hass
+        self._entry = entry
+        self._chain = chain
+        self._name = public_name(chain.line.target)
+        self._line_reported = False
+        self._displays_reported: set[str] = set()
+        self._ask_at = 0.0
+
+    def check(self, screens: Iterable[Screen]) -> None:
+        """Report what has changed since the last check."""
+        self._log_line()
+        for screen in screens:
+            self._log_display(screen)
+        if not self._in_trouble:
+            self._ask_at = 0.0
+            self.withdraw_issue()
+        elif self._hass.loop.time() >= self._ask_at:
+            self._ask_at = self._hass.loop.time() + _ASK_EVERY_SECONDS
+            self._entry.async_create_background_task(self._hass, self._ask_bridge(), "GPO bridge")
+
+    def withdraw_issue(self) -> None:
+        """Remove the repair issue, if there is one."""
+        ir.async_delete_issue(self._hass, DOMAIN, self._entry.entry_id)
+
+    @property
+    def _in_trouble(self) -> bool:
+        # Silence in standby may be normal, but the bridge can tell if it is not.
+        return self._chain.health is not Health.OK or self._chain.all_silent
+
+    def _log_line(self) -> None:
+        chain = self._chain
+        if chain.health is not Health.OK and not self._line_reported:
+            self._line_reported = True
+            cause = chain.line.error or "it is open, but no display answers"
+            LOGGER.warning("The line %s is unavailable: %s", self._name, cause)
+        elif self._line_reported and not self._in_trouble:
+            self._line_reported = False
+            LOGGER.info("The line %s is back", self._name)
+
+    def _log_display(self, screen: Screen) -> None:
+        if screen.id not in self._displays_reported:
+            if self._chain.lost_alone(screen.display):
+                self._displays_reported.add(screen.id)
+                LOGGER.warning("%s on %s does not answer", screen.name, self._name)
+        elif not screen.display.power.lost:
+            self._displays_reported.remove(screen.id)
+            LOGGER.info("%s on %s answers again", screen.name, self._name)
+
+    async def _ask_bridge(self) -> None:
+        line = self._chain.line
+        problem = await diagnose(line.target, connected=line.error is None)
+        if not problem or not self._in_trouble:
+            self.withdraw_issue()
+            return
+        ir.async_create_issue(
+            self._hass,
+            DOMAIN,
+            self._entry.entry_id,
+            is_fixable=False,
+            severity=ir.IssueSeverity.ERROR,
+            translation_key=problem.value,
+            translation_placeholders={"line": escape(self._name)},
+        )

@@ -1,0 +1,36 @@
+from contextlib import AsyncExitStack
+from unittest.mock import PropertyMock, patch
+
+import pytest
+
+from .rig import Rig
+
+
+@pytest.fixture(autouse=True)
+def only_the_loopback_adapter():
+    """Keeps the search for bridges on loopback."""
+    adapter = {"enabled": True, "ipv4": [{"address": "127.0.0.1", "network_prefix": 8}], "ipv6": []}
+    adapter |= {"name": "lo", "auto": False, "default": False, "index": 1}
+    with (
+        patch("homeassistant.components.network.async_get_adapters", return_value=[adapter]),
+        patch("homeassistant.components.network.async_get_loaded_adapters", return_value=[adapter]),
+    ):
+        yield
+
+
+@pytest.fixture
+def all_entities():
+    with patch(
+        "homeassistant.helpers.entity.Entity.entity_registry_enabled_default",
+        new_callable=PropertyMock,
+        return_value=True,
+    ):
+        yield
+
+
+@pytest.fixture
+async def rig(hass, enable_custom_integrations, virtual_time, monkeypatch):
+    async with AsyncExitStack() as stack:
+        yield Rig(hass, stack, virtual_time, monkeypatch)
+        for entry in hass.config_entries.async_loaded_entries("gpo_display"):
+            await hass.config_entries.async_unload(entry.entry_id)
