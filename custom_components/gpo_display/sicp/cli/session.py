@@ -1,0 +1,147 @@
+"""What the commands that talk to a line share: its options, its displays and their results."""
+
+import inspect
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Sequence
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from dataclasses import dataclass
+from typing import Annotated, Any, Final
+
+import typer
+
+from ..addresses import parse_set_ids, parse_target
+from ..bridge import diagnose
+from ..commands import Command
+from ..display import Display
+from ..errors import BadValueError, NoAnswerError, NotConnectedError, SicpError
+from ..families import AUTO, FAMILIES, Family
+from ..group import Outcome, for_each
+from ..line import Line, Timing
+from ..scan import identify
+from ..values import not_a_choice
+from . import output
+
+Report = dict[str, Any]
+
+
+def seconds(text: str, least: float, most: float) -> Any:
+    """Declare an option that is a time."""
+    return typer.Option(min=least, max=most, metavar="SECONDS", help=text)
+
+
+SetIds = Annotated[str, typer.Option("--id", help="Set IDs, such as 1-4,7.")]
+SetId = Annotated[str, typer.Option("--id", help="The set ID.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")]
+Trace = Annotated[bool, typer.Option("--trace", help="Print every frame on standard error.")]
+_DEFAULT: Final = Timing()
+
+
+@dataclass
+class Session:
+    """One run of a command. Its fields are the options that all such commands take."""
+
+    target: Annotated[str, typer.Argument(help="A serial port, a URL or host:port.")]
+    family: Annotated[str, typer.Option(help=f"One of {', '.join(FAMILIES)}.")] = AUTO.key
+    as_json: AsJson = False
+    trace: Trace = False
+    timeout: Annotated[float, seconds("Reply time-out.", 0.05, 10)] = _DEFAULT.reply_timeout
+    gap: Annotated[float, seconds("Gap between commands.", 0, 10)] = _DEFAULT.command_gap
+    warm_up: Annotated[float, seconds("Time to allow for starting.", 0, 120)] = _DEFAULT.warm_up
+
+    @property
+    def chosen_family(self) -> Family:
+        """The family that --family names."""
+        if (family := FAMILIES.get(self.family.strip().lower())) is None:
+            raise not_a_choice("family", self.family, FAMILIES)
+        return family
+
+    @asynccontextmanager
+    async def line(self) -> AsyncIterator[Line]:
+        """Open the line."""
+        line = Line(parse_target(self.target), Timing(self.timeout, self.gap, self.warm_up))
+        if self.trace:
+            line.traffic.trace = lambda direction, frame: output.note(f"{direction} {frame}")
+        async with AsyncExitStack() as stack:
+            try:
+                await stack.enter_async_context(line)
+            except NotConnectedError:
+                if problem := await diagnose(line.target, connected=False):
+                    raise NotConnectedError(problem.value) from None
+                raise
+            yield line
+
+    @asynccontextmanager
+    async def displays(self, set_ids: Sequence[int]) -> AsyncIterator[list[Display]]:
+        """Open the line, and give a display for each set ID. One ID is one display."""
+        family = self.chosen_family
+        if not set_ids:
+            raise BadValueError("invalid_set_ids")
+        async with self.line() as line:
+            displays = {set_id: Display(line, set_id, family) for set_id in set_ids}
+            yield [displays[set_id] for set_id in set_ids]
+
+    async def on_each(
+        self,
+        set_ids: str,
+        action: Callable[[Display], Awaitable[Report]],
+        needs: Iterable[Command[Any]] | None = None,
+    ) -> Outcome[Report]:
+        """Run an action on each display. `needs` may spare detecting the family."""
+        detect = needs is None or any(row.key not in AUTO.commands for row in needs)
+        async with self.displays(parse_set_ids(set_ids)) as displays:
+            with output.progress_bar("Working") as progress:
+                done = 0
+
+                async def run(display: Display) -> Report:
+                    nonlocal done
+                    try:
+                        await prepare(display, detect=detect)
+                        return await action(display)
+                    finally:
+                        done += 1
+                        progress(done / len(displays))
+
+                return await for_each(displays, run)
+
+    def report(self, outcome: Outcome[Report], show: Callable[[dict[int, Report]], None]) -> None:
+        """Print the results, then each failure, and exit with the first failure's code."""
+        reports = {
+            display.set_id: {"set_id": display.set_id, "family": display.family.key, **result}
+            for display, result in outcome.results.items()
+        }
+        if self.as_json:
+            for display, error in outcome.failures.items():
+                reports[display.set_id] = {
+                    "set_id": display.set_id,
+                    "error": output.describe(error),
+                }
+            output.print_json({"displays": [reports[set_id] for set_id in sorted(reports)]})
+        else:
+            show(reports)
+        for display, error in outcome.failures.items():
+            output.note(f"gpo-sicp: display {display.set_id}: {error}")
+        first: SicpError | None = next(iter(outcome.failures.values()), None)
+        if first:
+            raise typer.Exit(output.exit_code(first))
+
+
+async def prepare(display: Display, *, detect: bool = True) -> None:
+    """Learn a display's power and family. Silence fails only if the family is needed."""
+    needs_answer = detect and display.family is AUTO
+    with suppress(*(() if needs_answer else (NoAnswerError,))):
+        await identify(display, detect=detect)
+
+
+def line_command(command: Callable[..., Any]) -> Callable[..., None]:
+    """Turn `async def command(session, ...)` into a command with Session's options too."""
+    target, *options = inspect.signature(Session).parameters.values()
+    _, *own = inspect.signature(command).parameters.values()
+    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (target, *own, *options)]
+
+    def run(**given: Any) -> None:
+        session = Session(**{p.name: given.pop(p.name) for p in (target, *options)})
+        output.run(command(session, **given), as_json=session.as_json)
+
+    run.__doc__ = command.__doc__
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {p.name: p.annotation for p in parameters}
+    return run

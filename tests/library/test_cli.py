@@ -1,0 +1,267 @@
+"""The command line, against an emulated chain on the same (virtual-time) event loop."""
+
+import asyncio
+import json
+import signal
+import subprocess
+import sys
+from datetime import datetime
+
+import pytest
+from typer.testing import CliRunner
+
+from custom_components.gpo_display.sicp import bridge as bridge_module
+from custom_components.gpo_display.sicp.cli import app
+from custom_components.gpo_display.sicp.emulator import Manner, TcpBridge
+from tests.virtual_time import VirtualTime
+from tests.wires import make_chain, writes
+
+
+class Cli:
+    def __init__(self, runner):
+        self.runner = runner
+        self.bridge = None
+
+    def wire(self, *families, **behaviour):
+        self.chain = make_chain(*families, **behaviour)
+        self.bridge = self.runner.run(TcpBridge(self.chain).__aenter__())
+        return self.chain
+
+    def __call__(self, command, *words, code=0, stdin=None):
+        target = [] if command in ("discover", "emulate") else [f"127.0.0.1:{self.bridge.port}"]
+        arguments = [command, *target, *map(str, words)]
+        result = CliRunner().invoke(app, arguments, input=stdin, catch_exceptions=False)
+        assert result.exit_code == code, result.output
+        return result
+
+    def json(self, command, *words, code=0):
+        return json.loads(self(command, *words, "--json", code=code).stdout)
+
+    def answer_segcp(self, monkeypatch):
+        monkeypatch.setattr(
+            bridge_module, "SEGCP_PORT", self.runner.run(self.bridge.segcp.start(0))
+        )
+
+
+@pytest.fixture
+def cli(monkeypatch):
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        clock = VirtualTime(runner.get_loop())
+        monkeypatch.setattr(asyncio, "run", runner.run)
+        cli = Cli(runner)
+        yield cli
+        if cli.bridge:
+            runner.run(cli.bridge.__aexit__())
+        clock.stop()
+
+
+def test_status(cli):
+    chain = cli.wire("ts21", "dn", "mk_diamond", "generic", "dk")
+    chain[5].registers["PWR"] = b"OFF"
+    ts21, dn, diamond, generic, standby, missing = cli.json("status", "--id", "1-6", code=4)[
+        "displays"
+    ]
+    assert ts21 == {
+        "set_id": 1,
+        "family": "ts21",
+        "values": {
+            "power": "on", "source": "hdmi1", "volume": 50, "signal": "normal", "temperature": 41,
+            "illuminance": 650, "fan_mode": "auto", "fan_start_temperature": 50,
+            "fan_hysteresis": 3, "brightness": 80, "ambient_min": 200, "ambient_max": 700,
+            "auto_dimming": False,
+        },
+    }  # fmt: skip
+    assert dn["values"].items() >= {"off_time": "18:30:00", "overheating": False}.items()
+    assert (diamond["family"], diamond["values"]) == ("mk_diamond", {"power": None})
+    assert list(generic["values"]) == ["power", "source", "volume", "temperature", "brightness"]
+    assert standby == {"set_id": 5, "family": "auto", "values": {"power": "off"}}
+    assert missing["error"]["reason"] == "no_answer"
+    assert writes(chain) == []
+    table = cli("status", "--id", "1-5").stdout
+    assert "2 (dn)" in table and "5 (auto)" in table and "fan_hysteresis" in table
+    cli("status", "--id", 6, "--family", "DK", code=4)
+
+
+def test_get_set_and_trace(cli):
+    chain = cli.wire("dn", standby=Manner.SILENT, warm_up=20)
+    cli("set", "Volume", 30, "source=-PC", "on_time", "7:30", "on-timer-repeat=Mon-Fri")
+    assert writes(chain) == [b"001VOLW0300", b"001MINW-PC0", b"001NTMW\x07\x1e\x030"]
+    result = cli("get", "volume", "--trace", "--json")
+    assert json.loads(result.stdout)["displays"][0]["values"] == {"volume": 30}
+    assert "> 001VOSR0000\n< 001VOS#030#" in result.stderr
+    cli("set", "power", "off")
+    cli("set", "power", "on", "volume", 7, "date", "2027-01-31", "--family", "dn")
+    values = cli.json("get", "volume", "date", "overheating")["displays"][0]["values"]
+    assert values == {"volume": 7, "date": "2027-01-31", "overheating": False}
+
+
+@pytest.mark.parametrize(
+    ("words", "code", "cause"),
+    [
+        (
+            ("set", "volume", 5, "brightness", 101),
+            2,
+            "brightness must be a whole number from 0 to 100",
+        ),
+        (("set", "power", "power_saving"), 2, "one of on, off"),
+        (("set", "set_id", 2), 2, "a step of its own"),
+        (("set", "date", "1999-01-01"), 2, "must be a date"),
+        (("set", "volume", 5, "fan_mode", "on"), 2, "fan_mode cannot be changed on the mk family"),
+        (("get", "ambient_max"), 2, "cannot be read"),
+        (("get", "video_wall"), 2, "the mk family has no video_wall"),
+        (("get", "[red]x"), 2, "no setting '[red]x'"),
+        (("get", "volume", "--id", 0), 2, "from 1 to 100"),
+        (("get", "volume", "--id", ""), 2, "from 1 to 100"),
+        (("get", "volume", "--family", "x"), 2, "family must be one of"),
+        (("get", "volume", "--id", 9), 4, "display 9: no answer"),
+        (("key", "up", "nope"), 2, "key must be one of"),
+        (("send", "PWR"), 2, "never sent"),
+        (("send", "XYZ"), 1, "refused XYZ"),
+        (("wall", "--id", "1", "--columns", 1), 2, "set ID 1 is mk"),
+        (("wall", "--id", "1,2", "--columns", 1), 4, "display 2: no answer"),
+        (("scan", "--id", "5-9"), 4, "no display answered"),
+        (("emulate", "--family", "x"), 2, "family must be one of"),
+        (("emulate", "--fault", "x"), 2, "fault must be one of"),
+        (("emulate", "--fault", "noise=2"), 2, "from 0 to 1"),
+        (("discover", "--broadcast", "x"), 2, "IPv4"),
+    ],
+)
+def test_a_failure_is_one_line_and_an_exit_code(cli, words, code, cause):
+    chain = cli.wire("mk")
+    (line,) = cli(*words, code=code).stderr.splitlines()
+    assert cause in line
+    assert writes(chain) == []
+
+
+def test_usage_errors(cli):
+    cli.wire("mk")
+    assert "needs a value" in cli("set", "volume", code=2).stderr
+    assert "--timeout" in cli("status", "--timeout", "nan", code=2).stderr
+
+
+def test_no_connection(cli, monkeypatch):
+    cli.wire("mk")
+    assert "address already in use" in cli("emulate", "--port", cli.bridge.port, code=3).stderr
+    cli.runner.get_loop().call_soon(cli.bridge.power_off)
+    assert cli.json("status", code=3)["error"]["reason"] == "cannot_open"
+    cli.bridge.settings.mode = 0
+    cli.answer_segcp(monkeypatch)
+    assert "not in TCP server mode" in cli("status", code=3).stderr
+
+
+def test_key_and_send(cli):
+    chain = cli.wire("generic")
+    cli("key", "MENU", "down", "--repeats", 2)
+    assert chain[1].keys == ["MEN", "DOW", "MEN", "DOW"]
+    assert "001KPL#-ON#" in cli("send", "kpl", "--write", "--data", "-ON").stdout
+    assert cli.json("send", "TPS")["displays"][0]["data_hex"] == "303431"
+
+
+def test_scan_and_discover(cli, monkeypatch):
+    cli.wire("dk", "dn")[2].set_id = 88
+    assert cli.json("scan")["displays"] == [
+        {"set_id": 1, "family": "dk"},
+        {"set_id": 88, "family": "dn"},
+    ]
+    assert "DK / TS 4K" in cli("scan", "--id", 1).stdout
+    search = ("discover", "--broadcast", "127.255.255.255")
+    assert "No module answered" in cli(*search).stderr
+    cli.answer_segcp(monkeypatch)
+    cli.bridge.settings.baud_index = 12
+    assert f"127.0.0.1:{cli.bridge.port}" in cli(*search).stdout
+    (found,) = cli.json(*search)["bridges"]
+    assert (found["baud_rate"], found["problem"]) == (115200, "bridge_baud_rate")
+    assert "baud rate is not 9600" in cli("scan", code=4).stderr
+
+
+def test_watch(cli):
+    chain = cli.wire("dk")
+    loop = cli.runner.get_loop()
+    loop.call_later(7, chain[1].registers.update, {"VOL": b"009"})
+    loop.call_later(20, setattr, chain[1].behaviour, "dead", True)
+    changes = map(json.loads, cli("watch", "--duration", 40, "--json").stdout.splitlines())
+    seen = [(change["setting"], change["value"]) for change in changes]
+    assert seen[0] == ("power", "on")
+    assert seen[-2:] == [("volume", 9), ("available", False)]
+    assert "available off" in cli("watch", "--duration", 20).stdout
+
+
+def test_sync_clock(cli):
+    chain = cli.wire("dn", "ts21")
+    chain[1].set_clock(datetime(2001, 1, 1), cli.runner.get_loop().time())
+    assert "the ts21 family has no clock" in cli("sync-clock", "--id", "1-2", code=2).stderr
+    assert abs(cli.json("get", "clock_offset")["displays"][0]["values"]["clock_offset"]) < 30
+
+
+def test_wall(cli):
+    chain = cli.wire(*["dk"] * 4)
+    cli("wall", "--id", "1,1", "--columns", 2, code=2)
+    cli("wall", "--id", "4-3,1,2", "--columns", 2, "--edge-horizontal", 12)
+    assert [int(display.registers["SDS"]) for display in chain.displays] == [3, 4, 2, 1]
+    assert chain[1].registers["HEG"] == b"012"
+
+
+def test_set_id(cli):
+    chain = cli.wire("mk", "dn")
+    assert "not alone" in cli("set-id", 7, "--yes", code=1).stderr
+    chain.displays.pop()
+    cli("set-id", 7, stdin="n\n", code=1)
+    cli("set-id", 7, "--id", 3, "--yes", code=1)
+    assert writes(chain) == []
+    assert "Set ID 1 is now 7." in cli("set-id", "007", stdin="y\n").stdout
+    assert writes(chain) == [b"FFFSIDW0070"]
+
+
+@pytest.mark.parametrize("style", [(), ("--json",)])
+def test_export_and_apply(cli, tmp_path, style):
+    chain = cli.wire("dn", "dn", "ts21")
+    chain[1].registers.update(DIM=b"033", FAN=b"OFF", FTM=b"\x12\x00\x03")
+    file = tmp_path / "lobby"
+    cli("export", "--output", file, *style)
+    assert cli("export", *style).stdout == file.read_text()
+    assert cli.json("apply", file, "--id", 2, "--dry-run")["displays"][0]["differences"] == {
+        "fan_mode": {"from": "auto", "to": "off"},
+        "brightness": {"from": 80, "to": 33},
+        "off_time": {"from": "18:30:00", "to": "18:00:00"},
+        "off_timer_repeat": {"from": "off", "to": "mon_fri"},
+    }
+    shown = cli("apply", file, "--id", "1-3", "--dry-run").stdout
+    assert "no differences" in shown and "80 -> 33" in shown and "skipped: not supported" in shown
+    assert writes(chain) == []
+    cli("apply", file, "--id", 2)
+    assert chain[2].registers == chain[1].registers
+
+
+def test_a_failed_export_leaves_the_file(cli, tmp_path):
+    cli.wire("dk")
+    cli("export", "--output", tmp_path, code=2)
+    cli("export", "--output", tmp_path / "no/folder", code=2)
+    (file := tmp_path / "kept").write_text("old")
+    cli.chain[1].registers["PWR"] = b"OFF"
+    assert "standby" in cli("export", "--output", file, code=1).stderr
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize("where", [("--port", "0"), ("--pty",)])
+def test_emulate_serves_another_process_until_interrupted(where):
+    program = [sys.executable, "-c", "from custom_components.gpo_display.sicp.cli import *; main()"]
+    options = ["--family", "dn,mk", "--id", "3-5", "--dead", "4", "--fault", "echo=1", "--json"]
+    with subprocess.Popen(
+        [*program, "emulate", *where, *options, "--trace"],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),  # noqa: PLW1509
+    ) as emulator:
+        try:
+            target = json.loads(emulator.stdout.readline())["target"]
+            scan = subprocess.run(
+                [*program, "scan", target, "--id", "3-5", "--json"], capture_output=True, check=True
+            )
+        finally:
+            emulator.send_signal(signal.SIGINT)
+        assert b"003PWSR0000  003PWS#-ON#" in emulator.stderr.read()
+    assert [(d["set_id"], d["family"]) for d in json.loads(scan.stdout)["displays"]] == [
+        (3, "dn"),
+        (5, "dn"),
+    ]
+    assert emulator.returncode == 130
