@@ -9,8 +9,8 @@ PYTHON_WANTED='>=3.14.2,<3.15'
 
 find_uv() {
   local found
-  # Dependency groups in `uv pip` need a recent uv.
-  if found=$(command -v uv) && [[ $("$found" pip install --help) == *--group* ]]; then
+  # Dependency groups in `uv pip` need a recent uv. One in .venvs goes when that is rebuilt.
+  if found=$(command -v uv) && [[ $found != "$PWD"/.venvs/* && $("$found" pip install --help) == *--group* ]]; then
     echo "$found"
     return
   fi
@@ -39,7 +39,7 @@ find_python() {
 # use_env GROUP: puts .venvs/GROUP first on PATH, with that group of pyproject.toml in it.
 use_env() {
   local venv=$PWD/.venvs/$1 stamp python
-  stamp=$(cat pyproject.toml devtools/requirements.py | cksum)
+  stamp=$(sed -n '/^\[dependency-groups]/,/^$/p' pyproject.toml | cat - devtools/requirements.py | cksum)
   if [ "$(cat "$venv/.stamp" 2>/dev/null)" != "$stamp" ] || [ ! -x "$venv/bin/python" ]; then
     python=$(find_python)
     echo "Setting up .venvs/$1 ..." >&2

@@ -1,0 +1,1 @@
+"""The benchmark: a real Home Assistant in this process, paced emulators in another."""

@@ -1,0 +1,140 @@
+"""A real Home Assistant in a process of its own, and a client for its API."""
+
+import asyncio
+import re
+import socket
+import sys
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, Final
+
+import aiohttp
+
+from . import DOMAIN, ROOT
+from .configuration import prepare
+
+USERNAME: Final = "demo"
+PASSWORD: Final = "demo"
+_LOG_RECORD = re.compile(r"^(?=\d{4}-\d\d-\d\d )", re.MULTILINE)
+_UNTESTED_NOTICE: Final = "We found a custom integration"
+
+
+async def eventually(what: str, check: Callable[[], Awaitable[object]], seconds: int = 30) -> None:
+    """Wait until a check passes, or exit saying what did not happen."""
+    with suppress(TimeoutError):
+        async with asyncio.timeout(seconds):
+            while True:
+                with suppress(aiohttp.ClientError):
+                    if await check():
+                        return
+                await asyncio.sleep(0.2)
+    raise RuntimeError(f"Waited {seconds} s in vain until {what}")
+
+
+class Instance:
+    """Talks to a running Home Assistant as its owner."""
+
+    def __init__(self, session: aiohttp.ClientSession, url: str, log: Path) -> None:
+        self.url = url
+        self.log = log
+        self._session = session
+        self._token = ""
+
+    async def api(self, path: str, body: object = None) -> Any:
+        """GET, or POST if there is a body."""
+        method = "GET" if body is None else "POST"
+        headers = {"Authorization": f"Bearer {self._token}"} if self._token else {}
+        url = f"{self.url}/api/{path}"
+        async with self._session.request(method, url, json=body, headers=headers) as response:
+            return await response.json()
+
+    async def websocket(self, kind: str, **fields: object) -> Any:
+        """Send one command and return its result."""
+        async with self._session.ws_connect(f"{self.url}/api/websocket") as connection:
+            await connection.receive_json()
+            await connection.send_json({"type": "auth", "access_token": self._token})
+            await connection.receive_json()
+            await connection.send_json({"id": 1, "type": kind, **fields})
+            reply = await connection.receive_json()
+        if not reply["success"]:
+            raise RuntimeError(f"{kind}: {reply['error']}")
+        return reply["result"]
+
+    async def state_becomes(self, entity_id: str, state: str) -> None:
+        """Wait for an entity's state."""
+
+        async def reached() -> bool:
+            return bool((await self.api(f"states/{entity_id}"))["state"] == state)
+
+        await eventually(f"{entity_id} is {state}", reached)
+
+    async def onboard(self) -> None:
+        """Make the first user, and wait until Home Assistant has started."""
+        await eventually("Home Assistant answers", lambda: self.api("onboarding"), 180)
+        client = {"client_id": f"{self.url}/"}
+        user = {"name": "Demo", "username": USERNAME, "password": PASSWORD, "language": "en"}
+        code = (await self.api("onboarding/users", user | client))["auth_code"]
+        form = {"grant_type": "authorization_code", "code": code, **client}
+        async with self._session.post(f"{self.url}/auth/token", data=form) as response:
+            self._token = (await response.json())["access_token"]
+
+        async def running() -> bool:
+            return bool((await self.api("config"))["state"] == "RUNNING")
+
+        await eventually("Home Assistant has started", running, 180)
+
+    async def add_line(self, target: str, set_ids: str) -> None:
+        """Go through the config flow."""
+        flow = await self.api("config/config_entries/flow", {"handler": DOMAIN})
+        for answers in ({"next_step_id": "network"}, {"host": target}, {"set_ids": set_ids}, {}):
+            flow = await self.api(f"config/config_entries/flow/{flow['flow_id']}", answers)
+        if flow["type"] != "create_entry":
+            raise RuntimeError(f"The config flow ended with {flow}")
+
+    def complaints(self) -> list[str]:
+        """Return the log's warnings and errors that concern the integration."""
+        return [
+            record
+            for record in _LOG_RECORD.split(self.log.read_text())
+            if re.match(r"\S+ \S+ (WARNING|ERROR|CRITICAL)", record)
+            and re.search(f"{DOMAIN}|serialx|blocking call", record)
+            and _UNTESTED_NOTICE not in record
+        ]
+
+
+@asynccontextmanager
+async def running(port: int, package: Path | None = None) -> AsyncIterator[Instance]:
+    """Start Home Assistant in a temporary folder. Its log must hold no complaint about us."""
+    try:
+        socket.create_server(("127.0.0.1", port)).close()
+    except OSError:
+        sys.exit(f"Port {port} is in use. Stop what has it, or give --port.")
+    with TemporaryDirectory(prefix="gpo-demo-") as name:
+        folder = Path(name)
+        prepare(folder, port, package)
+        log = folder / "output.log"
+        with log.open("w") as output:
+            process = await asyncio.create_subprocess_exec(
+                *(sys.executable, "-P", ROOT / "devtools/offline.py", "--config", name),
+                *("--skip-pip", "--log-no-color"),
+                cwd=folder,
+                stdout=output,
+                stderr=output,
+                start_new_session=True,  # Ctrl-C is for us, so that we can stop it in order.
+            )
+        try:
+            async with aiohttp.ClientSession(raise_for_status=True) as session:
+                instance = Instance(session, f"http://127.0.0.1:{port}", log)
+                await instance.onboard()
+                yield instance
+        except Exception:
+            print(log.read_text()[-8000:], file=sys.stderr)
+            raise
+        finally:
+            with suppress(ProcessLookupError):
+                process.terminate()
+            await process.wait()
+        if complaints := instance.complaints():
+            sys.exit("Home Assistant's log complains:\n" + "".join(complaints))
