@@ -25,6 +25,18 @@ class VirtualTime:
     def move_wall_clock_too(self, freezer):
         self._freezer = freezer
 
+    def stall_when_data_arrives(self, seconds):
+        """Lose this long just before seeing it, as when another thread holds the interpreter."""
+
+        def select(timeout):
+            if not self._real_select(0):
+                return self._select(timeout)
+            self._loop._selector.select = self._select
+            self._now += seconds
+            return []
+
+        self._loop._selector.select = select
+
     def stop(self):
         """Let time stand still, so that tear-down does not run into its time-outs."""
         self._loop._selector.select = self._real_select

@@ -38,7 +38,7 @@ async def async_setup_entry(
 ) -> None:
     """Set up the binary sensors."""
     async_add_entities([Connection(entry.runtime_data, "connection")])
-    async_follow_displays(
+    await async_follow_displays(
         entry,
         async_add_entities,
         lambda screen: (

@@ -45,7 +45,7 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: GpoConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Set up the buttons."""
-    async_follow_displays(
+    await async_follow_displays(
         entry,
         async_add_entities,
         lambda screen: [

@@ -1,5 +1,6 @@
 """What all entities share, and how platforms follow displays that come, change and go."""
 
+import asyncio
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -149,8 +150,7 @@ def writable(
     ]
 
 
-@callback
-def async_follow_displays(
+async def async_follow_displays(
     entry: GpoConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
     entities_for: Callable[[Screen], Iterable[Kind]],
@@ -181,5 +181,8 @@ def async_follow_displays(
         update()
 
     coordinator.on_new_screen.append(follow)
-    for screen in coordinator.screens.values():
-        follow(screen)
+    for screen in list(coordinator.screens.values()):
+        if screen.id in coordinator.screens:
+            follow(screen)
+        # A hundred displays' entities take a second to make, and the line must run meanwhile.
+        await asyncio.sleep(0)

@@ -47,7 +47,7 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: GpoConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Set up a media player for each display."""
-    async_follow_displays(entry, async_add_entities, lambda _: [(DisplayPlayer, PLAYER)])
+    await async_follow_displays(entry, async_add_entities, lambda _: [(DisplayPlayer, PLAYER)])
 
 
 class DisplayPlayer(DisplayEntity, MediaPlayerEntity):

@@ -35,7 +35,7 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: GpoConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Set up a remote for each display that takes keys."""
-    async_follow_displays(
+    await async_follow_displays(
         entry,
         async_add_entities,
         lambda screen: [(DisplayRemote, REMOTE)] if screen.display.has(c.REMOTE) else [],

@@ -69,7 +69,7 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: GpoConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Set up the sensors."""
-    async_follow_displays(entry, async_add_entities, _sensors)
+    await async_follow_displays(entry, async_add_entities, _sensors)
 
 
 def _sensors(screen: Screen) -> list[Kind]:

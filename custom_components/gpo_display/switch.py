@@ -35,7 +35,7 @@ async def async_setup_entry(
 ) -> None:
     """Set up the switches."""
     async_add_entities([AllDisplays(entry.runtime_data, "all_displays")])
-    async_follow_displays(
+    await async_follow_displays(
         entry, async_add_entities, lambda screen: writable(screen, SettingSwitch, SWITCHES)
     )
 

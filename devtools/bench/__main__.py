@@ -2,6 +2,7 @@
 
 import argparse
 import asyncio
+import logging
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,9 +17,10 @@ from .measurements import Bench
 
 async def _measure(folder: Path, emulators: Emulators, minutes: float) -> list[str]:
     runner.configure_event_loop(asyncio.get_running_loop())
-    prepare(folder, free_port())
     hass = await bootstrap.async_setup_hass(runner.RuntimeConfig(str(folder), skip_pip=True))
     assert hass
+    # Its log would bury the figures.
+    logging.disable(logging.WARNING)
     await hass.async_start()
     print(f"Home Assistant {__version__}, Python {sys.version.split()[0]}")
     bench = Bench(hass, emulators)
@@ -46,6 +48,7 @@ def main() -> None:
     emulators = Emulators()
     try:
         with TemporaryDirectory(prefix="gpo-bench-") as folder:
+            prepare(Path(folder), free_port())
             missed = asyncio.run(_measure(Path(folder), emulators, options.minutes))
     finally:
         emulators.stop()

@@ -7,6 +7,7 @@ from contextlib import AsyncExitStack
 from functools import partial
 from itertools import cycle
 from multiprocessing.connection import Connection
+from selectors import SelectSelector
 from typing import Any, Final
 
 from custom_components.gpo_display.sicp.emulator import EmulatedChain, EmulatedDisplay, TcpBridge
@@ -74,7 +75,8 @@ async def _serve(pipe: Connection) -> None:
 
 
 def _main(pipe: Connection) -> None:
-    asyncio.run(_serve(pipe))
+    # epoll waits in whole milliseconds, which would make the wire 7% too slow.
+    asyncio.run(_serve(pipe), loop_factory=lambda: asyncio.SelectorEventLoop(SelectSelector()))
 
 
 class Emulators:

@@ -219,3 +219,13 @@ async def test_a_lost_acknowledgement_of_turn_off_does_not_strand_a_display(rig)
     await asyncio.sleep(60)
     await rig.play("turn_on")
     assert chain[1].on
+
+
+async def test_turn_on_waits_for_a_display_that_was_just_switched_off_by_hand(rig):
+    chain = await rig.start("dk", settle=12)
+    chain[1].switch(False, now())
+    await until(lambda: rig.power() == "off", within=6)
+    chain[1].behaviour.refuses = {"PWRW"}
+    asyncio.get_running_loop().call_later(4, chain[1].behaviour.refuses.clear)
+    await rig.play("turn_on")
+    assert chain[1].on

@@ -51,6 +51,14 @@ async def test_ignored_reads_do_not_take_the_acknowledgement_of_a_write(connect)
     assert list(chain.requests) == [b"001MUTR0000"] * 3 + [b"001MUSR0000", b"001MUTW-ON0"]
 
 
+async def test_a_stalled_event_loop_is_no_time_out(connect, virtual_time):
+    chain = make_chain("dk")
+    display = Display(await connect(chain), 1, FAMILIES["dk"])
+    chain.on_exchange = lambda *_: virtual_time.stall_when_data_arrives(2)
+    await display.set(c.REMOTE, "up")
+    assert not display.line.traffic.displays["001"].timeouts
+
+
 async def test_a_callers_own_fault_does_not_end_the_line(connect):
     line = await connect(make_chain("dk"))
     with pytest.raises(ZeroDivisionError):

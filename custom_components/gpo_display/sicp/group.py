@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 from typing import Final, Generic
 
 from . import commands as c
-from .display import NOT_READY, RETRY_SECONDS, Display
+from .display import RETRY_SECONDS, Display
 from .errors import BadReplyError, NoAnswerError, SicpError
 from .frame import EVERY_DISPLAY
 from .line import Line
+from .reader import NOT_READY
 from .request import Priority
 from .scan import anything_answers
 from .state import loop_time

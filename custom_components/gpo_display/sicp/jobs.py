@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from typing import Final
 
 from .errors import BusyError, SicpError
-from .frame import Frame
+from .frame import SET_IDS, Frame
 from .request import Priority, Request
 
 QUEUE_LIMIT: Final = 500
 
 # After this many turns in a row, a class gives one to those below it.
 _TURNS: Final = {
-    Priority.COMMAND: 32,
+    Priority.COMMAND: 50,
     Priority.POWER: 8,
     Priority.STATE: 3,
     Priority.ENVIRONMENT: 2,
@@ -49,6 +49,8 @@ class JobQueue:
     def __init__(self) -> None:
         self._waiting: dict[Priority, deque[Job]] = {p: deque() for p in Priority}
         self._turns_taken = dict.fromkeys(Priority, 0)
+        # Nothing shows until power is known, so the first round of it gives no turn away.
+        self._turns_taken[Priority.POWER] = -len(SET_IDS)
 
     def waiting(self, priority: Priority) -> int:
         """Count the jobs of one class."""

@@ -229,8 +229,10 @@ class Line:
                     or self.traffic.heard_at > reopen_at - REOPEN_AFTER_SILENCE_SECONDS
                 ):
                     reopen_at = loop.time() + REOPEN_AFTER_SILENCE_SECONDS
-                # Even a gap of 0 lets the caller queue its next request first.
-                await asyncio.sleep(self.timing.command_gap)
+                # Let the caller queue its next request, unless an equal already waits: then
+                # the caller's work is better done while that one is on the wire.
+                if self.timing.command_gap or not self.queue.waiting(job.priority):
+                    await asyncio.sleep(self.timing.command_gap)
             else:
                 self._wake.clear()
                 with suppress(TimeoutError):
@@ -260,7 +262,7 @@ class Line:
         if job.priority is not Priority.COMMAND:
             if self.traffic.timeouts_in_a_row >= _TIMEOUTS_BEFORE_HURRYING:
                 wait = self.brief_wait(address)
-            elif self.traffic.displays[address].missed_last:
+            elif self.traffic.displays[address].doubtful:
                 self._doubtful_wait = self.brief_wait(address)
         attempt = self._wire.send(port, request, wait)
         self._make_way()
@@ -272,7 +274,7 @@ class Line:
         if reply := attempt.reply or attempt.other_value:
             self._failures = 0
             if job.on_reply and attempt.reply and reply.kind is Kind.ANSWER:
-                job.on_reply(reply)
+                asyncio.get_running_loop().call_soon(job.on_reply, reply)
             job.finish(reply)
             self._set_error(None)
             return

@@ -11,10 +11,11 @@ from typing import Any, Final
 from . import commands as c
 from .commands import Command
 from .detect import detect_family
-from .display import NOT_READY, Display
+from .display import Display
 from .errors import NoAnswerError, SicpError
 from .families import AUTO
 from .line import TRIES
+from .reader import NOT_READY
 from .request import Priority
 from .state import loop_time
 

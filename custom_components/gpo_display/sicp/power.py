@@ -83,8 +83,8 @@ class PowerTracker:
         awaited = self.awaited(now)
         if not awaited or (state == OFF) == (awaited == OFF):
             self._expected = None
-            if self.state == OFF and state != OFF:
-                self._begin_change(ON, now)
+            if self.state and (self.state == OFF) != (state == OFF):
+                self._begin_change(state, now)
             elif self.lost or self.state not in (state, OFF):
                 self._settled_at = now + self._allowance(ON)
             self.state = state

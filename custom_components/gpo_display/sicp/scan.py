@@ -6,11 +6,12 @@ from typing import Final
 
 from . import commands as c
 from .detect import detect_family
-from .display import NOT_READY, Display
+from .display import Display
 from .errors import BadReplyError, RefusedError
 from .families import AUTO, Family
 from .frame import SET_IDS, address_of
 from .line import Line
+from .reader import NOT_READY
 from .state import loop_time
 
 Progress = Callable[[float], None]

@@ -8,10 +8,11 @@ from typing import Any, Final
 
 from . import commands as c
 from .commands import Command
-from .display import NOT_READY, Display
+from .display import Display
 from .errors import BadReplyError, BadValueError, RefusedError, SicpError, quote
 from .families import AUTO
 from .merging import Values
+from .reader import NOT_READY
 from .values import Plain, fold, plain
 
 FORMAT_VERSION: Final = 1

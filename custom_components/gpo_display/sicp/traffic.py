@@ -25,7 +25,8 @@ class DisplayTraffic:
     latencies: deque[float] = field(default_factory=lambda: deque(maxlen=16))
     last_replies: dict[str, Frame] = field(default_factory=dict)
     heard_at: float = -math.inf
-    missed_last: bool = False
+    doubtful: bool = True
+    """It has not been heard yet, or not since it last timed out."""
 
 
 class Traffic:
@@ -55,7 +56,7 @@ class Traffic:
         record = self.displays[frame.address]
         record.replies += 1
         record.heard_at = self.heard_at = now
-        record.missed_last = False
+        record.doubtful = False
         self.timeouts_in_a_row = 0
 
     def answered(self, request: Frame, reply: Frame, latency: float) -> None:
@@ -71,7 +72,7 @@ class Traffic:
         """Record a request that got no reply in time."""
         record = self.displays[request.address]
         record.timeouts[request.code] += 1
-        record.missed_last = True
+        record.doubtful = True
         self.timeouts_in_a_row += 1
 
     def occupied(self, start: float, end: float) -> None:

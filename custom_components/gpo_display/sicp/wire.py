@@ -36,19 +36,17 @@ class Wire:
 
     def send(self, port: Port, request: Request, wait: float) -> Attempt:
         """Put a request on the wire. `finish` must follow."""
+        port.write(bytes(request.frame))
         now = asyncio.get_running_loop().time()
         self._attempt = attempt = Attempt(request, now)
-        port.write(bytes(request.frame))
         _LOGGER.debug("> %s", request.frame)
         self._traffic.sent(request.frame, now)
         self._debts.note_sent(request)
-        self.wait_at_most(wait)
+        self.wait_at_most(0 if port.lost else wait)
         return attempt
 
     def wait_at_most(self, seconds: float) -> None:
         """End the current attempt this long after it was sent."""
-        # A timer, not a look at the clock: after a stall of the event loop, a
-        # reply that is waiting in the socket gets read before timers run.
         if attempt := self._attempt:
             loop = asyncio.get_running_loop()
             self._timers.append(loop.call_at(attempt.sent_at + seconds, attempt.over.set))
@@ -57,6 +55,9 @@ class Wire:
         """Wait until the attempt is answered or its time is up."""
         try:
             await attempt.over.wait()
+            if not attempt.reply:
+                # If the event loop was stalled, the reply may be waiting to be read.
+                await asyncio.sleep(0)
         finally:
             self._attempt = None
             while self._timers:
