@@ -1,6 +1,7 @@
 """Settings files, however they were saved or edited."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any, Final
 
@@ -15,6 +16,8 @@ MOST_ITEMS: Final = 1000
 
 # What word processors and web pages put in place of plain characters.
 _TYPOGRAPHY: Final = str.maketrans("\u201c\u201d\u201e\u2018\u2019\u00a0", '"""\'\' ')
+# A comment as JSON editors allow it, or the fence around text copied from a page.
+_FOREIGN_COMMENT: Final = re.compile(r"^ *(//|```)", re.MULTILINE)
 
 
 class _Loader(yaml.BaseLoader):
@@ -60,6 +63,7 @@ def read(path: Path) -> object:
     # Names and values are ASCII, so a legacy code page can only garble comments.
     text = data.decode(json.detect_encoding(data), errors="replace")
     text = text.translate(_TYPOGRAPHY).expandtabs(2).rstrip("\x1a")
+    text = _FOREIGN_COMMENT.sub("#", text)
     try:
         _check_limits(path, text)
         return yaml.load(text, _Loader)
