@@ -286,3 +286,12 @@ async def test_the_search_goes_to_home_assistants_networks(rig):
     ):
         flow = await rig.new_flow("network")
     assert len(field(flow, "host")[1].config["options"]) == 1
+
+
+async def test_displays_that_ignore_what_they_lack_are_detected(rig):
+    chain = await rig.wire("dn", "ts21", "mk_diamond")
+    chain[1].behaviour.ignores = {"VDW", "FTA"}
+    chain[2].behaviour.ignores = {"VDW", "FTA", "CTS"}
+    chain[3].behaviour.ignores = {"V", "M", "F", "C"}
+    found = await finish(rig, await to_displays_step(rig), set_ids="1-3")
+    assert found == {1: "dn", 2: "ts21", 3: "generic"}

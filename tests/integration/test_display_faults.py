@@ -229,3 +229,10 @@ async def test_turn_on_waits_for_a_display_that_was_just_switched_off_by_hand(ri
     asyncio.get_running_loop().call_later(4, chain[1].behaviour.refuses.clear)
     await rig.play("turn_on")
     assert chain[1].on
+
+
+async def test_a_rested_read_gets_one_try(rig):
+    chain = await rig.start("ts21", settle=120, ignores={"LUXR"})
+    chain.requests.clear()
+    await asyncio.sleep(1200)
+    assert len(sent(chain, b"LUX")) == 2

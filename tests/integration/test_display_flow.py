@@ -24,6 +24,8 @@ async def test_a_loaded_line_is_rescanned_while_it_keeps_working(rig, hass):
     scanning = asyncio.create_task(rig.submit(flow, {}))
     await asyncio.sleep(3)
     await rig.play("volume_set", volume_level=0.1)
+    chain[1].registers["PWR"] = b"DPM"
+    await until(lambda: rig.power() == "idle", within=6)
     assert not scanning.done()
     second = await rig.submit(await rig.add_display_flow(), {"set_ids": "40"})
     assert (await rig.submit(await scanning))["type"] == "create_entry"
@@ -31,7 +33,7 @@ async def test_a_loaded_line_is_rescanned_while_it_keeps_working(rig, hass):
     await asyncio.sleep(2)
     assert rig.power(40) == rig.power(77) == "on"
     assert rig.state("select.display_40_on_timer_repeat") == "off"
-    assert (history, rig.bridge.connections) == ([], 1)
+    assert (history, rig.bridge.connections) == (["idle"], 1)
 
 
 async def test_a_line_too_busy_for_a_flow_says_so(rig, hass, monkeypatch):

@@ -58,7 +58,7 @@ async def test_an_outage_logs_twice_and_heals(rig, outage, caplog):
     assert rig.power(1) == rig.power(2) == "unavailable"
 
     outage.end()
-    await until(lambda: [rig.power(n) for n in (1, 2, 3)] == ["on", "on", "off"], within=25)
+    await until(lambda: [rig.power(n) for n in (1, 2, 3)] == ["on", "on", "off"], within=45)
     await asyncio.sleep(60)
     assert rig.state(CONNECTION) == "on"
     assert histories == [["unavailable", "on"]] * 2
@@ -75,7 +75,7 @@ async def test_starting_during_an_outage(rig, outage):
     await asyncio.sleep(300)
     assert rig.power() == "unavailable"
     outage.end()
-    await until(lambda: rig.power(1) == rig.power(2) == "on", within=25)
+    await until(lambda: rig.power(1) == rig.power(2) == "on", within=45)
 
 
 async def test_a_command_in_an_outage_fails_and_is_never_replayed(rig, outage):
@@ -210,3 +210,24 @@ async def test_a_mute_line_is_not_taken_for_displays_that_turned_off(rig, entity
         await rig.call(f"{entity_id.split('.')[0]}.turn_off", entity_id)
     await asyncio.sleep(60)
     assert history == ["unavailable"]
+
+
+@pytest.mark.parametrize("kind", ["vanishes", "mute"])
+@pytest.mark.parametrize("length", [100, 111, 122])
+async def test_a_full_line_heals_in_time(rig, caplog, kind, length):
+    await rig.start(*["ts21"] * 100)
+    outage = Outage(rig, kind, None)
+    outage.begin()
+    await asyncio.sleep(length)
+    assert {rig.power(n) for n in range(1, 101)} == {"unavailable"}
+    outage.end()
+    await until(lambda: all(rig.power(n) == "on" for n in range(1, 101)), within=45)
+    await asyncio.sleep(10)
+    assert [level for level, _ in our_log(caplog)] == ["WARNING", "INFO"]
+
+
+async def test_dead_displays_and_a_long_interval_cause_no_reconnect(rig):
+    chain = await rig.start("dk", "dk", "dk", options={"poll_interval": 60})
+    chain[1].behaviour.dead = chain[3].behaviour.dead = True
+    await asyncio.sleep(900)
+    assert rig.bridge.connections == 1

@@ -215,3 +215,12 @@ async def test_a_clock_in_standby_gets_one_try_and_is_set_when_on(rig, at):
     chain[1].switch(True, now())
     await asyncio.sleep(20)
     assert error_of(chain[1]) < 1
+
+
+async def test_a_date_that_reads_as_nonsense_is_set(rig, at):
+    chain = await rig.wire("dn")
+    chain[1].set_clock(local_now(), now())
+    chain[1].registers["BAD"] = b"\0\0\0"
+    chain[1].behaviour.extra_reads = {"CTS1": "BAD"}
+    await rig.load(options={"keep_clocks": True}, settle=200)
+    assert [write[3:7] + write[10:] for write in writes(chain)] == [b"CTMW0", b"CTMW1"]

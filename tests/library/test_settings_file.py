@@ -24,7 +24,8 @@ Settings:
 \toff_time: 18:00
 displayport_speed: 2.7
 """
-AS_JSON = """```json\n// Lobby\n{\n\t"settings": {"volume": 10.0, "mute": "no", "fan_mode": \u201cOFF\u201d,
+AS_JSON = """```json\n// Lobby\n{\n\t"settings": {"volume": 10.0, "mute": "no",
+"fan_mode": \u201cOFF\u201d,
 "on_time": "7:30 AM", "off_time": "6:00 pm", "displayport_speed": "2.7 Gbps",}}\n```"""
 
 

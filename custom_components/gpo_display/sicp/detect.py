@@ -20,12 +20,14 @@ async def detect_family(
     that is warming up or saving power. Without `fully_on`, they give AUTO.
     """
     silent = False
+    # It has just answered, so a long wait would only slow down the commands that it ignores.
+    wait = min(line.timing.reply_timeout, 3 * line.brief_wait(address_of(set_id)))
 
     async def answers(command: Command[Any], form: int = 0) -> bool:
         nonlocal silent
         request = command.read_request(address_of(set_id), command.reads[form])
         try:
-            await line.exchange(request, priority)
+            await line.exchange(request, priority, wait=wait)
         except RefusedError:
             return False
         except NoAnswerError:

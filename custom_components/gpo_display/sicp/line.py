@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from typing import Final, Self
 
 from .addresses import public_name
 from .errors import NoAnswerError, NotConnectedError, RefusedError
-from .frame import EVERY_DISPLAY, Frame, Kind
+from .frame import EVERY_DISPLAY, SET_IDS, Frame, Kind
 from .jobs import Job, JobQueue
 from .listeners import Listeners
 from .port import Port
@@ -215,29 +216,25 @@ class Line:
 
     async def _serve(self, port: Port) -> None:
         loop = asyncio.get_running_loop()
-        reopen_at: float | None = None
+        silent_since = math.inf
         while not port.lost:
-            if reopen_at and loop.time() >= reopen_at:
-                self._failures = 0
-                return
-            if job := self.queue.take():
-                await self._work_on(job, port)
-                if not self.traffic.timeouts_in_a_row:
-                    reopen_at = None
-                elif (
-                    not reopen_at
-                    or self.traffic.heard_at > reopen_at - REOPEN_AFTER_SILENCE_SECONDS
-                ):
-                    reopen_at = loop.time() + REOPEN_AFTER_SILENCE_SECONDS
-                # Let the caller queue its next request, unless an equal already waits: then
-                # the caller's work is better done while that one is on the wire.
-                if self.timing.command_gap or not self.queue.waiting(job.priority):
-                    await asyncio.sleep(self.timing.command_gap)
-            else:
+            if not (job := self.queue.take()):
                 self._wake.clear()
-                with suppress(TimeoutError):
-                    async with asyncio.timeout_at(reopen_at):
-                        await self._wake.wait()
+                await self._wake.wait()
+                continue
+            if not self.traffic.timeouts_in_a_row:
+                silent_since = math.inf
+            await self._work_on(job, port)
+            if timeouts := self.traffic.timeouts_in_a_row:
+                silent_since = min(silent_since, loop.time())
+                all_asked = not self.queue.waiting(Priority.POWER) or timeouts > len(SET_IDS)
+                if all_asked and loop.time() - silent_since >= REOPEN_AFTER_SILENCE_SECONDS:
+                    self._failures = 0
+                    return
+            # Let the caller queue its next request, unless an equal already waits: then
+            # the caller's work is better done while that one is on the wire.
+            if self.timing.command_gap or not self.queue.waiting(job.priority):
+                await asyncio.sleep(self.timing.command_gap)
         raise self._lost()
 
     def _lost(self) -> NotConnectedError:
@@ -260,7 +257,7 @@ class Line:
         wait = job.wait or self.timing.reply_timeout
         self._doubtful_wait = None
         if job.priority is not Priority.COMMAND:
-            if self.traffic.timeouts_in_a_row >= _TIMEOUTS_BEFORE_HURRYING:
+            if not job.wait and self.traffic.timeouts_in_a_row >= _TIMEOUTS_BEFORE_HURRYING:
                 wait = self.brief_wait(address)
             elif self.traffic.displays[address].doubtful:
                 self._doubtful_wait = self.brief_wait(address)

@@ -170,12 +170,17 @@ class Poller:
                 await self._poll(row)
 
     async def _poll(self, row: Command[Any]) -> None:
-        keys = [part.key for part in self.display.family.sharing(row)] or [row.key]
+        display = self.display
+        keys = [part.key for part in display.family.sharing(row)]
+        # A read that will probably be ignored must not hold up the line.
+        doubtful = row.key in self._failed_at or not display.has(row)
+        wait = display.line.brief_wait(display.address) if doubtful else None
+        tries = 1 if row.key in display.rested else TRIES
         try:
-            await self.display.read(row, row.poll)
+            await display.read(row, priority=row.poll, tries=tries, wait=wait)
         except NOT_READY as error:
             self._failed_at.update(dict.fromkeys(keys, loop_time()))
-            if self.display.power.settled(loop_time()):
+            if display.power.settled(loop_time()):
                 self._unconfirmed.add(row)
             if isinstance(error, NoAnswerError):
                 # Find out whether the display is gone before waiting on it again.

@@ -5,6 +5,7 @@ import errno
 import os
 import socket
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Final
 
 import serialx
@@ -64,7 +65,8 @@ class Port(asyncio.Protocol):
 
     async def close(self) -> None:
         """Close at once, dropping anything unsent."""
-        self._transport.abort()
+        with suppress(OSError, serialx.SerialException):
+            self._transport.abort()
         # Cancelling this wait would cancel a future that serialx still needs.
         closing = asyncio.ensure_future(self._transport.wait_closed())
         try:

@@ -63,13 +63,13 @@ class DisplayReader(DisplayState):
         finally:
             self.publish_status()
 
-    async def read(self, row: Command[Any], priority: Priority = Priority.COMMAND) -> bytes:
-        """Read a row's frame, keep every value in it, and return its payload."""
+    async def read(self, row: Command[Any], **how: Any) -> bytes:
+        """Read a row's frame and keep every value in it. `how` goes to `Line.exchange`."""
         writes_before = self._acknowledged[row.slot]
-        payload = await self._ask(row, priority)
+        payload = await self._ask(row, **how)
         if self.value(row) is not None and self._reading(row, payload) is None:
             # There is no checksum, so a nonsense value may be noise.
-            payload = await self._ask(row, priority)
+            payload = await self._ask(row, **how)
         self.power.proved_awake(loop_time())
         rows = self.family.sharing(row)
         if writes_before == self._acknowledged[row.slot]:
@@ -80,13 +80,13 @@ class DisplayReader(DisplayState):
         self.publish_status()
         return payload
 
-    async def _ask(self, row: Command[Any], priority: Priority) -> bytes:
+    async def _ask(self, row: Command[Any], **how: Any) -> bytes:
         """Try each documented form of a read, the one that last worked first."""
         known = self.working_reads.get(row.slot)
         *first, last = sorted(row.reads, key=lambda form: form != known)
 
         async def ask(form: Read) -> bytes:
-            reply = await self.line.exchange(row.read_request(self.address, form), priority)
+            reply = await self.line.exchange(row.read_request(self.address, form), **how)
             if first:
                 self.working_reads[row.slot] = form
             return reply.payload

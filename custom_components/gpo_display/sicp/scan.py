@@ -12,6 +12,7 @@ from .families import AUTO, Family
 from .frame import SET_IDS, address_of
 from .line import Line
 from .reader import NOT_READY
+from .request import Priority
 from .state import loop_time
 
 Progress = Callable[[float], None]
@@ -24,11 +25,11 @@ def no_progress(_: float) -> None:
     """Ignore progress."""
 
 
-async def _probe(line: Line, set_id: int) -> None:
+async def _probe(line: Line, set_id: int, priority: Priority) -> None:
     """Ask briefly. The line's record shows whether a reply came, however late."""
     with suppress(*NOT_READY):
         request = c.POWER.read_request(address_of(set_id))
-        await line.exchange(request, tries=1, wait=SCAN_WAIT_SECONDS)
+        await line.exchange(request, priority, tries=1, wait=SCAN_WAIT_SECONDS)
 
 
 async def sweep(
@@ -43,7 +44,8 @@ async def sweep(
         return [n for n in candidates if records[address_of(n)].heard_at >= began]
 
     for done, set_id in enumerate(candidates, 1):
-        await _probe(line, set_id)
+        # Level with the power polls, so that a line in use keeps working.
+        await _probe(line, set_id, Priority.POWER)
         progress(done / len(candidates))
     if heard() != candidates:
         await line.pause(max(_STRAGGLER_SECONDS, line.timing.reply_timeout))
@@ -54,7 +56,7 @@ async def anything_answers(line: Line, set_ids: Iterable[int]) -> bool:
     """Whether any of these displays replies. Stops at the first that does."""
     began = loop_time()
     for set_id in list(set_ids):
-        await _probe(line, set_id)
+        await _probe(line, set_id, Priority.COMMAND)
         if line.traffic.heard_at >= began:
             return True
     await line.pause(line.timing.reply_timeout)
@@ -81,7 +83,9 @@ async def scan(
     found = dict.fromkeys(present, family)
     for done, set_id in enumerate(present, 1):
         if family is AUTO and (power := _swept_power(line, set_id)) != c.OFF:
-            found[set_id] = await detect_family(line, set_id, fully_on=power == c.ON)
+            found[set_id] = await detect_family(
+                line, set_id, fully_on=power == c.ON, priority=Priority.POWER
+            )
         progress(0.8 + 0.2 * done / len(present))
     progress(1.0)
     return found
