@@ -33,9 +33,6 @@ class Family:
         """Return the rows held in the same frame as this one, itself included."""
         return [row for row in self.commands.values() if row.slot == command.slot]
 
-    def __repr__(self) -> str:
-        return self.key
-
 
 _BASIC: Final[tuple[Command[Any], ...]] = (c.POWER, c.REMOTE, c.SOURCE, c.VOLUME)
 _SENSING: Final[tuple[Command[Any], ...]] = (

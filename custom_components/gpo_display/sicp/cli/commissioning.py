@@ -1,5 +1,6 @@
 """Finding displays and setting them up."""
 
+import asyncio
 from dataclasses import asdict
 from datetime import datetime
 from ipaddress import IPv4Address
@@ -67,7 +68,8 @@ def discover(
         else:
             output.note("No module answered. A search does not cross routers.")
 
-    output.run(search(), as_json=as_json)
+    with output.reporting_failure(as_json=as_json):
+        asyncio.run(search())
 
 
 async def sync_clock_(session: Session, set_ids: SetIds = "1") -> None:

@@ -99,4 +99,7 @@ def emulate(
                 print(f"Emulating {len(displays)} displays at {target}", flush=True)
             await asyncio.Event().wait()
 
-    output.run(serve(), as_json=as_json)
+    # The emulator watches sockets itself, which Windows' default loop cannot do.
+    runner = asyncio.Runner(loop_factory=asyncio.SelectorEventLoop)
+    with output.reporting_failure(as_json=as_json), runner:
+        runner.run(serve())

@@ -1,11 +1,10 @@
 """Results go to standard output; progress, frames and errors go to standard error."""
 
-import asyncio
 import json
 import sys
-from collections.abc import Coroutine, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, Final
+from typing import Final
 
 import typer
 from rich.console import Console
@@ -69,10 +68,11 @@ def progress_bar(label: str) -> Iterator[Progress]:
         yield lambda share: bar.update(task, completed=share)
 
 
-def run(work: Coroutine[Any, Any, None], *, as_json: bool) -> None:
-    """Run a command, and turn any failure into one line and an exit code."""
+@contextmanager
+def reporting_failure(*, as_json: bool) -> Iterator[None]:
+    """Turn any failure into one line and an exit code."""
     try:
-        asyncio.run(work)
+        yield
     except SicpError as error:
         if as_json:
             print_json({"error": describe(error)})

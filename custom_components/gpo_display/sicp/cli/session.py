@@ -1,5 +1,6 @@
 """What the commands that talk to a line share: its options, its displays and their results."""
 
+import asyncio
 import inspect
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
@@ -139,7 +140,8 @@ def line_command(command: Callable[..., Any]) -> Callable[..., None]:
 
     def run(**given: Any) -> None:
         session = Session(**{p.name: given.pop(p.name) for p in (target, *options)})
-        output.run(command(session, **given), as_json=session.as_json)
+        with output.reporting_failure(as_json=session.as_json):
+            asyncio.run(command(session, **given))
 
     run.__doc__ = command.__doc__
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

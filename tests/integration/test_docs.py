@@ -1,0 +1,52 @@
+"""The docs' table of entities, and their examples of actions, against the real thing."""
+
+import re
+from pathlib import Path
+
+import yaml
+from homeassistant.core import Context
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.script import Script
+
+from tests.wires import writes
+
+DOCS = Path(__file__).parents[2] / "docs"
+
+
+async def test_the_table_of_entities(rig, hass):
+    await rig.start("mk", "dk", "dn", "ts21", "mk_diamond", settle=0)
+    rows = [line.split("|")[1:-1] for line in (DOCS / "entities.md").read_text().splitlines()]
+    documented = {
+        (row[0].strip(), f"display{set_id}_{key}", "†" in row[1])
+        for row in rows
+        if len(row) == 8
+        for key in re.findall(r"`(\w+)`", row[1])
+        for set_id, cell in enumerate(row[3:], 1)
+        if cell.strip()
+    }
+    entries = map(er.async_get(hass).async_get, rig.entity_ids())
+    assert documented == {
+        (e.domain, e.unique_id, e.disabled) for e in entries if e.config_subentry_id
+    }
+
+
+async def test_the_examples_of_actions(rig, hass):
+    chain = await rig.start("dk", "dn", "dk", "dk", "dk")
+    text = (DOCS / "actions.md").read_text()
+    for set_id, place in zip(
+        (1, 3, 4, 5), ("TOP_LEFT", "TOP_RIGHT", "BOTTOM_LEFT", "BOTTOM_RIGHT"), strict=True
+    ):
+        text = text.replace(place, rig.device_id(set_id))
+    examples = [
+        yaml.safe_load(block) for block in re.findall(r"```yaml\n(.*?)```", text, re.DOTALL)
+    ]
+    assert len(examples) == 6
+    for example in examples:
+        chain.requests.clear()
+        if "version" in example:
+            await rig.act("apply_settings", 1, settings=example)
+        else:
+            script = Script(hass, cv.SCRIPT_SCHEMA(example), "example", "docs")
+            await script.async_run(context=Context())
+        assert writes(chain)
