@@ -66,6 +66,7 @@ def _describe(display: Display) -> dict[str, Any]:
             for slot, form in display.working_reads.items()
         },
         "requests": record.requests,
+        "garbled": record.garbled,
         "late_replies": record.late_replies,
         "timeouts": dict(record.timeouts),
         "refusals": dict(record.refusals),

@@ -47,6 +47,7 @@ async def test_a_scan_finds_every_family_without_a_write(rig):
     chain[8].behaviour.refuses = {"FTAR000"}
     chain[8].set_id = 100
     chain.inject(Fault.LATE_REPLY, b"100PWS")
+    chain.inject(Fault.HALF_FRAME, b"003PWS")
     found = await finish(rig, await to_displays_step(rig))
     assert found == {**dict(enumerate(families[:6], 1)), 7: "auto", 100: "mk"}
     assert "- **Display 4**: DN (Sirius)" in rig.listed
@@ -295,3 +296,9 @@ async def test_displays_that_ignore_what_they_lack_are_detected(rig):
     chain[3].behaviour.ignores = {"V", "M", "F", "C"}
     found = await finish(rig, await to_displays_step(rig), set_ids="1-3")
     assert found == {1: "dn", 2: "ts21", 3: "generic"}
+
+
+async def test_two_displays_with_one_set_id_are_not_reported_as_silence(rig):
+    (await rig.wire("dk", "dk"))[2].set_id = 1
+    flow = await rig.submit(await to_displays_step(rig), {})
+    assert flow["errors"] == {"base": "garbled"}

@@ -17,7 +17,7 @@ ICONS = json.loads((INTEGRATION / "icons.json").read_bytes())
 NOT_RAISED = {
     "invalid_set_ids", "invalid_host", "invalid_port", "invalid_target", "not_alone", "not_a_date",
     "use_set_id", "unusable_file", "invalid_rate", "invalid_broadcast", "nothing_found",
-    *BridgeProblem,
+    "garbled", *BridgeProblem,
 }  # fmt: skip
 
 

@@ -101,6 +101,7 @@ class FindingSteps[ResultT: FlowResult[Any, Any]](FlowHandler[Any, ResultT, Any]
         self._error = None
         try:
             async with async_use_line(self.hass, self.target) as line:
+                garbled_before = line.traffic.garbled
                 self._found = await scan(line, candidates, family, self.async_update_progress)
                 # The user says that these are there, so a lost frame must not hide one.
                 if missing := [n for n in self._typed if n not in self._found]:
@@ -112,7 +113,11 @@ class FindingSteps[ResultT: FlowResult[Any, Any]](FlowHandler[Any, ResultT, Any]
             return
         self._offer_anyway = bool(self._typed)
         self._error = await async_explain(self.target, None)
-        if self._error[0] == "no_answer" and not self._typed:
+        if self._error[0] != "no_answer":
+            return
+        if line.traffic.garbled > garbled_before:
+            self._error = ("garbled", {})
+        elif not self._typed:
             self._error = ("nothing_new" if self.known_set_ids() else "nothing_found", {})
 
     async def async_step_scan(self, user_input: dict[str, Any] | None = None) -> ResultT:

@@ -49,6 +49,7 @@ MESSAGES: Final = {
     "invalid_rate": "a fault's rate must be from 0 to 1, not {value}",
     "invalid_broadcast": "the broadcast address must be an IPv4 address",
     "nothing_found": "no display answered; check the power, and that the cable is straight",
+    "garbled": "only damaged replies came; check that no two displays have the same set ID",
     "bridge_not_server": "the network module is not in TCP server mode",
     "bridge_wrong_port": "the network module listens on another port",
     "bridge_taken": "another client is connected to the network module",

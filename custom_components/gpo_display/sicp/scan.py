@@ -19,6 +19,8 @@ Progress = Callable[[float], None]
 
 SCAN_WAIT_SECONDS: Final = 0.15
 _STRAGGLER_SECONDS: Final = 1.0
+# For damaged replies. Few, so that constant noise cannot double the time.
+_SECOND_CHANCES: Final = 15
 
 
 def no_progress(_: float) -> None:
@@ -35,7 +37,7 @@ async def _probe(line: Line, set_id: int, priority: Priority) -> None:
 async def sweep(
     line: Line, set_ids: Iterable[int] = SET_IDS, progress: Progress = no_progress
 ) -> list[int]:
-    """Ask each set ID once, briefly, and return those that gave any reply at all."""
+    """Ask each set ID briefly, and return those that gave any reply at all."""
     candidates = list(set_ids)
     began = loop_time()
 
@@ -43,9 +45,15 @@ async def sweep(
         records = line.traffic.displays
         return [n for n in candidates if records[address_of(n)].heard_at >= began]
 
+    second_chances = _SECOND_CHANCES
     for done, set_id in enumerate(candidates, 1):
+        record = line.traffic.displays[address_of(set_id)]
+        garbled = record.garbled
         # Level with the power polls, so that a line in use keeps working.
         await _probe(line, set_id, Priority.POWER)
+        if record.garbled > garbled and second_chances:
+            second_chances -= 1
+            await _probe(line, set_id, Priority.POWER)
         progress(done / len(candidates))
     if heard() != candidates:
         await line.pause(max(_STRAGGLER_SECONDS, line.timing.reply_timeout))

@@ -20,6 +20,8 @@ class DisplayTraffic:
     requests: int = 0
     replies: int = 0
     late_replies: int = 0
+    garbled: int = 0
+    """Time-outs during which bytes came that made no frame."""
     timeouts: Counter[str] = field(default_factory=Counter)
     refusals: Counter[str] = field(default_factory=Counter)
     latencies: deque[float] = field(default_factory=lambda: deque(maxlen=16))
@@ -68,10 +70,11 @@ class Traffic:
         if reply.kind is Kind.REFUSAL:
             record.refusals[request.code] += 1
 
-    def timed_out(self, request: Frame) -> None:
+    def timed_out(self, request: Frame, *, garbled: bool) -> None:
         """Record a request that got no reply in time."""
         record = self.displays[request.address]
         record.timeouts[request.code] += 1
+        record.garbled += garbled
         record.doubtful = True
         self.timeouts_in_a_row += 1
 
@@ -85,6 +88,11 @@ class Traffic:
         """Return the share of the last minute for which the wire was held."""
         busy = sum(held for second, held in self._busy if now - second <= LOAD_SECONDS)
         return min(1.0, busy / LOAD_SECONDS)
+
+    @property
+    def garbled(self) -> int:
+        """How many requests, to any display, got only damaged bytes back."""
+        return sum(record.garbled for record in self.displays.values())
 
     def usual_wait(self, address: str) -> float:
         """Return how long a reply can be expected to take, with a margin."""

@@ -18,6 +18,7 @@ class Attempt:
 
     request: Request
     sent_at: float
+    stray_bytes_before: int
     reply: Frame | None = None
     other_value: Frame | None = None
     """An acknowledgement of a value other than the one written."""
@@ -34,11 +35,15 @@ class Wire:
         self._attempt: Attempt | None = None
         self._timers: list[asyncio.TimerHandle] = []
 
+    @property
+    def _stray_bytes(self) -> int:
+        return self._reader.discarded + len(self._reader.pending)
+
     def send(self, port: Port, request: Request, wait: float) -> Attempt:
         """Put a request on the wire. `finish` must follow."""
         port.write(bytes(request.frame))
         now = asyncio.get_running_loop().time()
-        self._attempt = attempt = Attempt(request, now)
+        self._attempt = attempt = Attempt(request, now, self._stray_bytes)
         _LOGGER.debug("> %s", request.frame)
         self._traffic.sent(request.frame, now)
         self._debts.note_sent(request)
@@ -67,7 +72,8 @@ class Wire:
         if attempt.reply or request.frame.address == EVERY_DISPLAY:
             return
         if not attempt.other_value:
-            self._traffic.timed_out(request.frame)
+            garbled = self._stray_bytes > attempt.stray_bytes_before
+            self._traffic.timed_out(request.frame, garbled=garbled)
         # A key press has no second try, so it could not make up for an
         # acknowledgement that an earlier press of the same key took from it.
         if request.repeatable:

@@ -35,7 +35,8 @@ async def scan_(session: Session, set_ids: SetIds = "1-100") -> None:
             found = await scan(line, [display.set_id for display in displays], family, progress)
         if not found:
             problem = await bridge.diagnose(line.target, connected=True)
-            raise NoAnswerError(problem.value if problem else "nothing_found")
+            otherwise = "garbled" if line.traffic.garbled else "nothing_found"
+            raise NoAnswerError(problem.value if problem else otherwise)
     session.report(
         Outcome({Display(line, set_id, detected): {} for set_id, detected in found.items()}),
         lambda _: output.print_table(

@@ -96,7 +96,7 @@ def emulate(
             if as_json:
                 output.print_json({"target": target, "displays": displays}, one_line=True)
             else:
-                print(f"Emulating {len(displays)} displays at {target}", flush=True)
+                print(f"Emulating {len(displays)} display(s) at {target}", flush=True)
             await asyncio.Event().wait()
 
     # The emulator watches sockets itself, which Windows' default loop cannot do.
