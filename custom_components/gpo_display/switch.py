@@ -1,5 +1,6 @@
 """Settings that are on or off, and the power of a whole line."""
 
+import asyncio
 from dataclasses import dataclass
 from typing import Any, Final, override
 
@@ -8,7 +9,7 @@ from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import GpoConfigEntry
+from .coordinator import GpoConfigEntry, LineCoordinator
 from .entity import DisplayEntity, LineEntity, SettingDescription, async_follow_displays, writable
 from .errors import raise_failures, translated
 from .sicp import commands as c
@@ -34,7 +35,7 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: GpoConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Set up the switches."""
-    async_add_entities([AllDisplays(entry.runtime_data, "all_displays")])
+    async_add_entities([AllDisplays(entry.runtime_data)])
     await async_follow_displays(
         entry, async_add_entities, lambda screen: writable(screen, SettingSwitch, SWITCHES)
     )
@@ -59,6 +60,10 @@ class SettingSwitch(DisplayEntity, SwitchEntity):
 
 class AllDisplays(LineEntity, SwitchEntity):
     """On while any display of the line is."""
+
+    def __init__(self, coordinator: LineCoordinator) -> None:
+        super().__init__(coordinator, "all_displays")
+        self._one_at_a_time = asyncio.Lock()
 
     @override
     async def async_added_to_hass(self) -> None:
@@ -90,5 +95,6 @@ class AllDisplays(LineEntity, SwitchEntity):
         coordinator = self.coordinator
         screens = {screen.display: screen for screen in coordinator.screens.values()}
         with translated(coordinator.config_entry.title):
-            outcome = await power_all(coordinator.line, screens, on=on)
+            async with self._one_at_a_time:
+                outcome = await power_all(coordinator.line, screens, on=on)
         raise_failures([(screens[d].name, error) for d, error in outcome.failures.items()])

@@ -270,3 +270,14 @@ async def test_send_command_is_for_admins(rig, hass, hass_read_only_user):
             blocking=True,
             context=Context(user_id=hass_read_only_user.id),
         )
+
+
+@pytest.mark.parametrize("changing", Manner)
+async def test_all_displays_off_and_at_once_on_again_ends_on(rig, changing):
+    chain = await rig.start("ts21", "dk", "dk", changing=changing, cool_down=4)
+    turning_off = asyncio.create_task(rig.call("switch.turn_off", ALL))
+    await asyncio.sleep(0.12)
+    await rig.call("switch.turn_on", ALL)
+    await turning_off
+    await asyncio.sleep(60)
+    assert [display.on for display in chain.displays] == [True] * 3

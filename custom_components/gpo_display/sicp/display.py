@@ -77,7 +77,7 @@ class Display(DisplayReader):
             raise self.lacks("not_writable", command)
         return row
 
-    async def _await_power(self) -> None:
+    async def await_power(self) -> None:
         """Wait until the display reports the power state it was told to take."""
         async with self._awaiting_power:
             while self.power.awaited(loop_time()) and not self.power.assumed:
@@ -89,7 +89,7 @@ class Display(DisplayReader):
     async def _await_turn_on(self) -> None:
         await self._writes[c.POWER.slot].idle()
         if self.power.awaited(loop_time()) == c.ON:
-            await self._await_power()
+            await self.await_power()
 
     @contextmanager
     def _blaming_standby(self) -> Iterator[None]:
@@ -179,7 +179,7 @@ class Display(DisplayReader):
     async def _write_power(self, newest: Callable[[], Values]) -> None:
         while True:
             if self.power.awaited(loop_time()) not in (None, newest()[c.POWER]):
-                await self._await_power()
+                await self.await_power()
             target = newest()[c.POWER]
             excused = self.power.changing(loop_time())
             was_answering = not self.power.silences

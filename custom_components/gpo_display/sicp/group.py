@@ -50,8 +50,14 @@ async def for_each(
 
 
 async def power_all(line: Line, displays: Collection[Display], *, on: bool) -> Outcome[None]:
-    """Power a line with the wildcard, then address each display that did not follow."""
+    """Power a line with the wildcard, then address each display that did not follow.
+
+    Calls for one line must not overlap.
+    """
     target = c.ON if on else c.OFF
+    # A display still making the opposite change would ignore this one, and seem to follow it.
+    busy = [d for d in displays if d.power.awaited(loop_time()) not in (None, target)]
+    await for_each(busy, Display.await_power)
     # Silence after the wildcard means standby only if the line worked before it.
     awake = [d.set_id for d in displays if d.power.state != c.OFF and not d.power.silences]
     silence_is_off = not on and bool(awake) and await anything_answers(line, awake[:_WITNESSES])
