@@ -4,6 +4,7 @@ Sockets and pseudo-terminals stay real, so a day's outage passes over the wire i
 """
 
 import asyncio
+import math
 from datetime import timedelta
 
 
@@ -12,7 +13,7 @@ class VirtualTime:
         self.patience = 0
         """Real seconds to wait for I/O before each jump. Loopback TCP needs none."""
         self._loop = loop
-        self._now = loop.time()
+        self._now = float(math.ceil(loop.time()))
         self._freezer = None
         self._jobs = 0
         self._real_select = loop._selector.select

@@ -30,6 +30,8 @@ def all_entities():
 
 @pytest.fixture
 async def rig(hass, enable_custom_integrations, virtual_time, monkeypatch):
+    # A coordinator picks its moment within the second at random, and runs must repeat.
+    monkeypatch.setattr("homeassistant.helpers.update_coordinator.randint", lambda *_: 250_000)
     async with AsyncExitStack() as stack:
         yield Rig(hass, stack, virtual_time, monkeypatch)
         for entry in hass.config_entries.async_loaded_entries("gpo_display"):

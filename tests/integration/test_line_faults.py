@@ -203,7 +203,7 @@ async def test_a_full_queue_refuses_clearly(rig):
     "entity_id", ["media_player.display_1", "switch.display_line_all_displays"]
 )
 async def test_a_mute_line_is_not_taken_for_displays_that_turned_off(rig, entity_id):
-    await rig.start("ts21", "ts21")
+    await rig.start("ts21", "ts21", settle=12)  # Between polls, with no reply on its way.
     history = rig.history("media_player.display_1")
     rig.bridge.mute = True
     with pytest.raises(HomeAssistantError, match="no answer"):
