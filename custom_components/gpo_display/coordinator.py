@@ -103,7 +103,6 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
             while screen.on_remove:
                 screen.on_remove.pop()()
             await self.chain.remove(screen.display)
-        self.async_update_listeners()
 
     def _register_line(self) -> None:
         entry = self.config_entry

@@ -94,6 +94,7 @@ class DisplayEntity(GpoEntity):
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
         self.async_on_remove(self.display.watch(self.commands, self._handle_coordinator_update))
+        self.async_on_remove(self.screen.on_reshaped.add(self._handle_coordinator_update))
         self.coordinator.chain.poll_values(self.display)
 
     @property

@@ -47,8 +47,11 @@ async def test_a_line_too_busy_for_a_flow_says_so(rig, hass, monkeypatch):
 
 async def test_removing_a_display(rig, hass, hass_storage):
     chain = await rig.start("dk", "dk", options={"keep_clocks": True})
+    await rig.play("turn_off", 1)
+    await asyncio.sleep(10)
     hass.config_entries.async_remove_subentry(rig.entry, "display2")
     await asyncio.sleep(1)
+    assert rig.state("switch.display_line_all_displays") == "off"
     chain.requests.clear()
     await asyncio.sleep(70)
     assert hass.states.get("media_player.display_2") is None

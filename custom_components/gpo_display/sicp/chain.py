@@ -30,7 +30,7 @@ class Chain:
         self.health = Health.OK
         self.on_health = Listeners()
         self.on_status = Listeners()
-        """Called when any display's power or reachability changes."""
+        """Called when any display's power or reachability changes, or one is removed."""
         self.on_status.add(self._update_health)
         self._interval = interval
         self._pollers: dict[Display, Poller] = {}
@@ -59,6 +59,7 @@ class Chain:
     async def remove(self, display: Display) -> None:
         """Stop polling a display."""
         await asyncio.gather(*self._pollers.pop(display).stop(), return_exceptions=True)
+        self.on_status.notify()
 
     async def close(self) -> None:
         """Stop polling and close the line."""
