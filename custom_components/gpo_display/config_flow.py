@@ -1,8 +1,6 @@
 """Setting up a line, and moving it to another port or address."""
 
 from collections.abc import Callable
-from contextlib import suppress
-from ipaddress import ip_address
 from typing import Any, Final, override
 
 import voluptuous as vol
@@ -32,6 +30,7 @@ from homeassistant.helpers.selector import (
     TextSelector,
 )
 from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
+from homeassistant.util.network import is_ipv4_address
 
 from .const import CONF_SET_ID, DOMAIN, SUBENTRY_DISPLAY
 from .flows.display import DisplayFlow
@@ -147,7 +146,7 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], ConfigFlow, domain=DOMAIN):
         if known := await self.async_set_unique_id(self._mac):
             address = known.source != SOURCE_IGNORE and socket_address(known.data[CONF_DEVICE])
             # A host name follows the module by itself.
-            if address and _is_ipv4(address[0]):
+            if address and is_ipv4_address(address[0]):
                 self._move(known, socket_url(host, address[1]), self._mac)
             return self.async_abort(reason="already_configured")
         for entry in self._async_current_entries(include_ignore=False):
@@ -259,9 +258,3 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], ConfigFlow, domain=DOMAIN):
         return self.async_create_entry(
             title=public_name(self.target), data={CONF_DEVICE: self.target}, subentries=subentries
         )
-
-
-def _is_ipv4(host: str) -> bool:
-    with suppress(ValueError):
-        return ip_address(host).version == 4
-    return False

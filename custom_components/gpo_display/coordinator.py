@@ -32,7 +32,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
     device_id: str
 
     def __init__(self, hass: HomeAssistant, entry: GpoConfigEntry) -> None:
-        self._options = {**options.DEFAULTS, **entry.options}
+        self._options = options.with_defaults(entry.options)
         interval = self._options[CONF_POLL_INTERVAL]
         super().__init__(
             hass,
@@ -57,7 +57,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         entry = self.config_entry
         return (
             entry.data[CONF_DEVICE] != self.line.target
-            or {**options.DEFAULTS, **entry.options} != self._options
+            or options.with_defaults(entry.options) != self._options
         )
 
     async def async_start(self) -> None:

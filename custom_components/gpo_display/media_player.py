@@ -99,8 +99,7 @@ class DisplayPlayer(DisplayEntity, MediaPlayerEntity):
 
     @override
     async def async_select_source(self, source: str) -> None:
-        with translated(self.screen.name):
-            await self.display.set(c.SOURCE, self.screen.find_source(source))
+        await self.screen.async_select_source(source)
 
     @override
     async def async_set_volume_level(self, volume: float) -> None:

@@ -13,7 +13,7 @@ from .const import (
 from .sicp import Timing
 from .sicp.chain import POLL_SECONDS
 
-DEFAULTS: Final[Mapping[str, Any]] = {
+_DEFAULTS: Final[Mapping[str, Any]] = {
     CONF_POLL_INTERVAL: POLL_SECONDS,
     CONF_REPLY_TIMEOUT: Timing().reply_timeout,
     CONF_COMMAND_GAP: Timing().command_gap,
@@ -22,9 +22,14 @@ DEFAULTS: Final[Mapping[str, Any]] = {
 }
 
 
+def with_defaults(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Return every option, chosen or not."""
+    return {**_DEFAULTS, **options}
+
+
 def timing(options: Mapping[str, Any]) -> Timing:
     """Return the library's share of the options."""
-    chosen = {**DEFAULTS, **options}
+    chosen = with_defaults(options)
     return Timing(
         reply_timeout=chosen[CONF_REPLY_TIMEOUT],
         command_gap=chosen[CONF_COMMAND_GAP],

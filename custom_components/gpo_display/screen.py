@@ -15,6 +15,7 @@ from .const import (
     CONF_SOURCE_NAMES,
     DOMAIN,
 )
+from .errors import translated
 from .sicp import FAMILIES, BadValueError, Display, Line
 from .sicp import commands as c
 from .sicp.families import AUTO
@@ -115,7 +116,12 @@ class Screen:
         sources = (*self.display.sources, self.display.value(c.SOURCE))
         return [source for source in dict.fromkeys(sources) if source]
 
-    def find_source(self, given: str) -> str:
+    async def async_select_source(self, given: str) -> None:
+        """Switch to a source, or raise a translated error."""
+        with translated(self.name):
+            await self.display.set(c.SOURCE, self._find_source(given))
+
+    def _find_source(self, given: str) -> str:
         """Return the source meant by a name, a standard value or a code."""
         for source in self._known_sources:
             if fold(self.source_label(source)) == fold(given):

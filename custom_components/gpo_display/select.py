@@ -10,7 +10,6 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import GpoConfigEntry
 from .entity import DisplayEntity, SettingDescription, async_follow_displays, writable
-from .errors import translated
 from .sicp.values import Choice
 
 PARALLEL_UPDATES = 0
@@ -78,5 +77,4 @@ class SourceSelect(DisplayEntity, SelectEntity):
 
     @override
     async def async_select_option(self, option: str) -> None:
-        with translated(self.screen.name):
-            await self.display.set(self.command, self.screen.find_source(option))
+        await self.screen.async_select_source(option)

@@ -5,7 +5,6 @@ import os
 import socket
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
-from ipaddress import ip_address
 from typing import Final
 
 from homeassistant.components import network
@@ -73,6 +72,6 @@ async def async_explain(target: str, error: SicpError | None) -> tuple[str, dict
 async def async_search_bridges(hass: HomeAssistant) -> list[Bridge]:
     """Search the networks that Home Assistant is set to use."""
     sources = await network.async_get_enabled_source_ips(hass)
-    if all(ip_address(source).is_loopback for source in sources):
+    if all(source.is_loopback for source in sources):
         return await discover([_LOOPBACK_BROADCAST])
     return await discover(map(str, await network.async_get_ipv4_broadcast_addresses(hass)))

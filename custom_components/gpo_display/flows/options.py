@@ -19,7 +19,7 @@ from ..const import (
     CONF_REPLY_TIMEOUT,
     CONF_WARM_UP,
 )
-from ..options import DEFAULTS
+from ..options import with_defaults
 
 
 def _seconds(least: float, most: float, step: float) -> NumberSelector:
@@ -50,6 +50,6 @@ class LineOptionsFlow(OptionsFlow):
         """Show and save the options."""
         if user_input is not None:
             return self.async_create_entry(data=user_input)
-        current = {**DEFAULTS, **self.config_entry.options}
+        current = with_defaults(self.config_entry.options)
         fields = {vol.Required(key, default=current[key]): _SELECTORS[key] for key in _SELECTORS}
         return self.async_show_form(step_id="init", data_schema=vol.Schema(fields))
