@@ -4,7 +4,7 @@ import pytest
 import pytest_socket
 from hypothesis import HealthCheck, settings
 
-from custom_components.gpo_display.sicp import bridge
+from custom_components.gpo_display.sicp.bridge import finding
 
 from .virtual_time import VirtualTime
 
@@ -18,7 +18,7 @@ settings.load_profile("seeded")
 def loopback_only(socket_enabled, monkeypatch):
     pytest_socket.socket_allow_hosts(["127.0.0.1", "127.0.0.2", "::1"], allow_unix_socket=True)
     # Not the real port, on which a running demo would answer.
-    monkeypatch.setattr(bridge, "SEGCP_PORT", 1)
+    monkeypatch.setattr(finding, "SEGCP_PORT", 1)
 
 
 @pytest.fixture

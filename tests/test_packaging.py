@@ -20,7 +20,9 @@ def test_the_zip_names_the_repository(tmp_path):
     assert manifest["documentation"] == "https://github.com/OWNER/NAME"
     assert manifest["issue_tracker"] == "https://github.com/OWNER/NAME/issues"
     assert list(manifest) == ["domain", "name", *sorted(manifest.keys() - {"domain", "name"})]
-    assert {"__init__.py", "brand/icon.png", "sicp/line.py", "translations/en.json"} <= set(names)
+    assert {"__init__.py", "brand/icon.png", "sicp/line/line.py", "translations/en.json"} <= set(
+        names
+    )
     assert not [name for name in names if "emulator" in name or name.endswith(".pyc")]
 
 

@@ -14,8 +14,8 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import GpoConfigEntry
 from .entity import DisplayEntity, LineEntity, SettingDescription, async_follow_displays
-from .sicp import Health
-from .sicp import commands as c
+from .sicp.polling import Health
+from .sicp.protocol import commands as c
 
 PARALLEL_UPDATES = 0
 

@@ -13,9 +13,9 @@ from homeassistant.util import dt as dt_util
 from .coordinator import GpoConfigEntry
 from .entity import DisplayEntity, SettingDescription, async_follow_displays
 from .errors import translated
-from .sicp import Display
-from .sicp import commands as c
-from .sicp.clock import sync_clock
+from .sicp.display import Display
+from .sicp.protocol import commands as c
+from .sicp.tasks import sync_clock
 
 PARALLEL_UPDATES = 0
 

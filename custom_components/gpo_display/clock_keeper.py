@@ -9,9 +9,10 @@ from homeassistant.util import dt as dt_util
 
 from .const import LOGGER
 from .screen import Screen
-from .sicp import Display, SicpError
-from .sicp import commands as c
-from .sicp.clock import clock_offset, sync_clock
+from .sicp.display import Display
+from .sicp.protocol import SicpError
+from .sicp.protocol import commands as c
+from .sicp.tasks import clock_offset, sync_clock
 
 TOLERANCE_SECONDS: Final = 5
 _PAUSE_SECONDS: Final = 300

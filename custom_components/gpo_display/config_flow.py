@@ -37,10 +37,18 @@ from .flows.display import DisplayFlow
 from .flows.finding import FindingSteps
 from .flows.lines import async_entry_using, async_explain, async_search_bridges, async_use_line
 from .flows.options import LineOptionsFlow
-from .sicp import BadValueError, BusyError, NotConnectedError
-from .sicp.addresses import DEFAULT_PORT, parse_serial_port, public_name, socket_address, socket_url
 from .sicp.bridge import ask
-from .sicp.scan import anything_answers
+from .sicp.protocol import (
+    DEFAULT_PORT,
+    BadValueError,
+    BusyError,
+    NotConnectedError,
+    parse_serial_port,
+    public_name,
+    socket_address,
+    socket_url,
+)
+from .sicp.tasks import anything_answers
 
 CONF_SAVE_ANYWAY: Final = "save_anyway"
 _LINE_KINDS: Final = ("serial", "network")

@@ -16,7 +16,8 @@ from .const import CONF_KEEP_CLOCKS, CONF_POLL_INTERVAL, DOMAIN, LOGGER
 from .memory import Memory
 from .outages import OutageReporter
 from .screen import Screen
-from .sicp import Chain, Health, Line
+from .sicp.line import Line
+from .sicp.polling import Chain, Health
 
 type GpoConfigEntry = ConfigEntry[LineCoordinator]
 

@@ -9,11 +9,9 @@ from homeassistant.components.diagnostics import REDACTED, async_redact_data
 from homeassistant.core import HomeAssistant
 
 from .coordinator import GpoConfigEntry
-from .sicp import Display
-from .sicp.addresses import socket_address
 from .sicp.bridge import ask
-from .sicp.request import Priority
-from .sicp.values import plain
+from .sicp.display import Display
+from .sicp.protocol import Priority, plain, socket_address
 
 
 async def async_get_config_entry_diagnostics(

@@ -21,9 +21,8 @@ from .const import DOMAIN
 from .coordinator import GpoConfigEntry, LineCoordinator
 from .errors import translated
 from .screen import Screen
-from .sicp import SicpError
-from .sicp import commands as c
-from .sicp.commands import Command
+from .sicp.protocol import Command, SicpError
+from .sicp.protocol import commands as c
 
 
 @dataclass(frozen=True, kw_only=True)

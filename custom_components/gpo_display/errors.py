@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 
 from .const import DOMAIN
-from .sicp import BadValueError, SicpError
+from .sicp.protocol import BadValueError, SicpError
 
 
 def translate(error: SicpError, name: str) -> HomeAssistantError:

@@ -16,8 +16,8 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .coordinator import GpoConfigEntry
 from .entity import DisplayEntity, SettingDescription, async_follow_displays
 from .errors import translated
-from .sicp import commands as c
-from .sicp import sound
+from .sicp.protocol import commands as c
+from .sicp.tasks import is_muted, set_mute, step_volume
 
 # The line orders the work, and merges writes that pile up.
 PARALLEL_UPDATES = 0
@@ -87,7 +87,7 @@ class DisplayPlayer(DisplayEntity, MediaPlayerEntity):
     @property
     @override
     def is_volume_muted(self) -> bool | None:
-        return sound.is_muted(self.display)
+        return is_muted(self.display)
 
     @override
     async def async_turn_on(self) -> None:
@@ -108,14 +108,14 @@ class DisplayPlayer(DisplayEntity, MediaPlayerEntity):
     @override
     async def async_volume_up(self) -> None:
         with translated(self.screen.name):
-            await sound.step_volume(self.display, _VOLUME_STEP)
+            await step_volume(self.display, _VOLUME_STEP)
 
     @override
     async def async_volume_down(self) -> None:
         with translated(self.screen.name):
-            await sound.step_volume(self.display, -_VOLUME_STEP)
+            await step_volume(self.display, -_VOLUME_STEP)
 
     @override
     async def async_mute_volume(self, mute: bool) -> None:
         with translated(self.screen.name):
-            await sound.set_mute(self.display, mute)
+            await set_mute(self.display, mute)

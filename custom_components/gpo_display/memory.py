@@ -7,7 +7,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.storage import Store
 
 from .const import DOMAIN
-from .sicp import Display
+from .sicp.display import Display
 
 STORAGE_VERSION: Final = 1
 _SAVE_DELAY_SECONDS: Final = 10

@@ -17,7 +17,7 @@ from homeassistant.util.unit_conversion import TemperatureDeltaConverter
 
 from .coordinator import GpoConfigEntry
 from .entity import DisplayEntity, SettingDescription, async_follow_displays, writable
-from .sicp.values import Number
+from .sicp.protocol import Number
 
 PARALLEL_UPDATES = 0
 

@@ -10,8 +10,8 @@ from .const import (
     CONF_REPLY_TIMEOUT,
     CONF_WARM_UP,
 )
-from .sicp import Timing
-from .sicp.chain import POLL_SECONDS
+from .sicp.line import Timing
+from .sicp.polling import POLL_SECONDS
 
 _DEFAULTS: Final[Mapping[str, Any]] = {
     CONF_POLL_INTERVAL: POLL_SECONDS,

@@ -10,9 +10,9 @@ from homeassistant.helpers import issue_registry as ir
 from .const import DOMAIN, LOGGER
 from .markup import escape
 from .screen import Screen
-from .sicp import Chain, Health
-from .sicp.addresses import public_name
 from .sicp.bridge import diagnose
+from .sicp.polling import Chain, Health
+from .sicp.protocol import public_name
 
 _ASK_EVERY_SECONDS: Final = 60
 

@@ -17,8 +17,8 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .coordinator import GpoConfigEntry
 from .entity import DisplayEntity, SettingDescription, async_follow_displays
 from .errors import translated
-from .sicp import commands as c
-from .sicp.keys import press_keys
+from .sicp.protocol import commands as c
+from .sicp.tasks import press_keys
 
 PARALLEL_UPDATES = 0
 

@@ -16,11 +16,10 @@ from .const import (
     DOMAIN,
 )
 from .errors import translated
-from .sicp import FAMILIES, BadValueError, Display, Line
-from .sicp import commands as c
-from .sicp.families import AUTO
-from .sicp.listeners import Listeners
-from .sicp.values import fold, not_a_choice
+from .sicp.display import Display
+from .sicp.line import Line, Listeners
+from .sicp.protocol import AUTO, FAMILIES, BadValueError, fold, not_a_choice
+from .sicp.protocol import commands as c
 
 
 class Screen:

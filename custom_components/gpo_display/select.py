@@ -10,7 +10,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import GpoConfigEntry
 from .entity import DisplayEntity, SettingDescription, async_follow_displays, writable
-from .sicp.values import Choice
+from .sicp.protocol import Choice
 
 PARALLEL_UPDATES = 0
 

@@ -17,8 +17,8 @@ from homeassistant.util import dt as dt_util
 from .coordinator import GpoConfigEntry
 from .entity import DisplayEntity, Kind, SettingDescription, async_follow_displays
 from .screen import Screen
-from .sicp import commands as c
-from .sicp.clock import clock_offset
+from .sicp.protocol import commands as c
+from .sicp.tasks import clock_offset
 
 PARALLEL_UPDATES = 0
 

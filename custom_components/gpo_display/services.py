@@ -18,12 +18,19 @@ from homeassistant.helpers.typing import VolDictType
 from .const import DOMAIN, LOGGER
 from .errors import invalid, raise_failures, translated
 from .screen import Screen
-from .sicp import Display
-from .sicp.group import Outcome, for_each
-from .sicp.raw import raw_request, send_raw
-from .sicp.schedule import Schedule, set_schedule
-from .sicp.settings import apply_settings, export_settings, parse_settings
-from .sicp.wall import set_video_wall
+from .sicp.display import Display
+from .sicp.tasks import (
+    Outcome,
+    Schedule,
+    apply_settings,
+    export_settings,
+    for_each,
+    parse_settings,
+    raw_request,
+    send_raw,
+    set_schedule,
+    set_video_wall,
+)
 from .targets import screens_of_devices, targeted_screen, targeted_screens
 
 _SCHEDULE_FIELDS: Final = ("on_time", "off_time", "repeat", "source", "volume")

@@ -12,8 +12,8 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .coordinator import GpoConfigEntry, LineCoordinator
 from .entity import DisplayEntity, LineEntity, SettingDescription, async_follow_displays, writable
 from .errors import raise_failures, translated
-from .sicp import commands as c
-from .sicp.group import power_all
+from .sicp.protocol import commands as c
+from .sicp.tasks import power_all
 
 PARALLEL_UPDATES = 0
 

@@ -9,7 +9,7 @@ from .const import DOMAIN
 from .coordinator import GpoConfigEntry
 from .errors import invalid
 from .screen import Screen
-from .sicp.errors import quote
+from .sicp.protocol import quote
 
 
 def _screens_by_device(hass: HomeAssistant) -> dict[str, Screen]:

@@ -13,8 +13,8 @@ from urllib.parse import urlsplit
 import psutil
 from homeassistant.core import HomeAssistant
 
-from custom_components.gpo_display.sicp import Line
-from custom_components.gpo_display.sicp.scan import scan
+from custom_components.gpo_display.sicp.line import Line
+from custom_components.gpo_display.sicp.tasks import scan
 
 from .emulators import Emulators
 from .site import Site, p95, wait_until

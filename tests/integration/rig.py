@@ -8,7 +8,7 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
-from custom_components.gpo_display.sicp import bridge
+from custom_components.gpo_display.sicp.bridge import finding
 from custom_components.gpo_display.sicp.emulator import TcpBridge, Terminal
 from tests.wires import make_chain
 
@@ -53,7 +53,7 @@ class Rig:
         return self.chain
 
     async def answer_segcp(self):
-        self._monkeypatch.setattr(bridge, "SEGCP_PORT", await self.bridge.segcp.start(0))
+        self._monkeypatch.setattr(finding, "SEGCP_PORT", await self.bridge.segcp.start(0))
 
     async def load(self, families=None, options=None, settle=10, **entry):
         """Set up an entry for the wired chain."""

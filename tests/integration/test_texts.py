@@ -7,8 +7,8 @@ import pytest
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.service import async_get_all_descriptions
 
-from custom_components.gpo_display.sicp.errors import MESSAGES
-from custom_components.gpo_display.sicp.segcp import BridgeProblem
+from custom_components.gpo_display.sicp.bridge import BridgeProblem
+from custom_components.gpo_display.sicp.protocol import MESSAGES
 
 from .texts import INTEGRATION, TEXTS, check_flow_texts, placeholders_in
 

@@ -2,8 +2,8 @@ from contextlib import AsyncExitStack
 
 import pytest
 
-from custom_components.gpo_display.sicp import Line
 from custom_components.gpo_display.sicp.emulator import TcpBridge
+from custom_components.gpo_display.sicp.line import Line
 
 
 @pytest.fixture

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from custom_components.gpo_display.sicp import BadValueError
-from custom_components.gpo_display.sicp.addresses import (
+from custom_components.gpo_display.sicp.protocol import (
+    BadValueError,
     parse_set_ids,
     parse_target,
     public_name,

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from custom_components.gpo_display.sicp import bridge
+from custom_components.gpo_display.sicp.bridge import Bridge, finding, parse_reply
 from custom_components.gpo_display.sicp.emulator import ModuleSettings, TcpBridge
-from custom_components.gpo_display.sicp.segcp import Bridge, parse_reply
 from tests.wires import make_chain
 
 EXAMPLE = bytes.fromhex("4d41 0008dc123456 0d0a 505720 0d0a") + (
@@ -47,7 +47,7 @@ def test_anything_else_is_ignored(data):
 async def test_only_bare_read_codes_are_sent(virtual_time, monkeypatch):
     settings = ModuleSettings(mac="00:08:dc:0d:0a:0d")
     async with TcpBridge(make_chain("dk"), settings=settings) as module:
-        monkeypatch.setattr(bridge, "SEGCP_PORT", await module.segcp.start(0))
+        monkeypatch.setattr(finding, "SEGCP_PORT", await module.segcp.start(0))
         (found,) = await bridge.discover(["127.255.255.255"])
         assert found == await bridge.ask("127.0.0.1")
     assert (found.mac, found.port) == (settings.mac, module.port)
@@ -69,5 +69,5 @@ async def test_a_module_that_says_less_and_stays_connected(
             await reader.read()
 
     async with await asyncio.start_server(serve, "127.0.0.1", 0) as server:
-        monkeypatch.setattr(bridge, "SEGCP_PORT", server.sockets[0].getsockname()[1])
+        monkeypatch.setattr(finding, "SEGCP_PORT", server.sockets[0].getsockname()[1])
         assert await bridge.ask("127.0.0.1") == expected

@@ -10,7 +10,7 @@ from datetime import datetime
 import pytest
 from typer.testing import CliRunner
 
-from custom_components.gpo_display.sicp import bridge as bridge_module
+from custom_components.gpo_display.sicp.bridge import finding
 from custom_components.gpo_display.sicp.cli import app
 from custom_components.gpo_display.sicp.emulator import Manner, TcpBridge
 from tests.virtual_time import VirtualTime
@@ -38,9 +38,7 @@ class Cli:
         return json.loads(self(command, *words, "--json", code=code).stdout)
 
     def answer_segcp(self, monkeypatch):
-        monkeypatch.setattr(
-            bridge_module, "SEGCP_PORT", self.runner.run(self.bridge.segcp.start(0))
-        )
+        monkeypatch.setattr(finding, "SEGCP_PORT", self.runner.run(self.bridge.segcp.start(0)))
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from custom_components.gpo_display.sicp.frame import Frame, FrameReader, Kind
+from custom_components.gpo_display.sicp.protocol import Frame, FrameReader, Kind
 
 awkward_bytes = st.sampled_from(b"\x0d\x0f#01E") | st.integers(0, 255)
 frames = st.builds(

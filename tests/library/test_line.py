@@ -3,15 +3,11 @@ import socket
 
 import pytest
 
-from custom_components.gpo_display.sicp import (
-    FAMILIES,
-    Display,
-    Line,
-    NoAnswerError,
-    NotConnectedError,
-)
-from custom_components.gpo_display.sicp import commands as c
+from custom_components.gpo_display.sicp.display import Display
 from custom_components.gpo_display.sicp.emulator import Fault, TcpBridge
+from custom_components.gpo_display.sicp.line import Line
+from custom_components.gpo_display.sicp.protocol import FAMILIES, NoAnswerError, NotConnectedError
+from custom_components.gpo_display.sicp.protocol import commands as c
 from tests.wires import make_chain
 
 

@@ -7,9 +7,12 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 
-from custom_components.gpo_display.sicp import FAMILIES, Chain, Display, Line, SicpError
-from custom_components.gpo_display.sicp import commands as c
+from custom_components.gpo_display.sicp.display import Display
 from custom_components.gpo_display.sicp.emulator import Fault, Manner, TcpBridge
+from custom_components.gpo_display.sicp.line import Line
+from custom_components.gpo_display.sicp.polling import Chain
+from custom_components.gpo_display.sicp.protocol import FAMILIES, SicpError
+from custom_components.gpo_display.sicp.protocol import commands as c
 from tests.virtual_time import VirtualTime, now
 from tests.wires import make_chain
 

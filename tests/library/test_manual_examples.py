@@ -8,10 +8,12 @@ from pathlib import Path
 
 import pytest
 
-from custom_components.gpo_display.sicp import FAMILIES, BadReplyError, Display, Line, SicpError
-from custom_components.gpo_display.sicp import commands as c
+from custom_components.gpo_display.sicp.display import Display
 from custom_components.gpo_display.sicp.emulator import TcpBridge
-from custom_components.gpo_display.sicp.set_id import write_set_id
+from custom_components.gpo_display.sicp.line import Line
+from custom_components.gpo_display.sicp.protocol import FAMILIES, BadReplyError, SicpError
+from custom_components.gpo_display.sicp.protocol import commands as c
+from custom_components.gpo_display.sicp.tasks import write_set_id
 from tests.virtual_time import now
 from tests.wires import make_chain
 

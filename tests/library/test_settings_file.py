@@ -2,9 +2,9 @@ from datetime import time
 
 import pytest
 
-from custom_components.gpo_display.sicp import BadValueError
 from custom_components.gpo_display.sicp.cli import settings_file
-from custom_components.gpo_display.sicp.settings import parse_settings
+from custom_components.gpo_display.sicp.protocol import BadValueError
+from custom_components.gpo_display.sicp.tasks import parse_settings
 
 CLEAN = """version: 1
 settings:

@@ -29,10 +29,10 @@ from ..const import (
     CONF_SOURCE_NAMES,
 )
 from ..markup import escape
-from ..sicp import FAMILIES, BadValueError, Display, Family, NotAloneError, SicpError
-from ..sicp import commands as c
-from ..sicp.frame import SET_IDS
-from ..sicp.set_id import check_alone, write_set_id
+from ..sicp.display import Display
+from ..sicp.protocol import FAMILIES, SET_IDS, BadValueError, Family, NotAloneError, SicpError
+from ..sicp.protocol import commands as c
+from ..sicp.tasks import check_alone, write_set_id
 from . import sources
 from .finding import FAMILY_SELECTOR, FindingSteps
 

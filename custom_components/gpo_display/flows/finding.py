@@ -18,11 +18,17 @@ from homeassistant.helpers.selector import (
 from homeassistant.helpers.translation import async_get_translations
 
 from ..const import CONF_FAMILY, CONF_SET_ID, DOMAIN, SUBENTRY_DISPLAY
-from ..sicp import FAMILIES, BadValueError, BusyError, Family, NotConnectedError
-from ..sicp.addresses import parse_set_ids
-from ..sicp.families import AUTO
-from ..sicp.frame import SET_IDS
-from ..sicp.scan import scan
+from ..sicp.protocol import (
+    AUTO,
+    FAMILIES,
+    SET_IDS,
+    BadValueError,
+    BusyError,
+    Family,
+    NotConnectedError,
+    parse_set_ids,
+)
+from ..sicp.tasks import scan
 from .lines import async_explain, async_use_line
 
 CONF_SET_IDS: Final = "set_ids"

@@ -15,10 +15,9 @@ from homeassistant.core import HomeAssistant
 from .. import options
 from ..const import DOMAIN
 from ..coordinator import GpoConfigEntry
-from ..sicp import BusyError, Line, SicpError
-from ..sicp.addresses import socket_address
-from ..sicp.bridge import diagnose, discover
-from ..sicp.segcp import Bridge
+from ..sicp.bridge import Bridge, diagnose, discover
+from ..sicp.line import Line
+from ..sicp.protocol import BusyError, SicpError, socket_address
 
 _LOOPBACK_BROADCAST: Final = "127.255.255.255"
 _RESOLVE_SECONDS: Final = 3

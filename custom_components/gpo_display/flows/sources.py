@@ -14,9 +14,8 @@ from homeassistant.helpers.selector import (
 )
 
 from ..const import CONF_ADDED_SOURCES, CONF_HIDDEN_SOURCES
-from ..sicp import BadValueError, Family
-from ..sicp import commands as c
-from ..sicp.values import fold
+from ..sicp.protocol import BadValueError, Family, fold
+from ..sicp.protocol import commands as c
 
 _LONGEST_NAME: Final = 50
 # A select in one of these states would look broken.

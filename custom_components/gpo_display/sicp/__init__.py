@@ -1,39 +1,26 @@
 """Control GPO displays over SICP, on a serial port or TCP. Needs no Home Assistant."""
 
-from . import commands
-from .chain import Chain, Health
 from .display import Display
-from .errors import (
+from .line import Line, Timing
+from .polling import Chain, Health
+from .protocol import (
+    FAMILIES,
     BadReplyError,
     BadValueError,
     BusyError,
+    Family,
+    Frame,
+    FrameReader,
     NoAnswerError,
     NotAloneError,
     NotConnectedError,
     RefusedError,
     SicpError,
+    commands,
 )
-from .families import FAMILIES, Family
-from .frame import Frame, FrameReader
-from .line import Line, Timing
 
 __all__ = [
-    "FAMILIES",
-    "BadReplyError",
-    "BadValueError",
-    "BusyError",
-    "Chain",
-    "Display",
-    "Family",
-    "Frame",
-    "FrameReader",
-    "Health",
-    "Line",
-    "NoAnswerError",
-    "NotAloneError",
-    "NotConnectedError",
-    "RefusedError",
-    "SicpError",
-    "Timing",
-    "commands",
-]
+    "FAMILIES", "BadReplyError", "BadValueError", "BusyError", "Chain", "Display", "Family",
+    "Frame", "FrameReader", "Health", "Line", "NoAnswerError", "NotAloneError",
+    "NotConnectedError", "RefusedError", "SicpError", "Timing", "commands",
+]  # fmt: skip

@@ -9,16 +9,10 @@ from typing import Annotated
 import typer
 
 from .. import bridge
-from .. import commands as c
-from ..addresses import parse_set_ids, set_ids_in_order
-from ..clock import sync_clock
 from ..display import Display
-from ..errors import BadValueError, NoAnswerError
-from ..group import Outcome, for_each
-from ..scan import scan
-from ..set_id import check_alone, write_set_id
-from ..values import plain
-from ..wall import set_video_wall
+from ..protocol import BadValueError, NoAnswerError, parse_set_ids, plain, set_ids_in_order
+from ..protocol import commands as c
+from ..tasks import Outcome, check_alone, for_each, scan, set_video_wall, sync_clock, write_set_id
 from . import output
 from .everyday import show_values
 from .session import AsJson, Report, Session, SetIds, prepare

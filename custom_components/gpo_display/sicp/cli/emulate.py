@@ -8,12 +8,17 @@ from typing import Annotated
 
 import typer
 
-from ..addresses import DEFAULT_PORT, parse_set_ids
 from ..emulator import Behaviour, EmulatedChain, EmulatedDisplay, Fault, Manner, TcpBridge, Terminal
 from ..emulator.manuals import MANUALS
-from ..errors import BadValueError, NotConnectedError, quote
-from ..frame import printable
-from ..values import not_a_choice
+from ..protocol import (
+    DEFAULT_PORT,
+    BadValueError,
+    NotConnectedError,
+    not_a_choice,
+    parse_set_ids,
+    printable,
+    quote,
+)
 from . import output
 from .session import AsJson, Trace, seconds
 

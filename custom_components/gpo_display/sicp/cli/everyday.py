@@ -9,19 +9,19 @@ from typing import Annotated, Any, Final
 
 import typer
 
-from .. import commands as c
-from ..addresses import parse_set_ids
-from ..chain import POLL_SECONDS, Chain
-from ..clock import clock_offset
-from ..commands import Command
 from ..display import Display
-from ..errors import NoAnswerError
-from ..frame import address_of
-from ..group import for_each
-from ..keys import press_keys
-from ..raw import raw_request, send_raw
-from ..settings import find_setting, read_all
-from ..values import Plain, fold, plain
+from ..polling import POLL_SECONDS, Chain
+from ..protocol import Command, NoAnswerError, Plain, address_of, fold, parse_set_ids, plain
+from ..protocol import commands as c
+from ..tasks import (
+    clock_offset,
+    find_setting,
+    for_each,
+    press_keys,
+    raw_request,
+    read_all,
+    send_raw,
+)
 from . import output
 from .session import Report, Session, SetIds, seconds
 

@@ -12,8 +12,8 @@ from rich.progress import Progress as ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from ..errors import BadValueError, NoAnswerError, NotConnectedError, SicpError
-from ..scan import Progress
+from ..protocol import BadValueError, NoAnswerError, NotConnectedError, SicpError
+from ..tasks import Progress
 
 INTERRUPTED: Final = 130
 _EXIT_CODES: Final = {BadValueError: 2, NotConnectedError: 3, NoAnswerError: 4}

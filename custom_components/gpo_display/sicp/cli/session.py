@@ -9,16 +9,23 @@ from typing import Annotated, Any, Final
 
 import typer
 
-from ..addresses import parse_set_ids, parse_target
 from ..bridge import diagnose
-from ..commands import Command
 from ..display import Display
-from ..errors import BadValueError, NoAnswerError, NotConnectedError, SicpError
-from ..families import AUTO, FAMILIES, Family
-from ..group import Outcome, for_each
 from ..line import Line, Timing
-from ..scan import identify
-from ..values import not_a_choice
+from ..protocol import (
+    AUTO,
+    FAMILIES,
+    BadValueError,
+    Command,
+    Family,
+    NoAnswerError,
+    NotConnectedError,
+    SicpError,
+    not_a_choice,
+    parse_set_ids,
+    parse_target,
+)
+from ..tasks import Outcome, for_each, identify
 from . import output
 
 Report = dict[str, Any]

@@ -7,7 +7,7 @@ from typing import Any, Final
 
 import yaml
 
-from ..errors import BadValueError, quote
+from ..protocol import BadValueError, quote
 
 MOST_BYTES: Final = 1_000_000
 MOST_LEVELS: Final = 5

@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from .. import commands as c
 from ..display import Display
-from ..settings import apply_settings, export_settings, parse_settings, plan_settings, read_all
-from ..values import plain
+from ..protocol import commands as c
+from ..protocol import plain
+from ..tasks import apply_settings, export_settings, parse_settings, plan_settings, read_all
 from . import output, settings_file
 from .session import Report, Session, SetId, SetIds, prepare
 

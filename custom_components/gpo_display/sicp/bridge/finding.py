@@ -7,7 +7,7 @@ from contextlib import closing, suppress
 from ipaddress import ip_address
 from typing import Any, Final
 
-from .addresses import socket_address
+from ..protocol import socket_address
 from .segcp import MAX_REPLY_BYTES, REQUEST, Bridge, BridgeProblem, is_complete, parse_reply
 
 _LOGGER = logging.getLogger(__name__)

@@ -3,7 +3,7 @@
 import math
 from typing import Final
 
-from .commands import OFF, ON, POWER_SAVING
+from ..protocol import OFF, ON, POWER_SAVING
 
 COOL_DOWN_SECONDS: Final = 5.0
 # An answer given just inside an allowance may be seen just outside it.

@@ -1,7 +1,7 @@
 """Mute and volume steps, on families with and without a mute command."""
 
-from . import commands as c
-from .display import Display
+from ..display import Display
+from ..protocol import commands as c
 
 
 def is_muted(display: Display) -> bool | None:

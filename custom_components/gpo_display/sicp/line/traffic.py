@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Final
 
-from .frame import Frame, Kind
+from ..protocol import Frame, Kind
 
 LOAD_SECONDS: Final = 60
 _FIRST_GUESS_SECONDS: Final = 0.15

@@ -4,9 +4,8 @@ import asyncio
 import logging
 from dataclasses import dataclass, field
 
-from .frame import EVERY_DISPLAY, Frame, FrameReader, Kind
+from ..protocol import EVERY_DISPLAY, Debts, Frame, FrameReader, Kind, Request
 from .port import Port
-from .request import Debts, Request
 from .traffic import Traffic
 
 _LOGGER = logging.getLogger(__name__)

@@ -2,13 +2,23 @@
 
 from typing import Any
 
-from . import commands as c
-from .commands import Command
-from .errors import NoAnswerError, RefusedError
-from .families import AUTO, DK, DN, GENERIC, MK, MK_DIAMOND, TS21, Family
-from .frame import address_of
-from .line import Line
-from .request import Priority
+from ..line import Line
+from ..protocol import (
+    AUTO,
+    DK,
+    DN,
+    GENERIC,
+    MK,
+    MK_DIAMOND,
+    TS21,
+    Command,
+    Family,
+    NoAnswerError,
+    Priority,
+    RefusedError,
+    address_of,
+)
+from ..protocol import commands as c
 
 
 async def detect_family(

@@ -7,17 +7,24 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, Final, cast
 
-from . import commands as c
-from .commands import Command
-from .errors import BadReplyError, BadValueError, NoAnswerError, RefusedError
-from .families import AUTO, Family
-from .frame import Frame
-from .line import Line
+from ..line import Line
+from ..protocol import (
+    AUTO,
+    BadReplyError,
+    BadValueError,
+    Command,
+    Family,
+    Frame,
+    NoAnswerError,
+    Priority,
+    RefusedError,
+    Request,
+    T,
+)
+from ..protocol import commands as c
 from .merging import MergedWrites, Values
 from .reader import NOT_READY, DisplayReader
-from .request import Priority, Request
 from .state import loop_time
-from .values import T
 
 RETRY_SECONDS: Final = 1.0
 

@@ -6,13 +6,10 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from typing import Any, Final, cast
 
-from . import commands as c
-from .commands import Command
-from .errors import BadValueError
-from .families import AUTO, Family
-from .listeners import Listeners
+from ..line import Listeners
+from ..protocol import AUTO, BadValueError, Command, Family, T, plain
+from ..protocol import commands as c
 from .power import PowerTracker
-from .values import T, plain
 
 OVERHEATING_MARGIN: Final = 5
 _UNMUTE_VOLUME: Final = 20

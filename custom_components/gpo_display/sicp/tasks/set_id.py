@@ -1,10 +1,9 @@
 """Changing a set ID. The write reaches every display that listens."""
 
-from . import commands as c
-from .display import Display
-from .errors import NoAnswerError, NotAloneError
-from .frame import SOLE_DISPLAY, address_of
-from .line import Line
+from ..display import Display
+from ..line import Line
+from ..protocol import SOLE_DISPLAY, NoAnswerError, NotAloneError, address_of
+from ..protocol import commands as c
 from .scan import Progress, no_progress, sweep
 
 

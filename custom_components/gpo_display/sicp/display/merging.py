@@ -5,8 +5,7 @@ from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from typing import Any
 
-from .commands import Command
-from .errors import SicpError
+from ..protocol import Command, SicpError
 
 Values = dict[Command[Any], Any]
 

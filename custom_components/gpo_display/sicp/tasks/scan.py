@@ -4,16 +4,10 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Final
 
-from . import commands as c
-from .detect import detect_family
-from .display import Display
-from .errors import BadReplyError, RefusedError
-from .families import AUTO, Family
-from .frame import SET_IDS, address_of
-from .line import Line
-from .reader import NOT_READY
-from .request import Priority
-from .state import loop_time
+from ..display import NOT_READY, Display, detect_family, loop_time
+from ..line import Line
+from ..protocol import AUTO, SET_IDS, BadReplyError, Family, Priority, RefusedError, address_of
+from ..protocol import commands as c
 
 Progress = Callable[[float], None]
 

@@ -5,9 +5,8 @@ from collections.abc import Collection
 from enum import StrEnum
 from typing import Final
 
-from .display import Display
-from .line import Line
-from .listeners import Listeners
+from ..display import Display
+from ..line import Line, Listeners
 from .poller import Poller
 
 POLL_SECONDS: Final = 5.0

@@ -5,17 +5,7 @@ from typing import Any, Final, Generic, NamedTuple
 
 from .frame import Frame, Kind
 from .request import Priority, Request
-from .values import (
-    ByteNumber,
-    Choice,
-    Day,
-    Flag,
-    Number,
-    Source,
-    T,
-    TimeOfDay,
-    ValueType,
-)
+from .values import ByteNumber, Choice, Day, Flag, Number, Source, T, TimeOfDay, ValueType
 
 ON: Final = "on"
 OFF: Final = "off"

@@ -8,13 +8,21 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Final, Self
 
-from .addresses import public_name
-from .errors import NoAnswerError, NotConnectedError, RefusedError
-from .frame import EVERY_DISPLAY, SET_IDS, Frame, Kind
+from ..protocol import (
+    EVERY_DISPLAY,
+    SET_IDS,
+    Frame,
+    Kind,
+    NoAnswerError,
+    NotConnectedError,
+    Priority,
+    RefusedError,
+    Request,
+    public_name,
+)
 from .jobs import Job, JobQueue
 from .listeners import Listeners
 from .port import Port
-from .request import Priority, Request
 from .traffic import Traffic
 from .wire import Attempt, Wire
 

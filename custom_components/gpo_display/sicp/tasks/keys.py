@@ -3,10 +3,9 @@
 from collections.abc import Iterable
 from typing import Final
 
-from . import commands as c
-from .display import Display
-from .errors import BadValueError, quote
-from .values import Number
+from ..display import Display
+from ..protocol import BadValueError, Number, quote
+from ..protocol import commands as c
 
 _REPEATS: Final = Number(0, 255)
 _LONGEST_DELAY: Final = 60

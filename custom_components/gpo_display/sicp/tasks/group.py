@@ -6,16 +6,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Final, Generic
 
-from . import commands as c
-from .display import RETRY_SECONDS, Display
-from .errors import BadReplyError, NoAnswerError, SicpError
-from .frame import EVERY_DISPLAY
-from .line import Line
-from .reader import NOT_READY
-from .request import Priority
+from ..display import NOT_READY, RETRY_SECONDS, Display, loop_time
+from ..line import Line
+from ..protocol import EVERY_DISPLAY, BadReplyError, NoAnswerError, Priority, SicpError, T
+from ..protocol import commands as c
 from .scan import anything_answers
-from .state import loop_time
-from .values import T
 
 _WITNESSES: Final = 5
 

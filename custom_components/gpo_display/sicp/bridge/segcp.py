@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Final
 
-from .frame import BAUD_RATE
+from ..protocol import BAUD_RATE
 
 # Anything after a code makes it a write, and other bare codes reboot or erase the
 # module. So the one request that can be sent is a constant.

@@ -6,14 +6,20 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any, Final
 
-from . import commands as c
-from .commands import Command
-from .display import Display
-from .errors import BadReplyError, BadValueError, RefusedError, SicpError, quote
-from .families import AUTO
-from .merging import Values
-from .reader import NOT_READY
-from .values import Plain, fold, plain
+from ..display import NOT_READY, Display, Values
+from ..protocol import (
+    AUTO,
+    BadReplyError,
+    BadValueError,
+    Command,
+    Plain,
+    RefusedError,
+    SicpError,
+    fold,
+    plain,
+    quote,
+)
+from ..protocol import commands as c
 
 FORMAT_VERSION: Final = 1
 _ENVELOPE: Final = ("version", "family", "settings", "unknown")

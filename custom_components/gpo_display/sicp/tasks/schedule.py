@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from datetime import time
 from typing import Any
 
-from . import commands as c
-from .display import Display
-from .errors import BadValueError
-from .merging import Values
+from ..display import Display, Values
+from ..protocol import BadValueError
+from ..protocol import commands as c
 from .settings import TIMERS, carry_out, translate
 
 

@@ -4,15 +4,22 @@ from collections import Counter
 from contextlib import suppress
 from typing import Any, Final
 
-from . import commands as c
-from .commands import Command, Read
-from .errors import BadReplyError, NoAnswerError, RefusedError
-from .families import AUTO, Family
-from .frame import address_of, printable
-from .line import TRIES, Line
-from .request import Priority
+from ..line import TRIES, Line
+from ..protocol import (
+    AUTO,
+    BadReplyError,
+    Command,
+    Family,
+    NoAnswerError,
+    Priority,
+    Read,
+    RefusedError,
+    T,
+    address_of,
+    printable,
+)
+from ..protocol import commands as c
 from .state import DisplayState, loop_time
-from .values import T
 
 NOT_READY: Final = (NoAnswerError, RefusedError)
 

@@ -4,9 +4,8 @@ from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
 from typing import Final
 
-from . import commands as c
-from .display import Display
-from .state import DisplayState, loop_time
+from ..display import Display, DisplayState, loop_time
+from ..protocol import commands as c
 
 _DAY: Final = 86400
 _NEAR_MIDNIGHT: Final = timedelta(seconds=2)

@@ -7,9 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Final
 
-from .errors import BusyError, SicpError
-from .frame import SET_IDS, Frame
-from .request import Priority, Request
+from ..protocol import SET_IDS, BusyError, Frame, Priority, Request, SicpError
 
 QUEUE_LIMIT: Final = 500
 

@@ -8,16 +8,10 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, Final
 
-from . import commands as c
-from .commands import Command
-from .detect import detect_family
-from .display import Display
-from .errors import NoAnswerError, SicpError
-from .families import AUTO
-from .line import TRIES
-from .reader import NOT_READY
-from .request import Priority
-from .state import loop_time
+from ..display import NOT_READY, Display, detect_family, loop_time
+from ..line import TRIES
+from ..protocol import AUTO, Command, NoAnswerError, Priority, SicpError
+from ..protocol import commands as c
 
 PROBE_SECONDS: Final = 30.0
 REST_SECONDS: Final = 600.0

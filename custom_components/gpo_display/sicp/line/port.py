@@ -10,9 +10,7 @@ from typing import Final
 
 import serialx
 
-from .addresses import public_name
-from .errors import NotConnectedError
-from .frame import BAUD_RATE
+from ..protocol import BAUD_RATE, NotConnectedError, public_name
 
 OPEN_SECONDS: Final = 4.0
 UNDELIVERED_MILLISECONDS: Final = 5000

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from . import commands as c
-from .commands import Command
-from .display import Display
-from .errors import BadValueError
+from ..display import Display
+from ..protocol import BadValueError, Command
+from ..protocol import commands as c
 from .group import Outcome, for_each
 
 

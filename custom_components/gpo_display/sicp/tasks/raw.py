@@ -4,11 +4,9 @@ import re
 from contextlib import suppress
 from typing import Any
 
-from . import commands as c
-from .display import Display
-from .errors import BadValueError, quote
-from .frame import Frame, Kind, printable
-from .request import Request
+from ..display import Display
+from ..protocol import BadValueError, Frame, Kind, Request, printable, quote
+from ..protocol import commands as c
 
 
 def raw_request(

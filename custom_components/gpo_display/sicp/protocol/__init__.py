@@ -1,0 +1,50 @@
+"""Frames, requests, value types, the command table and families. No I/O."""
+
+from . import commands
+from .addresses import (
+    DEFAULT_PORT,
+    parse_serial_port,
+    parse_set_ids,
+    parse_target,
+    public_name,
+    set_ids_in_order,
+    socket_address,
+    socket_url,
+)
+from .commands import OFF, ON, POWER_SAVING, Command, Read
+from .errors import (
+    MESSAGES,
+    BadReplyError,
+    BadValueError,
+    BusyError,
+    NoAnswerError,
+    NotAloneError,
+    NotConnectedError,
+    RefusedError,
+    SicpError,
+    quote,
+)
+from .families import AUTO, DK, DN, FAMILIES, GENERIC, MK, MK_DIAMOND, TS21, Family
+from .frame import (
+    BAUD_RATE,
+    EVERY_DISPLAY,
+    SET_IDS,
+    SOLE_DISPLAY,
+    Frame,
+    FrameReader,
+    Kind,
+    address_of,
+    printable,
+)
+from .request import Debts, Priority, Request
+from .values import Choice, Number, Plain, T, fold, not_a_choice, plain
+
+__all__ = [
+    "AUTO", "BAUD_RATE", "DEFAULT_PORT", "DK", "DN", "EVERY_DISPLAY", "FAMILIES", "GENERIC",
+    "MESSAGES", "MK", "MK_DIAMOND", "OFF", "ON", "POWER_SAVING", "SET_IDS", "SOLE_DISPLAY", "TS21",
+    "BadReplyError", "BadValueError", "BusyError", "Choice", "Command", "Debts", "Family", "Frame",
+    "FrameReader", "Kind", "NoAnswerError", "NotAloneError", "NotConnectedError", "Number", "Plain",
+    "Priority", "Read", "RefusedError", "Request", "SicpError", "T", "address_of", "commands",
+    "fold", "not_a_choice", "parse_serial_port", "parse_set_ids", "parse_target", "plain",
+    "printable", "public_name", "quote", "set_ids_in_order", "socket_address", "socket_url",
+]  # fmt: skip
