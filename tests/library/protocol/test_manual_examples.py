@@ -17,7 +17,7 @@ from custom_components.gpo_display.sicp.tasks import write_set_id
 from tests.virtual_time import now
 from tests.wires import make_chain
 
-with (Path(__file__).parent.parent / "data/manual-examples.tsv").open(encoding="utf-8") as file:
+with (Path(__file__).parents[2] / "data/manual-examples.tsv").open(encoding="utf-8") as file:
     ROWS = list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
 
 # What to send in place of a misprinted request, and the reply where that is misprinted too.
