@@ -5,10 +5,10 @@ from homeassistant.core import Event, HomeAssistant
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
+from .actions.handlers import async_setup_services
 from .const import DOMAIN
 from .coordinator import GpoConfigEntry, LineCoordinator
-from .memory import Memory
-from .services import async_setup_services
+from .runtime.memory import Memory
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = (

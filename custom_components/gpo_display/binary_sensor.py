@@ -1,6 +1,5 @@
 """Overheating, and the line's connection."""
 
-from dataclasses import dataclass
 from typing import Final, override
 
 from homeassistant.components.binary_sensor import (
@@ -9,48 +8,37 @@ from homeassistant.components.binary_sensor import (
     BinarySensorEntityDescription,
 )
 from homeassistant.const import EntityCategory
-from homeassistant.core import HomeAssistant
-from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import GpoConfigEntry
-from .entity import DisplayEntity, LineEntity, SettingDescription, async_follow_displays
+from .entities.base import DisplayEntity, LineEntity
+from .entities.platform import offering
+from .sicp.display import Display
 from .sicp.polling import Health
 from .sicp.protocol import commands as c
 
 PARALLEL_UPDATES = 0
 
 
-@dataclass(frozen=True, kw_only=True)
-class _Description(SettingDescription, BinarySensorEntityDescription):
-    pass
-
-
-OVERHEATING: Final = _Description(
+CONNECTION: Final = BinarySensorEntityDescription(
+    key="connection",
+    device_class=BinarySensorDeviceClass.CONNECTIVITY,
+    entity_category=EntityCategory.DIAGNOSTIC,
+)
+OVERHEATING: Final = BinarySensorEntityDescription(
     key="overheating",
-    commands=(c.TEMPERATURE, c.SHUTDOWN_TEMPERATURE),
     device_class=BinarySensorDeviceClass.PROBLEM,
     entity_category=EntityCategory.DIAGNOSTIC,
 )
 
 
-async def async_setup_entry(
-    hass: HomeAssistant, entry: GpoConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
-) -> None:
-    """Set up the binary sensors."""
-    async_add_entities([Connection(entry.runtime_data, "connection")])
-    await async_follow_displays(
-        entry,
-        async_add_entities,
-        lambda screen: (
-            [(Overheating, OVERHEATING)]
-            if all(map(screen.display.has, OVERHEATING.commands))
-            else []
-        ),
-    )
-
-
 class Overheating(DisplayEntity, BinarySensorEntity):
     """On when the display is close to shutting itself down."""
+
+    commands = (c.TEMPERATURE, c.SHUTDOWN_TEMPERATURE)
+
+    @classmethod
+    @override
+    def fits(cls, display: Display, key: str) -> bool:
+        return all(map(display.has, cls.commands))
 
     @property
     @override
@@ -60,9 +48,6 @@ class Overheating(DisplayEntity, BinarySensorEntity):
 
 class Connection(LineEntity, BinarySensorEntity):
     """Off while the line cannot be opened, or nothing on it answers."""
-
-    _attr_device_class = BinarySensorDeviceClass.CONNECTIVITY
-    _attr_entity_category = EntityCategory.DIAGNOSTIC
 
     @override
     async def async_added_to_hass(self) -> None:
@@ -75,3 +60,6 @@ class Connection(LineEntity, BinarySensorEntity):
         if self.coordinator.data is not Health.OK:
             return False
         return True if self.coordinator.line.traffic.connections else None
+
+
+async_setup_entry = offering({Overheating: [OVERHEATING], Connection: [CONNECTION]})

@@ -6,12 +6,10 @@ from typing import Any, Final, override
 
 from homeassistant.components.button import ButtonEntity, ButtonEntityDescription
 from homeassistant.const import EntityCategory
-from homeassistant.core import HomeAssistant
-from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util import dt as dt_util
 
-from .coordinator import GpoConfigEntry
-from .entity import DisplayEntity, SettingDescription, async_follow_displays
+from .entities.base import DisplayEntity
+from .entities.platform import offering
 from .errors import translated
 from .sicp.display import Display
 from .sicp.protocol import commands as c
@@ -21,12 +19,10 @@ PARALLEL_UPDATES = 0
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Description(SettingDescription, ButtonEntityDescription):
+class _Description(ButtonEntityDescription):
     needs: c.Command[Any]
     press: Callable[[Display], Awaitable[None]]
     entity_category: EntityCategory | None = EntityCategory.CONFIG
-    # A button shows no value, so it has nothing more polled.
-    commands: tuple[c.Command[Any], ...] = (c.POWER,)
 
 
 BUTTONS: Final = (
@@ -41,23 +37,17 @@ BUTTONS: Final = (
 )
 
 
-async def async_setup_entry(
-    hass: HomeAssistant, entry: GpoConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
-) -> None:
-    """Set up the buttons."""
-    await async_follow_displays(
-        entry,
-        async_add_entities,
-        lambda screen: [
-            (DisplayButton, button) for button in BUTTONS if screen.display.has(button.needs)
-        ],
-    )
-
-
 class DisplayButton(DisplayEntity, ButtonEntity):
     """A button."""
 
     entity_description: _Description
+    # A button shows no value, so it has nothing more polled.
+    commands = (c.POWER,)
+
+    @classmethod
+    @override
+    def fits(cls, display: Display, key: str) -> bool:
+        return any(button.key == key and display.has(button.needs) for button in BUTTONS)
 
     @property
     @override
@@ -66,5 +56,8 @@ class DisplayButton(DisplayEntity, ButtonEntity):
 
     @override
     async def async_press(self) -> None:
-        with translated(self.screen.name):
+        with translated(self.device.name):
             await self.entity_description.press(self.display)
+
+
+async_setup_entry = offering({DisplayButton: BUTTONS})

@@ -10,14 +10,14 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 
-from . import options
-from .clock_keeper import ClockKeeper
 from .const import CONF_KEEP_CLOCKS, CONF_POLL_INTERVAL, DOMAIN, LOGGER
-from .memory import Memory
-from .outages import OutageReporter
-from .screen import Screen
+from .runtime import options
+from .runtime.clock_keeper import ClockKeeper
+from .runtime.device import DisplayDevice
+from .runtime.memory import Memory
+from .runtime.outages import OutageReporter
 from .sicp.line import Line
-from .sicp.polling import Chain, Health
+from .sicp.polling import Health, PolledDisplays
 
 type GpoConfigEntry = ConfigEntry[LineCoordinator]
 
@@ -44,12 +44,12 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
             always_update=False,
         )
         self.line = Line(entry.data[CONF_DEVICE], options.timing(entry.options))
-        self.chain = Chain(self.line, interval)
-        self.screens: dict[str, Screen] = {}
-        self.on_new_screen: list[Callable[[Screen], None]] = []
-        self.data = self.chain.health
+        self.polled = PolledDisplays(self.line, interval)
+        self.devices: dict[str, DisplayDevice] = {}
+        self.on_new_device: list[Callable[[DisplayDevice], None]] = []
+        self.data = self.polled.health
         self._memory = Memory(hass, entry.entry_id)
-        self._outages = OutageReporter(hass, entry, self.chain)
+        self._outages = OutageReporter(hass, entry, self.polled)
         self._clocks = ClockKeeper(hass, entry) if self._options[CONF_KEEP_CLOCKS] else None
 
     @property
@@ -65,29 +65,29 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         """Make the devices and begin polling. Waits for nothing on the wire."""
         await self._memory.async_load()
         await self.async_follow_subentries()
-        self.chain.on_health.add(self._on_health)
+        self.polled.on_health.add(self._on_health)
         self.line.start()
         # A coordinator polls only while it has a listener, and every entity may be disabled.
         self.config_entry.async_on_unload(self.async_add_listener(lambda: None))
 
     @override
     async def _async_update_data(self) -> Health:
-        self.chain.poll()
-        self._outages.check(self.screens.values())
+        self.polled.poll()
+        self._outages.check(self.devices.values())
         if self._clocks:
-            self._clocks.check(self.screens.values())
-        return self.chain.health
+            self._clocks.check(self.devices.values())
+        return self.polled.health
 
     @callback
     def _on_health(self) -> None:
-        self._outages.check(self.screens.values())
-        self.data = self.chain.health
+        self._outages.check(self.devices.values())
+        self.data = self.polled.health
         self.async_update_listeners()
 
     @override
     async def async_shutdown(self) -> None:
         await super().async_shutdown()
-        await self.chain.close()
+        await self.polled.close()
         self._outages.withdraw_issue()
         await self._memory.async_flush()
 
@@ -96,14 +96,14 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         self._register_line()
         subentries = self.config_entry.subentries
         for subentry in subentries.values():
-            if (screen := self.screens.get(subentry.subentry_id)) is None:
-                self._add_screen(subentry)
-            elif screen.follow_subentry():
-                self.chain.refresh(screen.display)
-        for screen in [self.screens.pop(key) for key in self.screens.keys() - subentries.keys()]:
-            while screen.on_remove:
-                screen.on_remove.pop()()
-            await self.chain.remove(screen.display)
+            if (device := self.devices.get(subentry.subentry_id)) is None:
+                self._add_device(subentry)
+            elif device.follow_subentry():
+                self.polled.refresh(device.display)
+        for device in [self.devices.pop(key) for key in self.devices.keys() - subentries.keys()]:
+            while device.on_remove:
+                device.on_remove.pop()()
+            await self.polled.remove(device.display)
 
     def _register_line(self) -> None:
         entry = self.config_entry
@@ -117,12 +117,12 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         macs = {(dr.CONNECTION_NETWORK_MAC, entry.unique_id)} if entry.unique_id else set()
         registry.async_update_device(self.device_id, new_connections=macs)
 
-    def _add_screen(self, subentry: ConfigSubentry) -> None:
-        screen = Screen(self.hass, self.config_entry, subentry, self.line, self.device_id)
-        self.screens[screen.id] = screen
-        screen.on_remove.append(self._memory.keep(screen.id, screen.display))
+    def _add_device(self, subentry: ConfigSubentry) -> None:
+        device = DisplayDevice(self.hass, self.config_entry, subentry, self.line, self.device_id)
+        self.devices[device.id] = device
+        device.on_remove.append(self._memory.keep(device.id, device.display))
         if self._clocks:
-            screen.on_remove.append(self._clocks.keep(screen))
-        self.chain.add(screen.display)
-        for add_entities in self.on_new_screen:
-            add_entities(screen)
+            device.on_remove.append(self._clocks.keep(device))
+        self.polled.add(device.display)
+        for add_entities in self.on_new_device:
+            add_entities(device)

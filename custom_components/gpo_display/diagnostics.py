@@ -28,7 +28,7 @@ async def async_get_config_entry_diagnostics(
         "line": {
             "device": f"{scheme}://{REDACTED}" if scheme else line.target,
             "options": dict(entry.options),
-            "health": coordinator.chain.health.value,
+            "health": coordinator.polled.health.value,
             "error": line.error
             and {"reason": line.error.reason, **async_redact_data(line.error.details, {"target"})},
             "connections": traffic.connections,
@@ -37,7 +37,7 @@ async def async_get_config_entry_diagnostics(
             "waiting": {p.name.lower(): line.queue.waiting(p) for p in Priority},
         },
         "bridge": bridge and async_redact_data(asdict(bridge), {"mac", "host", "name"}),
-        "displays": [_describe(display) for display in coordinator.chain.displays],
+        "displays": [_describe(display) for display in coordinator.polled.displays],
         "last_frames": [
             f"{at - now:8.3f} {direction} {frame}" for at, direction, frame in traffic.frames
         ],

@@ -1,6 +1,5 @@
 """A display's main entity: power, source, volume and mute."""
 
-from dataclasses import dataclass
 from typing import Final, override
 
 from homeassistant.components.media_player import (
@@ -10,12 +9,11 @@ from homeassistant.components.media_player import (
     MediaPlayerState,
 )
 from homeassistant.components.media_player import MediaPlayerEntityFeature as Feature
-from homeassistant.core import HomeAssistant
-from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import GpoConfigEntry
-from .entity import DisplayEntity, SettingDescription, async_follow_displays
+from .entities.base import DisplayEntity
+from .entities.platform import offering
 from .errors import translated
+from .sicp.display import Display
 from .sicp.protocol import commands as c
 from .sicp.tasks import is_muted, set_mute, step_volume
 
@@ -30,28 +28,22 @@ _STATES: Final = {
 }
 
 
-@dataclass(frozen=True, kw_only=True)
-class _Description(SettingDescription, MediaPlayerEntityDescription):
-    pass
-
-
-PLAYER: Final = _Description(
+PLAYER: Final = MediaPlayerEntityDescription(
     key="media_player",
     name=None,
     device_class=MediaPlayerDeviceClass.TV,
-    commands=(c.POWER, c.SOURCE, c.VOLUME, c.MUTE),
 )
-
-
-async def async_setup_entry(
-    hass: HomeAssistant, entry: GpoConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
-) -> None:
-    """Set up a media player for each display."""
-    await async_follow_displays(entry, async_add_entities, lambda _: [(DisplayPlayer, PLAYER)])
 
 
 class DisplayPlayer(DisplayEntity, MediaPlayerEntity):
     """A display as a media player."""
+
+    commands = (c.POWER, c.SOURCE, c.VOLUME, c.MUTE)
+
+    @classmethod
+    @override
+    def fits(cls, display: Display, key: str) -> bool:
+        return True
 
     @property
     @override
@@ -71,12 +63,12 @@ class DisplayPlayer(DisplayEntity, MediaPlayerEntity):
     @property
     @override
     def source(self) -> str | None:
-        return self.screen.current_source
+        return self.device.current_source
 
     @property
     @override
     def source_list(self) -> list[str]:
-        return self.screen.source_labels
+        return self.device.source_labels
 
     @property
     @override
@@ -99,7 +91,7 @@ class DisplayPlayer(DisplayEntity, MediaPlayerEntity):
 
     @override
     async def async_select_source(self, source: str) -> None:
-        await self.screen.async_select_source(source)
+        await self.device.async_select_source(source)
 
     @override
     async def async_set_volume_level(self, volume: float) -> None:
@@ -107,15 +99,18 @@ class DisplayPlayer(DisplayEntity, MediaPlayerEntity):
 
     @override
     async def async_volume_up(self) -> None:
-        with translated(self.screen.name):
+        with translated(self.device.name):
             await step_volume(self.display, _VOLUME_STEP)
 
     @override
     async def async_volume_down(self) -> None:
-        with translated(self.screen.name):
+        with translated(self.device.name):
             await step_volume(self.display, -_VOLUME_STEP)
 
     @override
     async def async_mute_volume(self, mute: bool) -> None:
-        with translated(self.screen.name):
+        with translated(self.device.name):
             await set_mute(self.display, mute)
+
+
+async_setup_entry = offering({DisplayPlayer: [PLAYER]})

@@ -1,7 +1,7 @@
 """Settings that are numbers. Their ranges come from the command table."""
 
 import math
-from dataclasses import dataclass
+from functools import partial
 from typing import Final, cast, override
 
 from homeassistant.components.number import (
@@ -11,37 +11,31 @@ from homeassistant.components.number import (
     NumberMode,
 )
 from homeassistant.const import LIGHT_LUX, PERCENTAGE, EntityCategory, UnitOfTemperature
-from homeassistant.core import HomeAssistant
-from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util.unit_conversion import TemperatureDeltaConverter
 
-from .coordinator import GpoConfigEntry
-from .entity import DisplayEntity, SettingDescription, async_follow_displays, writable
+from .entities.base import DisplayEntity
+from .entities.platform import offering
 from .sicp.protocol import Number
 
 PARALLEL_UPDATES = 0
 
 
-@dataclass(frozen=True, kw_only=True)
-class _Description(SettingDescription, NumberEntityDescription):
-    """By default, a setting that is rarely changed."""
-
-    entity_category: EntityCategory | None = EntityCategory.CONFIG
-    entity_registry_enabled_default: bool = False
-    mode: NumberMode | None = NumberMode.BOX
-    native_step: float | None = 1
-
-
+_rarely_changed = partial(
+    NumberEntityDescription,
+    entity_category=EntityCategory.CONFIG,
+    entity_registry_enabled_default=False,
+    mode=NumberMode.BOX,
+    native_step=1,
+)
 NUMBERS: Final = (
-    _Description(
+    NumberEntityDescription(
         key="brightness",
         native_unit_of_measurement=PERCENTAGE,
         mode=NumberMode.SLIDER,
-        entity_category=None,
-        entity_registry_enabled_default=True,
+        native_step=1,
     ),
     *(
-        _Description(
+        _rarely_changed(
             key=key,
             device_class=NumberDeviceClass.TEMPERATURE,
             native_unit_of_measurement=UnitOfTemperature.CELSIUS,
@@ -49,37 +43,23 @@ NUMBERS: Final = (
         for key in ("fan_start_temperature", "shutdown_temperature")
     ),
     *(
-        _Description(
+        _rarely_changed(
             key=key,
             device_class=NumberDeviceClass.ILLUMINANCE,
             native_unit_of_measurement=LIGHT_LUX,
         )
         for key in ("ambient_min", "ambient_max")
     ),
-    _Description(key="on_timer_volume", native_unit_of_measurement=PERCENTAGE),
-    _Description(key="wall_columns"),
-    _Description(key="wall_rows"),
-    _Description(key="wall_position"),
-    _Description(key="wall_edge_horizontal"),
-    _Description(key="wall_edge_vertical"),
+    _rarely_changed(key="on_timer_volume", native_unit_of_measurement=PERCENTAGE),
+    _rarely_changed(key="wall_columns"),
+    _rarely_changed(key="wall_rows"),
+    _rarely_changed(key="wall_position"),
+    _rarely_changed(key="wall_edge_horizontal"),
+    _rarely_changed(key="wall_edge_vertical"),
 )
 DIFFERENCES: Final = (
-    _Description(key="fan_hysteresis", device_class=NumberDeviceClass.TEMPERATURE_DELTA),
+    _rarely_changed(key="fan_hysteresis", device_class=NumberDeviceClass.TEMPERATURE_DELTA),
 )
-
-
-async def async_setup_entry(
-    hass: HomeAssistant, entry: GpoConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
-) -> None:
-    """Set up the numbers."""
-    await async_follow_displays(
-        entry,
-        async_add_entities,
-        lambda screen: [
-            *writable(screen, SettingNumber, NUMBERS),
-            *writable(screen, TemperatureDifference, DIFFERENCES),
-        ],
-    )
 
 
 class SettingNumber(DisplayEntity, NumberEntity):
@@ -135,3 +115,6 @@ class TemperatureDifference(SettingNumber):
     def _from_native(self, value: float) -> float:
         unit = self.native_unit_of_measurement
         return TemperatureDeltaConverter.convert(value, unit, UnitOfTemperature.CELSIUS)
+
+
+async_setup_entry = offering({SettingNumber: NUMBERS, TemperatureDifference: DIFFERENCES})

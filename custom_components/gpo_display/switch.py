@@ -1,16 +1,16 @@
 """Settings that are on or off, and the power of a whole line."""
 
 import asyncio
-from dataclasses import dataclass
+from functools import partial
 from typing import Any, Final, override
 
 from homeassistant.components.switch import SwitchEntity, SwitchEntityDescription
 from homeassistant.const import EntityCategory
-from homeassistant.core import HomeAssistant
-from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.entity import EntityDescription
 
-from .coordinator import GpoConfigEntry, LineCoordinator
-from .entity import DisplayEntity, LineEntity, SettingDescription, async_follow_displays, writable
+from .coordinator import LineCoordinator
+from .entities.base import DisplayEntity, LineEntity
+from .entities.platform import offering
 from .errors import raise_failures, translated
 from .sicp.protocol import commands as c
 from .sicp.tasks import power_all
@@ -18,27 +18,14 @@ from .sicp.tasks import power_all
 PARALLEL_UPDATES = 0
 
 
-@dataclass(frozen=True, kw_only=True)
-class _Description(SettingDescription, SwitchEntityDescription):
-    entity_category: EntityCategory | None = EntityCategory.CONFIG
-
-
+ALL_DISPLAYS: Final = SwitchEntityDescription(key="all_displays")
+_setting = partial(SwitchEntityDescription, entity_category=EntityCategory.CONFIG)
 SWITCHES: Final = (
-    _Description(key="auto_dimming"),
-    _Description(key="on_timer"),
-    _Description(key="off_timer"),
-    _Description(key="video_wall", entity_registry_enabled_default=False),
+    _setting(key="auto_dimming"),
+    _setting(key="on_timer"),
+    _setting(key="off_timer"),
+    _setting(key="video_wall", entity_registry_enabled_default=False),
 )
-
-
-async def async_setup_entry(
-    hass: HomeAssistant, entry: GpoConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
-) -> None:
-    """Set up the switches."""
-    async_add_entities([AllDisplays(entry.runtime_data)])
-    await async_follow_displays(
-        entry, async_add_entities, lambda screen: writable(screen, SettingSwitch, SWITCHES)
-    )
 
 
 class SettingSwitch(DisplayEntity, SwitchEntity):
@@ -61,14 +48,14 @@ class SettingSwitch(DisplayEntity, SwitchEntity):
 class AllDisplays(LineEntity, SwitchEntity):
     """On while any display of the line is."""
 
-    def __init__(self, coordinator: LineCoordinator) -> None:
-        super().__init__(coordinator, "all_displays")
+    def __init__(self, coordinator: LineCoordinator, description: EntityDescription) -> None:
+        super().__init__(coordinator, description)
         self._one_at_a_time = asyncio.Lock()
 
     @override
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
-        self.async_on_remove(self.coordinator.chain.on_status.add(self._handle_coordinator_update))
+        self.async_on_remove(self.coordinator.polled.on_status.add(self._handle_coordinator_update))
 
     @property
     @override
@@ -78,7 +65,7 @@ class AllDisplays(LineEntity, SwitchEntity):
     @property
     @override
     def is_on(self) -> bool | None:
-        displays = self.coordinator.chain.displays
+        displays = self.coordinator.polled.displays
         states = {display.value(c.POWER) for display in displays if not display.power.lost}
         states.discard(None)
         return states != {c.OFF} if states else None
@@ -93,8 +80,11 @@ class AllDisplays(LineEntity, SwitchEntity):
 
     async def _async_power(self, *, on: bool) -> None:
         coordinator = self.coordinator
-        screens = {screen.display: screen for screen in coordinator.screens.values()}
+        devices = {device.display: device for device in coordinator.devices.values()}
         with translated(coordinator.config_entry.title):
             async with self._one_at_a_time:
-                outcome = await power_all(coordinator.line, screens, on=on)
-        raise_failures([(screens[d].name, error) for d, error in outcome.failures.items()])
+                outcome = await power_all(coordinator.line, devices, on=on)
+        raise_failures([(devices[d].name, error) for d, error in outcome.failures.items()])
+
+
+async_setup_entry = offering({SettingSwitch: SWITCHES, AllDisplays: [ALL_DISPLAYS]})

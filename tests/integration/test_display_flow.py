@@ -38,7 +38,7 @@ async def test_a_loaded_line_is_rescanned_while_it_keeps_working(rig, hass):
 
 async def test_a_line_too_busy_for_a_flow_says_so(rig, hass, monkeypatch):
     await rig.start("dk")
-    monkeypatch.setattr("custom_components.gpo_display.sicp.line.jobs.QUEUE_LIMIT", 0)
+    monkeypatch.setattr("custom_components.gpo_display.sicp.line.queue.QUEUE_LIMIT", 0)
     flow = await rig.submit(await rig.add_display_flow(), {"set_ids": "2"})
     assert flow["errors"] == {"base": "queue_full"}
     flow = await rig.submit(await rig.entry.start_reconfigure_flow(hass), "network")

@@ -60,7 +60,11 @@ async def test_actions_and_fields(rig, hass):
 
 
 def test_errors():
-    source = "".join(path.read_text() for path in INTEGRATION.glob("*.py"))
+    source = "".join(
+        path.read_text()
+        for path in INTEGRATION.rglob("*.py")
+        if "sicp" not in path.parts and "flows" not in path.parts
+    )
     own = set(re.findall(r'(?:invalid\(|translation_key=)\s*"(\w+)"', source)) - {"line"}
     assert set(TEXTS["exceptions"]) == own | (MESSAGES.keys() - NOT_RAISED)
     for reason in MESSAGES.keys() - NOT_RAISED:

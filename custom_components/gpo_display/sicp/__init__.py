@@ -1,8 +1,10 @@
 """Control GPO displays over SICP, on a serial port or TCP. Needs no Home Assistant."""
 
+from . import old_paths
 from .display import Display
 from .line import Line, Timing
-from .polling import Chain, Health
+from .polling import Health
+from .polling import PolledDisplays as Chain
 from .protocol import (
     FAMILIES,
     BadReplyError,
@@ -24,3 +26,5 @@ __all__ = [
     "Frame", "FrameReader", "Health", "Line", "NoAnswerError", "NotAloneError",
     "NotConnectedError", "RefusedError", "SicpError", "Timing", "commands",
 ]  # fmt: skip
+
+old_paths.install(__name__)

@@ -10,7 +10,7 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 from custom_components.gpo_display.sicp.display import Display
 from custom_components.gpo_display.sicp.emulator import Fault, Manner, TcpBridge
 from custom_components.gpo_display.sicp.line import Line
-from custom_components.gpo_display.sicp.polling import Chain
+from custom_components.gpo_display.sicp.polling import PolledDisplays
 from custom_components.gpo_display.sicp.protocol import FAMILIES, SicpError
 from custom_components.gpo_display.sicp.protocol import commands as c
 from tests.virtual_time import VirtualTime, now
@@ -36,20 +36,20 @@ class LineMachine(RuleBasedStateMachine):
         self.emulated.on_exchange = lambda _, reply: self.executed[reply].append(now())
         self.bridge = await TcpBridge(self.emulated).__aenter__()
         line = Line(self.bridge.url)
-        self.chain = Chain(line)
+        self.polled = PolledDisplays(line)
         self.displays = {
             d.set_id: Display(line, d.set_id, FAMILIES[d.family]) for d in self.emulated.displays
         }
         for display in self.displays.values():
             display.watch(REGISTERS, lambda: None)
-            self.chain.add(display)
+            self.polled.add(display)
         line.start()
         self.ticker = asyncio.create_task(self.tick())
 
     async def tick(self):
         while True:
             await asyncio.sleep(5)
-            self.chain.poll()
+            self.polled.poll()
 
     def call(self, coroutine):
         self.calls.append(self.runner.get_loop().create_task(coroutine))
@@ -58,7 +58,7 @@ class LineMachine(RuleBasedStateMachine):
     @rule(set_id=set_ids, row=rows, value=st.integers(0, 100))
     def write_then_read(self, set_id, row, value):
         async def exchange():
-            line, address = self.chain.line, f"{set_id:03}"
+            line, address = self.polled.line, f"{set_id:03}"
             began = now()
             acknowledgement = await line.exchange(row.write_request(address, b"%03d" % value))
             assert acknowledgement.payload in (b"%03d#" % value, b"RROR")
@@ -152,7 +152,7 @@ class LineMachine(RuleBasedStateMachine):
                     assert display.value(row) == int(emulated.registers[register])
         finally:
             self.ticker.cancel()
-            await self.chain.close()
+            await self.polled.close()
             await self.bridge.__aexit__()
             self.time.stop()
 

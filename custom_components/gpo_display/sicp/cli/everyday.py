@@ -10,7 +10,7 @@ from typing import Annotated, Any, Final
 import typer
 
 from ..display import Display
-from ..polling import POLL_SECONDS, Chain
+from ..polling import POLL_SECONDS, PolledDisplays
 from ..protocol import Command, NoAnswerError, Plain, address_of, fold, parse_set_ids, plain
 from ..protocol import commands as c
 from ..tasks import (
@@ -194,15 +194,15 @@ async def watch(
                 print(f"{at}  {display.set_id:3}  {name} {output.word(value)}", flush=True)
 
     async with session.displays(parse_set_ids(set_ids)) as displays:
-        chain = Chain(displays[0].line, interval)
+        polled = PolledDisplays(displays[0].line, interval)
         for display in displays:
             display.watch(rows, partial(print_changes, display))
-            chain.add(display)
+            polled.add(display)
         try:
             with suppress(TimeoutError):
                 async with asyncio.timeout(duration or None):
                     while True:
                         await asyncio.sleep(interval)
-                        chain.poll()
+                        polled.poll()
         finally:
-            await chain.close()
+            await polled.close()

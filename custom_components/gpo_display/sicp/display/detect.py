@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..line import Line
+from ..line import Line, RequestOptions
 from ..protocol import (
     AUTO,
     DK,
@@ -37,7 +37,7 @@ async def detect_family(
         nonlocal silent
         request = command.read_request(address_of(set_id), command.reads[form])
         try:
-            await line.exchange(request, priority, wait=wait)
+            await line.send(request, RequestOptions(priority, wait=wait))
         except RefusedError:
             return False
         except NoAnswerError:

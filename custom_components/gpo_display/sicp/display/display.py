@@ -1,43 +1,127 @@
-"""One display: typed get and set, with patience while its power changes."""
+"""One display as callers see it."""
 
 import asyncio
 from collections import defaultdict
-from collections.abc import Awaitable, Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any, Final, cast
 
-from ..line import Line
-from ..protocol import (
-    AUTO,
-    BadReplyError,
-    BadValueError,
-    Command,
-    Family,
-    Frame,
-    NoAnswerError,
-    Priority,
-    RefusedError,
-    Request,
-    T,
-)
+from ..line import TRIES, Line, RequestOptions
+from ..protocol import AUTO, BadValueError, Command, Family, Priority, T, plain
 from ..protocol import commands as c
-from .merging import MergedWrites, Values
-from .reader import NOT_READY, DisplayReader
-from .state import loop_time
+from .abilities import Abilities
+from .merging import Values
+from .parts import Forward, Parts
+from .power import PowerTracker
+from .reader import Reader
+from .readings import IN_STANDBY
+from .writer import Writer
 
-RETRY_SECONDS: Final = 1.0
+OVERHEATING_MARGIN: Final = 5
 
 
-class Display(DisplayReader):
-    """A display on a line."""
+class Display:
+    """A display on a line: typed get and set. Its parts own the state."""
 
     def __init__(self, line: Line, set_id: int, family: Family = AUTO) -> None:
-        super().__init__(line, set_id, family)
+        self.line = line
+        self.power = PowerTracker(line.timing.warm_up)
+        self.abilities = has = Abilities(family)
+        self.parts = parts = Parts(line, c.SET_ID.parse(set_id), has, self.power)
+        self.readings = known = parts.readings
+        self.reader = Reader(parts)
+        self.writer = Writer(parts, self.reader)
         self.volume_lock = asyncio.Lock()
         """Held by whoever changes the volume relative to what it is."""
-        self._writes: defaultdict[tuple[str, int], MergedWrites] = defaultdict(MergedWrites)
-        self._awaiting_power = asyncio.Lock()
+        self.has, self.can_read, self.can_write = has.has, has.can_read, has.can_write
+        self.row, self.lacks, self.working_reads = has.row, has.lacks, has.working_reads
+        self.rested, self.answered, self.seen_at = has.rested, has.answered, known.seen_at
+        self.is_watched, self.may_have_changed = known.is_watched, known.may_have_changed
+        self.on_status, self.on_memory = parts.on_status, known.on_memory
+        self.await_power, self.store, self.stale = self.writer.await_power, known.store, known.stale
+        self.family = family
+
+    set_id = Forward[int]("parts")
+    address = Forward[str]("parts")
+    sources = Forward[tuple[str, ...]]("abilities")
+    added_sources = Forward[tuple[str, ...]]("abilities")
+    audible_volume = Forward[int]("readings")
+
+    @property
+    def family(self) -> Family:
+        """The display's family, which may be set when it becomes known."""
+        return self.abilities.family
+
+    @family.setter
+    def family(self, family: Family) -> None:
+        self.abilities.family = family
+        self.power.must_report = family.reports_power
+        self.rested.clear()
+        self.parts.publish_status()
+
+    @property
+    def available(self) -> bool:
+        """Whether commands can be expected to arrive."""
+        return self.line.error is None and not self.power.lost
+
+    @property
+    def overheating(self) -> bool | None:
+        """Whether the display is close to shutting itself down."""
+        temperature, limit = self.value(c.TEMPERATURE), self.value(c.SHUTDOWN_TEMPERATURE)
+        if temperature is None or limit is None:
+            return None
+        return temperature >= limit - OVERHEATING_MARGIN
+
+    def value(self, command: Command[T]) -> T | None:
+        """Return the last known value, without asking the display."""
+        if command.key == c.POWER.key:
+            return cast(T, self.power.shown)
+        if self.power.state == c.OFF and command.key in IN_STANDBY:
+            return cast(T, IN_STANDBY[command.key])
+        return self.readings.values.get(command.key)
+
+    def watch(
+        self, commands: Iterable[Command[Any]], callback: Callable[[], None]
+    ) -> Callable[[], None]:
+        """Have these settings polled and their changes reported, until undone."""
+        undo = [self.readings.watchers[command.key].add(callback) for command in commands]
+        undo.append(self.on_status.add(callback))
+
+        def unwatch() -> None:
+            for remove in undo:
+                remove()
+
+        return unwatch
+
+    async def read_power(
+        self, priority: Priority = Priority.COMMAND, *, brief: bool = False, tries: int = TRIES
+    ) -> str:
+        """Ask for the power state, and return the answer, believed or not."""
+        options = self.parts.briefly(priority, tries) if brief else RequestOptions(priority, tries)
+        return await self.reader.read_power(options)
+
+    async def read(
+        self,
+        row: Command[Any],
+        priority: Priority = Priority.COMMAND,
+        *,
+        tries: int = TRIES,
+        wait: float | None = None,
+    ) -> bytes:
+        """Read a row's frame without waiting for warm-up, and keep every value in it."""
+        return await self.reader.read(row, RequestOptions(priority, tries, wait))
+
+    async def send_power(
+        self,
+        target: str,
+        priority: Priority = Priority.COMMAND,
+        *,
+        tries: int = TRIES,
+        wait: float | None = None,
+    ) -> None:
+        """Write the power state without waiting for warm-up."""
+        await self.writer.send_power(target, RequestOptions(priority, tries, wait))
 
     async def get(self, command: Command[T]) -> T:
         """Read a setting now."""
@@ -46,7 +130,7 @@ class Display(DisplayReader):
             raise self.lacks("not_readable", command)
         if row is c.POWER:
             return cast(T, await self.read_power())
-        return self._decode(row, await self._when_ready(partial(self.read, row)))
+        return row.decode(await self.writer.when_ready(partial(self.reader.read, row)))
 
     async def set(self, command: Command[T], value: T) -> None:
         """Change a setting. The acknowledged value is then in `value()`."""
@@ -58,20 +142,37 @@ class Display(DisplayReader):
         for command, given in values.items():
             row = self._writable(command)
             frames[row.slot][row] = row.parse_for_writing(given)
-        for slot, changes in frames.items():
-            row, value = next(iter(changes.items()))
-            if not row.repeatable:
-                await self._press(row, value)
-            else:
-                write = self._write_power if row is c.POWER else self._write_setting
-                await self._writes[slot].submit(changes, write)
+        for changes in frames.values():
+            await self.writer.write(changes)
 
     async def set_when_sent(self, command: Command[T], produce: Callable[[], T]) -> None:
         """Write a value that is worked out as its frame goes onto the wire."""
         row = self._writable(command)
-        await self._when_ready(
-            partial(self._send, row, lambda: row.value.encode(row.parse(produce())))
-        )
+        send = partial(self.writer.send, row, lambda: row.value.encode(row.parse(produce())))
+        await self.writer.when_ready(send)
+
+    def memory(self) -> dict[str, Any]:
+        """Return what cannot be read back from the display after a restart."""
+        return {
+            "power": self.power.state or self.power.remembered,
+            "audible_volume": self.audible_volume,
+            "answered": sorted(self.answered),
+            "assumed": {
+                key: plain(value)
+                for key, row in self.family.commands.items()
+                if not row.reads and (value := self.value(row)) is not None
+            },
+        }
+
+    def recall(self, memory: Mapping[str, Any]) -> None:
+        """Take back what `memory` returned. Nothing is written to the display."""
+        self.power.remembered = memory.get("power")
+        self.audible_volume = memory.get("audible_volume", self.audible_volume)
+        self.answered.update(memory.get("answered", ()))
+        for key, value in memory.get("assumed", {}).items():
+            if (row := self.family.commands.get(key)) and not row.reads:
+                with suppress(BadValueError):
+                    self.readings.values[key] = row.parse(value)
 
     def _addressable(self, command: Command[T]) -> Command[T]:
         if command.key == c.SET_ID.key:
@@ -79,130 +180,6 @@ class Display(DisplayReader):
         return self.row(command)
 
     def _writable(self, command: Command[T]) -> Command[T]:
-        row = self._addressable(command)
-        if not row.write:
+        if not (row := self._addressable(command)).write:
             raise self.lacks("not_writable", command)
         return row
-
-    async def await_power(self) -> None:
-        """Wait until the display reports the power state it was told to take."""
-        async with self._awaiting_power:
-            while self.power.awaited(loop_time()) and not self.power.assumed:
-                with suppress(*NOT_READY, BadReplyError):
-                    await self.read_power(Priority.POWER, brief=True, tries=1)
-                if self.power.awaited(loop_time()):
-                    await self.line.pause(RETRY_SECONDS)
-
-    async def _await_turn_on(self) -> None:
-        await self._writes[c.POWER.slot].idle()
-        if self.power.awaited(loop_time()) == c.ON:
-            await self.await_power()
-
-    @contextmanager
-    def _blaming_standby(self) -> Iterator[None]:
-        try:
-            yield
-        except NOT_READY as error:
-            if self.power.state == c.OFF:
-                raise type(error)("in_standby") from error
-            raise
-
-    async def _when_ready(self, attempt: Callable[[], Awaitable[T]]) -> T:
-        """Do something, waiting and trying again while the display warms up."""
-        while True:
-            await self._await_turn_on()
-            if self.power.state == c.OFF or not self.power.changing(loop_time()):
-                with self._blaming_standby():
-                    return await attempt()
-            with suppress(*NOT_READY):
-                return await attempt()
-            await self.line.pause(RETRY_SECONDS)
-
-    async def _press(self, row: Command[T], value: T) -> None:
-        await self._await_turn_on()
-        request = row.write_request(self.address, row.value.encode(value))
-        with self._blaming_standby():
-            if not request.accepts(await self.line.exchange(request)):
-                raise NoAnswerError("no_answer", code=request.frame.code)
-        # A key may step the source or the volume.
-        self.may_have_changed((c.SOURCE, c.VOLUME))
-
-    async def _write_setting(self, newest: Callable[[], Values]) -> None:
-        await self._when_ready(lambda: self._write_frame(newest()))
-
-    async def _write_frame(self, changes: Values) -> None:
-        row = next(iter(changes))
-        data = bytearray(3)
-        if sum(part.value.size for part in changes) < row.used_bytes:
-            # The rest of the frame may have been changed at the display since the last poll.
-            current = await self.read(row)
-            for part in self.family.sharing(row):
-                if part not in changes:
-                    self._decode(part, current)
-            data[: row.used_bytes] = current[: row.used_bytes]
-        for part, value in changes.items():
-            start = part.value.offset
-            data[start : start + part.value.size] = part.value.encode(value)
-        await self._send(row, lambda: bytes(data))
-
-    async def _send(self, row: Command[Any], data: Callable[[], bytes], **how: Any) -> None:
-        """Write a frame. If another value is acknowledged, find out which holds."""
-        accepted = False
-        sent: Request
-
-        def build() -> Request:
-            nonlocal sent
-            sent = row.write_request(self.address, data())
-            return sent
-
-        def acknowledged(_: Frame) -> None:
-            nonlocal accepted
-            accepted = True
-            self._take_acknowledgement(row, sent.frame.payload)
-
-        reply = await self.line.exchange(build, on_reply=acknowledged, **how)
-        if accepted:
-            return
-        if row is c.POWER and not self.power.assumed:
-            await self.read_power()
-        elif row.reads and row is not c.POWER:
-            await self.read(row)
-        else:
-            self._decode(row, reply.payload)
-            self._take_acknowledgement(row, reply.payload)
-
-    def _take_acknowledgement(self, row: Command[Any], payload: bytes) -> None:
-        self._acknowledged[row.slot] += 1
-        if row is c.POWER:
-            self.power.acknowledged(self._decode(row, payload), loop_time())
-        else:
-            self._keep(self.family.sharing(row), payload)
-        self.publish_status()
-
-    async def send_power(self, target: str, **how: Any) -> None:
-        """Write the power state now, with the options of `Line.exchange`."""
-        await self._send(c.POWER, partial(c.POWER.value.encode, target), **how)
-
-    async def _write_power(self, newest: Callable[[], Values]) -> None:
-        while True:
-            if self.power.awaited(loop_time()) not in (None, newest()[c.POWER]):
-                await self.await_power()
-            target = newest()[c.POWER]
-            excused = self.power.changing(loop_time())
-            was_answering = not self.power.silences
-            timeouts = self.line.traffic.displays[self.address].timeouts
-            timeouts_before = timeouts.total()
-            try:
-                return await self.send_power(target)
-            except NOT_READY as error:
-                if excused:
-                    if self.power.state == target:
-                        return None
-                elif isinstance(error, RefusedError) and timeouts.total() > timeouts_before:
-                    # An unacknowledged try may have worked, and a changing display refuses.
-                    self.power.expect(target, loop_time())
-                else:
-                    if isinstance(error, NoAnswerError) and target == c.OFF and was_answering:
-                        self.power.unacknowledged_off_at = loop_time()
-                    raise
-            await self.line.pause(RETRY_SECONDS)

@@ -20,15 +20,14 @@ from ..protocol import (
     Request,
     public_name,
 )
-from .jobs import Job, JobQueue
+from .exchange import Exchange, Exchanger
 from .listeners import Listeners
 from .port import Port
+from .queue import AS_COMMAND, TRIES, QueuedRequest, RequestOptions, RequestQueue
 from .traffic import Traffic
-from .wire import Attempt, Wire
 
 _LOGGER = logging.getLogger(__name__)
 
-TRIES: Final = 3
 REOPEN_AFTER_SILENCE_SECONDS: Final = 20.0
 _RECONNECT_DELAYS: Final = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 10.0)
 # A bridge refuses a quick reconnect, so the first few refusals are not an outage.
@@ -58,14 +57,14 @@ class Line:
         self.target = target
         self.timing = timing or Timing()
         self.traffic = Traffic()
-        self.queue = JobQueue()
+        self.queue = RequestQueue()
         self.error: NotConnectedError | None = None
         """Why the line is down, while it is."""
         self.on_change = Listeners()
         """Called when `error` comes or goes."""
         self.on_open = Listeners()
         """Called for each new connection."""
-        self._wire = Wire(self.traffic)
+        self._exchanger = Exchanger(self.traffic)
         self._port: Port | None = None
         self._worker: asyncio.Task[None] | None = None
         self._wake = asyncio.Event()
@@ -119,6 +118,33 @@ class Line:
         """Return the time to wait for a display that will probably not answer."""
         return min(self.timing.reply_timeout, self.traffic.usual_wait(address))
 
+    async def send(
+        self,
+        request: Request | Callable[[], Request],
+        options: RequestOptions = AS_COMMAND,
+        on_reply: Callable[[Frame], None] | None = None,
+    ) -> Frame:
+        """Send a request and return its reply, which for a write may hold another value.
+
+        A callable builds the request at the moment of sending. `on_reply` sees an accepted
+        answer even if the caller has been cancelled, because the display acted all the same.
+        """
+        self._raise_if_down()
+        build = request if callable(request) else lambda: request
+        result = asyncio.get_running_loop().create_future()
+        queued = QueuedRequest(build, options, options.tries, on_reply, result)
+        self.queue.add(queued)
+        self._wake.set()
+        self._make_way()
+        try:
+            reply = await queued.result
+        except asyncio.CancelledError:
+            self.queue.discard(queued)
+            raise
+        if reply.kind is Kind.REFUSAL:
+            raise RefusedError("refused", code=reply.code)
+        return reply
+
     async def exchange(
         self,
         request: Request | Callable[[], Request],
@@ -128,42 +154,13 @@ class Line:
         wait: float | None = None,
         on_reply: Callable[[Frame], None] | None = None,
     ) -> Frame:
-        """Send a request and return its reply, which for a write may hold another value.
-
-        A callable builds the request at the moment of sending. `wait` replaces the
-        reply time-out. `on_reply` sees an accepted answer even if the caller has
-        been cancelled, because the display acted all the same.
-        """
-        reply = await self._submit(request, priority, tries, wait, on_reply)
-        assert reply, "a request to every display belongs in broadcast()"
-        if reply.kind is Kind.REFUSAL:
-            raise RefusedError("refused", code=reply.code)
-        return reply
+        """Do as `send`, with the options spelt out."""
+        return await self.send(request, RequestOptions(priority, tries, wait), on_reply)
 
     async def broadcast(self, request: Request) -> None:
         """Send a request that no display answers."""
-        await self._submit(request, Priority.COMMAND, 1, self.brief_wait(EVERY_DISPLAY), None)
-
-    async def _submit(
-        self,
-        request: Request | Callable[[], Request],
-        priority: Priority,
-        tries: int,
-        wait: float | None,
-        on_reply: Callable[[Frame], None] | None,
-    ) -> Frame | None:
-        self._raise_if_down()
-        build = request if callable(request) else lambda: request
-        result = asyncio.get_running_loop().create_future()
-        job = Job(build, priority, tries, wait, on_reply, result)
-        self.queue.add(job)
-        self._wake.set()
-        self._make_way()
-        try:
-            return await job.result
-        except asyncio.CancelledError:
-            self.queue.discard(job)
-            raise
+        with suppress(NoAnswerError):
+            await self.send(request, RequestOptions(tries=1, wait=self.brief_wait(EVERY_DISPLAY)))
 
     def _raise_if_down(self) -> None:
         if self.is_closed or not self._worker:
@@ -174,7 +171,7 @@ class Line:
     def _make_way(self) -> None:
         """Spare a command the full time-out of a poll that will probably fail."""
         if self._doubtful_wait and self.queue.waiting(Priority.COMMAND):
-            self._wire.wait_at_most(self._doubtful_wait)
+            self._exchanger.wait_at_most(self._doubtful_wait)
             self._doubtful_wait = None
 
     async def _run(self) -> None:
@@ -203,7 +200,7 @@ class Line:
 
     async def _use_one_connection(self) -> None:
         """Work until the connection is lost, or so silent that it may be dead."""
-        port = Port(self.target, self._wire.receive, self._interrupt)
+        port = Port(self.target, self._exchanger.receive, self._interrupt)
         await port.open()
         loop = asyncio.get_running_loop()
         holds = loop.call_later(_HOLDS_SECONDS, self._set_error, None)
@@ -219,20 +216,20 @@ class Line:
             await port.close()
 
     def _interrupt(self) -> None:
-        self._wire.wait_at_most(0)
+        self._exchanger.wait_at_most(0)
         self._wake.set()
 
     async def _serve(self, port: Port) -> None:
         loop = asyncio.get_running_loop()
         silent_since = math.inf
         while not port.lost:
-            if not (job := self.queue.take()):
+            if not (queued := self.queue.take()):
                 self._wake.clear()
                 await self._wake.wait()
                 continue
             if not self.traffic.timeouts_in_a_row:
                 silent_since = math.inf
-            await self._work_on(job, port)
+            await self._work_on(queued, port)
             if timeouts := self.traffic.timeouts_in_a_row:
                 silent_since = min(silent_since, loop.time())
                 all_asked = not self.queue.waiting(Priority.POWER) or timeouts > len(SET_IDS)
@@ -241,54 +238,55 @@ class Line:
                     return
             # Let the caller queue its next request, unless an equal already waits: then
             # the caller's work is better done while that one is on the wire.
-            if self.timing.command_gap or not self.queue.waiting(job.priority):
+            if self.timing.command_gap or not self.queue.waiting(queued.options.priority):
                 await asyncio.sleep(self.timing.command_gap)
         raise self._lost()
 
     def _lost(self) -> NotConnectedError:
         return NotConnectedError("connection_lost", target=public_name(self.target))
 
-    async def _work_on(self, job: Job, port: Port) -> None:
-        if job.result.done():
+    async def _work_on(self, queued: QueuedRequest, port: Port) -> None:
+        if queued.result.done():
             return
         try:
-            self._conclude(job, await self._try_once(job, port), port)
+            self._conclude(queued, await self._try_once(queued, port), port)
         except asyncio.CancelledError:
-            job.finish(NotConnectedError("line_closed"))
+            queued.finish(NotConnectedError("line_closed"))
             raise
         except Exception as error:  # The caller's own callbacks must not end the line.
-            job.finish(error)
+            queued.finish(error)
 
-    async def _try_once(self, job: Job, port: Port) -> Attempt:
-        request = job.build()
+    async def _try_once(self, queued: QueuedRequest, port: Port) -> Exchange:
+        request = queued.build()
         address = request.frame.address
-        wait = job.wait or self.timing.reply_timeout
+        wait = queued.options.wait or self.timing.reply_timeout
         self._doubtful_wait = None
-        if job.priority is not Priority.COMMAND:
-            if not job.wait and self.traffic.timeouts_in_a_row >= _TIMEOUTS_BEFORE_HURRYING:
+        if queued.options.priority is not Priority.COMMAND:
+            if (
+                not queued.options.wait
+                and self.traffic.timeouts_in_a_row >= _TIMEOUTS_BEFORE_HURRYING
+            ):
                 wait = self.brief_wait(address)
             elif self.traffic.displays[address].doubtful:
                 self._doubtful_wait = self.brief_wait(address)
-        attempt = self._wire.send(port, request, wait)
+        exchange = self._exchanger.send(port, request, wait)
         self._make_way()
-        await self._wire.finish(attempt)
-        return attempt
+        await self._exchanger.finish(exchange)
+        return exchange
 
-    def _conclude(self, job: Job, attempt: Attempt, port: Port) -> None:
-        request = attempt.request
-        if reply := attempt.reply or attempt.other_value:
+    def _conclude(self, queued: QueuedRequest, exchange: Exchange, port: Port) -> None:
+        request = exchange.request
+        if reply := exchange.reply or exchange.other_value:
             self._failures = 0
-            if job.on_reply and attempt.reply and reply.kind is Kind.ANSWER:
-                asyncio.get_running_loop().call_soon(job.on_reply, reply)
-            job.finish(reply)
+            if queued.on_reply and exchange.reply and reply.kind is Kind.ANSWER:
+                asyncio.get_running_loop().call_soon(queued.on_reply, reply)
+            queued.finish(reply)
             self._set_error(None)
             return
-        job.tries -= 1
-        if job.tries > 0 and request.repeatable and not job.result.done():
-            self.queue.add_again(job)
+        queued.tries -= 1
+        if queued.tries > 0 and request.repeatable and not queued.result.done():
+            self.queue.add_again(queued)
         elif port.lost:
-            job.finish(self._lost())
-        elif request.frame.address == EVERY_DISPLAY:
-            job.finish(None)
+            queued.finish(self._lost())
         else:
-            job.finish(NoAnswerError("no_answer", code=request.frame.code))
+            queued.finish(NoAnswerError("no_answer", code=request.frame.code))

@@ -1,5 +1,6 @@
 """What has passed over a line: counts, reply times and the last frames."""
 
+import asyncio
 import math
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable
@@ -11,6 +12,11 @@ from ..protocol import Frame, Kind
 LOAD_SECONDS: Final = 60
 _FIRST_GUESS_SECONDS: Final = 0.15
 _SHORTEST_WAIT_SECONDS: Final = 0.05
+
+
+def loop_time() -> float:
+    """Return the event loop's clock, on which all waits are measured."""
+    return asyncio.get_running_loop().time()
 
 
 @dataclass(slots=True)

@@ -1,5 +1,5 @@
 """What is due to be read, and the health of the line."""
 
-from .chain import POLL_SECONDS, Chain, Health
+from .polled import POLL_SECONDS, Health, PolledDisplays
 
-__all__ = ["POLL_SECONDS", "Chain", "Health"]
+__all__ = ["POLL_SECONDS", "Health", "PolledDisplays"]

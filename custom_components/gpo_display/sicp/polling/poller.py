@@ -8,8 +8,8 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, Final
 
-from ..display import NOT_READY, Display, detect_family, loop_time
-from ..line import TRIES
+from ..display import NOT_READY, Display, detect_family
+from ..line import TRIES, RequestOptions, loop_time
 from ..protocol import AUTO, Command, NoAnswerError, Priority, SicpError
 from ..protocol import commands as c
 
@@ -136,8 +136,8 @@ class Poller:
             if self._misses[row] >= _MISSES_UNTIL_RESTED:
                 for part in self.display.family.sharing(row):
                     self.display.rested.add(part.key)
-                    self.display.store(part, None)
-        self.display.publish_status()
+                    self.display.readings.store(part, None)
+        self.display.parts.publish_status()
 
     def _most_overdue(self, priority: Priority) -> Command[Any] | None:
         display = self.display
@@ -151,7 +151,7 @@ class Poller:
                 period = REST_SECONDS if key in display.rested else 2 * self._interval
             else:
                 last = display.seen_at.get(key, -math.inf)
-                period = 0 if key in display.stale else _PERIODS[priority] * self._interval
+                period = 0 if key in display.readings.stale else _PERIODS[priority] * self._interval
             if self._elapsed(last, period):
                 due.append((last, len(due), row))
         return min(due)[2] if due else None
@@ -171,7 +171,7 @@ class Poller:
         wait = display.line.brief_wait(display.address) if doubtful else None
         tries = 1 if row.key in display.rested else TRIES
         try:
-            await display.read(row, priority=row.poll, tries=tries, wait=wait)
+            await display.reader.read(row, RequestOptions(row.poll, tries, wait))
         except NOT_READY as error:
             self._failed_at.update(dict.fromkeys(keys, loop_time()))
             if display.power.settled(loop_time()):

@@ -1,9 +1,11 @@
 """The command table: one row a setting. families.py says who has which."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Final, Generic, NamedTuple
 
-from .frame import Frame, Kind
+from .errors import BadReplyError
+from .frame import Frame, Kind, printable
 from .request import Priority, Request
 from .values import ByteNumber, Choice, Day, Flag, Number, Source, T, TimeOfDay, ValueType
 
@@ -54,6 +56,18 @@ class Command(Generic[T]):
     def parse_for_writing(self, given: object) -> T:
         """Check a value to be written. A display can report more than it can be told."""
         return (self.written or self.value).parse(given, self.key)
+
+    def decode(self, payload: bytes) -> T:
+        """Return the value in a reply, or raise BadReplyError."""
+        if (value := self.reading(payload)) is None:
+            raise BadReplyError("bad_reply", setting=self.key, reply=printable(payload))
+        return value
+
+    def reading(self, payload: bytes) -> T | None:
+        """Return the value in a reply, if it holds one."""
+        with suppress(ValueError):
+            return self.value.extract(payload)
+        return None
 
     def read_request(self, address: str, form: Read | None = None) -> Request:
         """Build the request that reads this setting."""

@@ -4,7 +4,7 @@ from .clock import clock_offset, sync_clock
 from .group import Outcome, for_each, power_all
 from .keys import press_keys
 from .raw import raw_request, send_raw
-from .scan import Progress, anything_answers, identify, scan
+from .scanning import Progress, anything_answers, identify, scan
 from .schedule import Schedule, set_schedule
 from .set_id import check_alone, write_set_id
 from .settings import (

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
 from typing import Final
 
-from ..display import Display, DisplayState, loop_time
+from ..display import Display
+from ..line import loop_time
 from ..protocol import commands as c
 
 _DAY: Final = 86400
@@ -38,7 +39,7 @@ async def sync_clock(display: Display, now: Callable[[], datetime]) -> None:
         await display.line.pause(2 * _NEAR_MIDNIGHT.total_seconds())
 
 
-def clock_offset(display: DisplayState, now: datetime) -> float | None:
+def clock_offset(display: Display, now: datetime) -> float | None:
     """Return the seconds by which the display's clock is ahead of local time."""
     if (shown := display.value(c.CLOCK)) is None:
         return None

@@ -6,11 +6,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Final, Generic
 
-from ..display import NOT_READY, RETRY_SECONDS, Display, loop_time
-from ..line import Line
+from ..display import NOT_READY, RETRY_SECONDS, Display
+from ..line import Line, loop_time
 from ..protocol import EVERY_DISPLAY, BadReplyError, NoAnswerError, Priority, SicpError, T
 from ..protocol import commands as c
-from .scan import anything_answers
+from .scanning import anything_answers
 
 _WITNESSES: Final = 5
 
@@ -52,7 +52,7 @@ async def power_all(line: Line, displays: Collection[Display], *, on: bool) -> O
     target = c.ON if on else c.OFF
     # A display still making the opposite change would ignore this one, and seem to follow it.
     busy = [d for d in displays if d.power.awaited(loop_time()) not in (None, target)]
-    await for_each(busy, Display.await_power)
+    await for_each(busy, lambda display: display.await_power())
     # Silence after the wildcard means standby only if the line worked before it.
     awake = [d.set_id for d in displays if d.power.state != c.OFF and not d.power.silences]
     silence_is_off = not on and bool(awake) and await anything_answers(line, awake[:_WITNESSES])
@@ -75,8 +75,7 @@ async def _confirm_power(display: Display, target: str, silence_is_off: bool) ->
                 ):
                     return None
         with suppress(*NOT_READY):
-            wait = display.line.brief_wait(display.address)
-            return await display.send_power(target, priority=Priority.POWER, tries=1, wait=wait)
+            return await display.writer.send_power(target, display.parts.briefly(Priority.POWER))
         await display.line.pause(RETRY_SECONDS)
         if power.awaited(loop_time()) not in (None, target):
             return None  # The user has asked for the opposite since.
@@ -84,10 +83,10 @@ async def _confirm_power(display: Display, target: str, silence_is_off: bool) ->
         return None
     was_lost = power.lost
     try:
-        await display.send_power(target)
+        await display.writer.send_power(target)
     except NoAnswerError:
         if was_lost or not silence_is_off:
             raise
         # It answered until it was told to turn off: a display that is silent in standby.
         power.reported(c.OFF, loop_time())
-        display.publish_status()
+        display.parts.publish_status()

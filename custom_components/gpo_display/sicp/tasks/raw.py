@@ -44,7 +44,7 @@ def _codes(row: c.Command[Any]) -> set[str]:
 
 async def send_raw(display: Display, request: Request) -> dict[str, str]:
     """Send a frame and return the reply, as text and as hex."""
-    reply = await display.line.exchange(request)
+    reply = await display.line.send(request)
     if request.frame.kind is Kind.WRITE:
         display.may_have_changed(display.family.commands.values())
     data = reply.payload.removesuffix(b"#")

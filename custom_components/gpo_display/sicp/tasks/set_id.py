@@ -4,7 +4,7 @@ from ..display import Display
 from ..line import Line
 from ..protocol import SOLE_DISPLAY, NoAnswerError, NotAloneError, address_of
 from ..protocol import commands as c
-from .scan import Progress, no_progress, sweep
+from .scanning import Progress, no_progress, sweep
 
 
 async def check_alone(line: Line, set_id: int | None, progress: Progress = no_progress) -> int:
@@ -18,7 +18,7 @@ async def check_alone(line: Line, set_id: int | None, progress: Progress = no_pr
     noise = traffic.noise_bytes
     began = traffic.heard_at
     try:
-        reply = await line.exchange(c.SET_ID.read_request(SOLE_DISPLAY))
+        reply = await line.send(c.SET_ID.read_request(SOLE_DISPLAY))
     except NoAnswerError:
         if traffic.noise_bytes != noise:
             raise NotAloneError("not_alone") from None
@@ -41,10 +41,10 @@ async def write_set_id(display: Display, new_set_id: int) -> None:
     new_set_id = c.SET_ID.parse(new_set_id)
     request = c.SET_ID.write_request(SOLE_DISPLAY, c.SET_ID.value.encode(new_set_id))
     try:
-        acknowledged = request.accepts(await display.line.exchange(request))
+        acknowledged = request.accepts(await display.line.send(request))
     except NoAnswerError:
         acknowledged = False
     if not acknowledged:
         # The write may have worked all the same.
-        await display.line.exchange(c.POWER.read_request(address_of(new_set_id)))
+        await display.line.send(c.POWER.read_request(address_of(new_set_id)))
     display.set_id = new_set_id

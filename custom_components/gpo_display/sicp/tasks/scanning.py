@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Final
 
-from ..display import NOT_READY, Display, detect_family, loop_time
-from ..line import Line
+from ..display import NOT_READY, Display, detect_family
+from ..line import Line, RequestOptions, loop_time
 from ..protocol import AUTO, SET_IDS, BadReplyError, Family, Priority, RefusedError, address_of
 from ..protocol import commands as c
 
@@ -25,7 +25,7 @@ async def _probe(line: Line, set_id: int, priority: Priority) -> None:
     """Ask briefly. The line's record shows whether a reply came, however late."""
     with suppress(*NOT_READY):
         request = c.POWER.read_request(address_of(set_id))
-        await line.exchange(request, priority, tries=1, wait=SCAN_WAIT_SECONDS)
+        await line.send(request, RequestOptions(priority, 1, SCAN_WAIT_SECONDS))
 
 
 async def sweep(

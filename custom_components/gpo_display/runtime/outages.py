@@ -7,12 +7,12 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import issue_registry as ir
 
-from .const import DOMAIN, LOGGER
-from .markup import escape
-from .screen import Screen
-from .sicp.bridge import diagnose
-from .sicp.polling import Chain, Health
-from .sicp.protocol import public_name
+from ..const import DOMAIN, LOGGER
+from ..markup import escape
+from ..sicp.bridge import diagnose
+from ..sicp.polling import Health, PolledDisplays
+from ..sicp.protocol import public_name
+from .device import DisplayDevice
 
 _ASK_EVERY_SECONDS: Final = 60
 
@@ -20,20 +20,20 @@ _ASK_EVERY_SECONDS: Final = 60
 class OutageReporter:
     """Reports the line as a whole, and a display only while the rest of the line works."""
 
-    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, chain: Chain) -> None:
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, polled: PolledDisplays) -> None:
         self._hass = hass
         self._entry = entry
-        self._chain = chain
-        self._name = public_name(chain.line.target)
+        self._polled = polled
+        self._name = public_name(polled.line.target)
         self._line_reported = False
         self._displays_reported: set[str] = set()
         self._ask_at = 0.0
 
-    def check(self, screens: Iterable[Screen]) -> None:
+    def check(self, devices: Iterable[DisplayDevice]) -> None:
         """Report what has changed since the last check."""
         self._log_line()
-        for screen in screens:
-            self._log_display(screen)
+        for device in devices:
+            self._log_display(device)
         if not self._in_trouble:
             self._ask_at = 0.0
             self.withdraw_issue()
@@ -48,29 +48,29 @@ class OutageReporter:
     @property
     def _in_trouble(self) -> bool:
         # Silence in standby may be normal, but the bridge can tell if it is not.
-        return self._chain.health is not Health.OK or self._chain.all_silent
+        return self._polled.health is not Health.OK or self._polled.all_silent
 
     def _log_line(self) -> None:
-        chain = self._chain
-        if chain.health is not Health.OK and not self._line_reported:
+        polled = self._polled
+        if polled.health is not Health.OK and not self._line_reported:
             self._line_reported = True
-            cause = chain.line.error or "it is open, but no display answers"
+            cause = polled.line.error or "it is open, but no display answers"
             LOGGER.warning("The line %s is unavailable: %s", self._name, cause)
         elif self._line_reported and not self._in_trouble:
             self._line_reported = False
             LOGGER.info("The line %s is back", self._name)
 
-    def _log_display(self, screen: Screen) -> None:
-        if screen.id not in self._displays_reported:
-            if self._chain.lost_alone(screen.display):
-                self._displays_reported.add(screen.id)
-                LOGGER.warning("%s on %s does not answer", screen.name, self._name)
-        elif not screen.display.power.lost:
-            self._displays_reported.remove(screen.id)
-            LOGGER.info("%s on %s answers again", screen.name, self._name)
+    def _log_display(self, device: DisplayDevice) -> None:
+        if device.id not in self._displays_reported:
+            if self._polled.lost_alone(device.display):
+                self._displays_reported.add(device.id)
+                LOGGER.warning("%s on %s does not answer", device.name, self._name)
+        elif not device.display.power.lost:
+            self._displays_reported.remove(device.id)
+            LOGGER.info("%s on %s answers again", device.name, self._name)
 
     async def _ask_bridge(self) -> None:
-        line = self._chain.line
+        line = self._polled.line
         problem = await diagnose(line.target, connected=line.error is None)
         if not problem or not self._in_trouble:
             self.withdraw_issue()

@@ -6,8 +6,8 @@ from typing import Any, Final
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.storage import Store
 
-from .const import DOMAIN
-from .sicp.display import Display
+from ..const import DOMAIN
+from ..sicp.display import Display
 
 STORAGE_VERSION: Final = 1
 _SAVE_DELAY_SECONDS: Final = 10

@@ -12,7 +12,7 @@ _LOGGER = logging.getLogger(__name__)
 
 
 @dataclass(slots=True)
-class Attempt:
+class Exchange:
     """One request on the wire, and what came of it."""
 
     request: Request
@@ -24,59 +24,59 @@ class Attempt:
     over: asyncio.Event = field(default_factory=asyncio.Event)
 
 
-class Wire:
+class Exchanger:
     """Matches replies to requests. It outlives connections, as late replies do."""
 
     def __init__(self, traffic: Traffic) -> None:
         self._traffic = traffic
         self._reader = FrameReader()
         self._debts = Debts()
-        self._attempt: Attempt | None = None
+        self._exchange: Exchange | None = None
         self._timers: list[asyncio.TimerHandle] = []
 
     @property
     def _stray_bytes(self) -> int:
         return self._reader.discarded + len(self._reader.pending)
 
-    def send(self, port: Port, request: Request, wait: float) -> Attempt:
+    def send(self, port: Port, request: Request, wait: float) -> Exchange:
         """Put a request on the wire. `finish` must follow."""
         port.write(bytes(request.frame))
         now = asyncio.get_running_loop().time()
-        self._attempt = attempt = Attempt(request, now, self._stray_bytes)
+        self._exchange = exchange = Exchange(request, now, self._stray_bytes)
         _LOGGER.debug("> %s", request.frame)
         self._traffic.sent(request.frame, now)
         self._debts.note_sent(request)
         self.wait_at_most(0 if port.lost else wait)
-        return attempt
+        return exchange
 
     def wait_at_most(self, seconds: float) -> None:
-        """End the current attempt this long after it was sent."""
-        if attempt := self._attempt:
+        """End the current exchange this long after it was sent."""
+        if exchange := self._exchange:
             loop = asyncio.get_running_loop()
-            self._timers.append(loop.call_at(attempt.sent_at + seconds, attempt.over.set))
+            self._timers.append(loop.call_at(exchange.sent_at + seconds, exchange.over.set))
 
-    async def finish(self, attempt: Attempt) -> None:
-        """Wait until the attempt is answered or its time is up."""
+    async def finish(self, exchange: Exchange) -> None:
+        """Wait until the exchange is answered or its time is up."""
         try:
-            await attempt.over.wait()
-            if not attempt.reply:
+            await exchange.over.wait()
+            if not exchange.reply:
                 # If the event loop was stalled, the reply may be waiting to be read.
                 await asyncio.sleep(0)
         finally:
-            self._attempt = None
+            self._exchange = None
             while self._timers:
                 self._timers.pop().cancel()
-        request = attempt.request
-        self._traffic.occupied(attempt.sent_at, asyncio.get_running_loop().time())
-        if attempt.reply or request.frame.address == EVERY_DISPLAY:
+        request = exchange.request
+        self._traffic.occupied(exchange.sent_at, asyncio.get_running_loop().time())
+        if exchange.reply or request.frame.address == EVERY_DISPLAY:
             return
-        if not attempt.other_value:
-            garbled = self._stray_bytes > attempt.stray_bytes_before
+        if not exchange.other_value:
+            garbled = self._stray_bytes > exchange.stray_bytes_before
             self._traffic.timed_out(request.frame, garbled=garbled)
         # A key press has no second try, so it could not make up for an
         # acknowledgement that an earlier press of the same key took from it.
         if request.repeatable:
-            self._debts.add(request, attempt.sent_at)
+            self._debts.add(request, exchange.sent_at)
 
     def receive(self, data: bytes) -> None:
         """Take bytes from the port."""
@@ -90,23 +90,23 @@ class Wire:
                 self._credit(frame, now)
 
     def _credit(self, reply: Frame, now: float) -> None:
-        attempt = self._attempt
-        if attempt and (attempt.reply or not attempt.request.concerns(reply)):
-            attempt = None
+        exchange = self._exchange
+        if exchange and (exchange.reply or not exchange.request.concerns(reply)):
+            exchange = None
         if debt := self._debts.settle(reply, now):
-            if not attempt or not debt.serves(attempt.request, reply):
+            if not exchange or not debt.serves(exchange.request, reply):
                 self._traffic.displays[reply.address].late_replies += 1
                 # If it fits the request in flight too, nobody knows how long it took.
-                if not (attempt and attempt.request.accepts(reply)):
+                if not (exchange and exchange.request.accepts(reply)):
                     self._traffic.answered(debt.request.frame, reply, now - debt.sent_at)
                 return
             # One of the two is still owed a reply.
-            self._debts.add(attempt.request, attempt.sent_at)
-        if not attempt:
+            self._debts.add(exchange.request, exchange.sent_at)
+        if not exchange:
             return
-        self._traffic.answered(attempt.request.frame, reply, now - attempt.sent_at)
-        if attempt.request.accepts(reply):
-            attempt.reply = reply
-            attempt.over.set()
-        elif attempt.request.frame.kind is Kind.WRITE:
-            attempt.other_value = reply
+        self._traffic.answered(exchange.request.frame, reply, now - exchange.sent_at)
+        if exchange.request.accepts(reply):
+            exchange.reply = reply
+            exchange.over.set()
+        elif exchange.request.frame.kind is Kind.WRITE:
+            exchange.other_value = reply

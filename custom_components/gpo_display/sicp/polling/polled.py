@@ -21,7 +21,7 @@ class Health(StrEnum):
     DOWN = "down"
 
 
-class Chain:
+class PolledDisplays:
     """Polls a line's displays each time `poll` is called, and after each reconnect."""
 
     def __init__(self, line: Line, interval: float = POLL_SECONDS) -> None:
@@ -108,7 +108,7 @@ class Chain:
                 display.power.lose()
         self._update_health()
         for display in tuple(self._pollers):
-            display.publish_status()
+            display.parts.publish_status()
 
     def _update_health(self) -> None:
         if self.line.is_closed:

@@ -15,11 +15,11 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.service import async_register_admin_service, verify_domain_control
 from homeassistant.helpers.typing import VolDictType
 
-from .const import DOMAIN, LOGGER
-from .errors import invalid, raise_failures, translated
-from .screen import Screen
-from .sicp.display import Display
-from .sicp.tasks import (
+from ..const import DOMAIN, LOGGER
+from ..errors import invalid, raise_failures, translated
+from ..runtime.device import DisplayDevice
+from ..sicp.display import Display
+from ..sicp.tasks import (
     Outcome,
     Schedule,
     apply_settings,
@@ -31,7 +31,7 @@ from .sicp.tasks import (
     set_schedule,
     set_video_wall,
 )
-from .targets import screens_of_devices, targeted_screen, targeted_screens
+from .targets import devices_by_id, targeted_device, targeted_devices
 
 _SCHEDULE_FIELDS: Final = ("on_time", "off_time", "repeat", "source", "volume")
 
@@ -79,39 +79,39 @@ def async_setup_services(hass: HomeAssistant) -> None:
     )
 
 
-def _raise_failures(screens: list[Screen], outcome: Outcome[Any]) -> None:
+def _raise_failures(devices: list[DisplayDevice], outcome: Outcome[Any]) -> None:
     failures = outcome.failures
-    raise_failures([(s.name, failures[s.display]) for s in screens if s.display in failures])
+    raise_failures([(s.name, failures[s.display]) for s in devices if s.display in failures])
 
 
 async def _write_each(
     call: ServiceCall, write: Callable[[Display], Awaitable[dict[str, Any]]]
 ) -> ServiceResponse:
     """Write to every targeted display, and say what each took and skipped."""
-    screens = targeted_screens(call)
-    outcome = await for_each((screen.display for screen in screens), write)
+    devices = targeted_devices(call)
+    outcome = await for_each((device.display for device in devices), write)
     reports: list[Any] = [
-        {"name": screen.name, "device_id": screen.device_id, **outcome.results[screen.display]}
-        for screen in screens
-        if screen.display in outcome.results
+        {"name": device.name, "device_id": device.device_id, **outcome.results[device.display]}
+        for device in devices
+        if device.display in outcome.results
     ]
     skipped = {report["name"]: report["skipped"] for report in reports if report["skipped"]}
     if skipped and (outcome.failures or not call.return_response):
         LOGGER.warning("%s skipped settings: %s", call.service, skipped)
-    _raise_failures(screens, outcome)
+    _raise_failures(devices, outcome)
     return {"displays": reports}
 
 
 async def _set_video_wall(call: ServiceCall) -> ServiceResponse:
-    screens = screens_of_devices(call.hass, call.data["displays"])
+    devices = devices_by_id(call.hass, call.data["displays"])
     with translated(call.service):
         outcome = await set_video_wall(
-            [screen.display for screen in screens],
+            [device.display for device in devices],
             call.data["columns"],
             call.data.get("edge_horizontal"),
             call.data.get("edge_vertical"),
         )
-    _raise_failures(screens, outcome)
+    _raise_failures(devices, outcome)
     return None
 
 
@@ -122,9 +122,9 @@ async def _set_schedule(call: ServiceCall) -> ServiceResponse:
 
 
 async def _export_settings(call: ServiceCall) -> ServiceResponse:
-    screen = targeted_screen(call)
-    with translated(screen.name):
-        return await export_settings(screen.display)
+    device = targeted_device(call)
+    with translated(device.name):
+        return await export_settings(device.display)
 
 
 async def _apply_settings(call: ServiceCall) -> ServiceResponse:
@@ -134,16 +134,16 @@ async def _apply_settings(call: ServiceCall) -> ServiceResponse:
 
 
 async def _send_command(call: ServiceCall) -> ServiceResponse:
-    screen = targeted_screen(call)
+    device = targeted_device(call)
     # YAML reads a bare 0700 as 448, so a number cannot be trusted to be what was typed.
     if not all(isinstance(call.data.get(field, ""), str) for field in ("data", "data_hex")):
         raise invalid("data_not_text")
-    with translated(screen.name):
+    with translated(device.name):
         request = raw_request(
-            screen.display.address,
+            device.display.address,
             call.data["code"],
             write=call.data["mode"] == "write",
             text=call.data.get("data"),
             hexed=call.data.get("data_hex"),
         )
-        return {**await send_raw(screen.display, request)}
+        return {**await send_raw(device.display, request)}

@@ -7,7 +7,7 @@ from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import device_registry as dr
 
-from .const import (
+from ..const import (
     CONF_ADDED_SOURCES,
     CONF_FAMILY,
     CONF_HIDDEN_SOURCES,
@@ -15,14 +15,14 @@ from .const import (
     CONF_SOURCE_NAMES,
     DOMAIN,
 )
-from .errors import translated
-from .sicp.display import Display
-from .sicp.line import Line, Listeners
-from .sicp.protocol import AUTO, FAMILIES, BadValueError, fold, not_a_choice
-from .sicp.protocol import commands as c
+from ..errors import translated
+from ..sicp.display import Display
+from ..sicp.line import Line, Listeners
+from ..sicp.protocol import AUTO, FAMILIES, BadValueError, fold, not_a_choice
+from ..sicp.protocol import commands as c
 
 
-class Screen:
+class DisplayDevice:
     """Keeps a library Display, its subentry and its device in step."""
 
     def __init__(

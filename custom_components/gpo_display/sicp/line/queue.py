@@ -1,4 +1,4 @@
-"""Work waiting for the wire, and the order in which it goes."""
+"""Requests that wait for the line, and the order in which they go."""
 
 import asyncio
 from collections import deque
@@ -10,6 +10,7 @@ from typing import Final
 from ..protocol import SET_IDS, BusyError, Frame, Priority, Request, SicpError
 
 QUEUE_LIMIT: Final = 500
+TRIES: Final = 3
 
 # After this many turns in a row, a class gives one to those below it.
 _TURNS: Final = {
@@ -20,18 +21,30 @@ _TURNS: Final = {
 }
 
 
+@dataclass(frozen=True, slots=True)
+class RequestOptions:
+    """How urgent a request is, and how much patience it gets."""
+
+    priority: Priority = Priority.COMMAND
+    tries: int = TRIES
+    wait: float | None = None
+    """In place of the line's reply time-out."""
+
+
+AS_COMMAND: Final = RequestOptions()
+
+
 @dataclass(slots=True, eq=False)
-class Job:
+class QueuedRequest:
     """One call to the line, through all its tries."""
 
     build: Callable[[], Request]
-    priority: Priority
+    options: RequestOptions
     tries: int
-    wait: float | None
     on_reply: Callable[[Frame], None] | None
-    result: asyncio.Future[Frame | None]
+    result: asyncio.Future[Frame]
 
-    def finish(self, outcome: Frame | Exception | None) -> None:
+    def finish(self, outcome: Frame | Exception) -> None:
         """Wake the caller, unless it has left."""
         if self.result.done():
             return
@@ -41,37 +54,37 @@ class Job:
             self.result.set_result(outcome)
 
 
-class JobQueue:
+class RequestQueue:
     """First in, first out within a class; urgent classes first; none starves."""
 
     def __init__(self) -> None:
-        self._waiting: dict[Priority, deque[Job]] = {p: deque() for p in Priority}
+        self._waiting: dict[Priority, deque[QueuedRequest]] = {p: deque() for p in Priority}
         self._turns_taken = dict.fromkeys(Priority, 0)
         # Nothing shows until power is known, so the first round of it gives no turn away.
         self._turns_taken[Priority.POWER] = -len(SET_IDS)
 
     def waiting(self, priority: Priority) -> int:
-        """Count the jobs of one class."""
+        """Count the requests of one class."""
         return len(self._waiting[priority])
 
-    def add(self, job: Job) -> None:
-        """Queue a new job, or raise BusyError."""
-        if self.waiting(job.priority) >= QUEUE_LIMIT:
+    def add(self, queued: QueuedRequest) -> None:
+        """Queue a new queued, or raise BusyError."""
+        if self.waiting(queued.options.priority) >= QUEUE_LIMIT:
             raise BusyError("queue_full", limit=QUEUE_LIMIT)
-        self.add_again(job)
+        self.add_again(queued)
 
-    def add_again(self, job: Job) -> None:
+    def add_again(self, queued: QueuedRequest) -> None:
         """Queue another try at the back, so that a dead display delays no other."""
-        self._waiting[job.priority].append(job)
+        self._waiting[queued.options.priority].append(queued)
 
-    def discard(self, job: Job) -> None:
-        """Forget a job, if it still waits."""
+    def discard(self, queued: QueuedRequest) -> None:
+        """Forget a queued, if it still waits."""
         with suppress(ValueError):
-            self._waiting[job.priority].remove(job)
+            self._waiting[queued.options.priority].remove(queued)
 
-    def take(self) -> Job | None:
-        """Remove and return the job whose turn it is."""
-        classes = [priority for priority, jobs in self._waiting.items() if jobs]
+    def take(self) -> QueuedRequest | None:
+        """Remove and return the queued whose turn it is."""
+        classes = [priority for priority, waiting in self._waiting.items() if waiting]
         if not classes:
             return None
         if classes[0] is not Priority.COMMAND:
@@ -84,7 +97,7 @@ class JobQueue:
         return self._waiting[classes[-1]].popleft()
 
     def fail_all(self, error: SicpError) -> None:
-        """End every waiting job, so that none is sent later."""
-        for jobs in self._waiting.values():
-            while jobs:
-                jobs.popleft().finish(error.copy())
+        """End every waiting queued, so that none is sent later."""
+        for waiting in self._waiting.values():
+            while waiting:
+                waiting.popleft().finish(error.copy())

@@ -7,12 +7,12 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
-from .const import LOGGER
-from .screen import Screen
-from .sicp.display import Display
-from .sicp.protocol import SicpError
-from .sicp.protocol import commands as c
-from .sicp.tasks import clock_offset, sync_clock
+from ..const import LOGGER
+from ..sicp.display import Display
+from ..sicp.protocol import SicpError
+from ..sicp.protocol import commands as c
+from ..sicp.tasks import clock_offset, sync_clock
+from .device import DisplayDevice
 
 TOLERANCE_SECONDS: Final = 5
 _PAUSE_SECONDS: Final = 300
@@ -28,28 +28,28 @@ class ClockKeeper:
         self._next_try: dict[str, float] = {}
         self._tried_in_standby: set[str] = set()
 
-    def keep(self, screen: Screen) -> Callable[[], None]:
+    def keep(self, device: DisplayDevice) -> Callable[[], None]:
         """Have a display's clock polled, even if its sensor is disabled."""
-        return screen.display.watch(_ROWS, lambda: None)
+        return device.display.watch(_ROWS, lambda: None)
 
-    def check(self, screens: Iterable[Screen]) -> None:
+    def check(self, devices: Iterable[DisplayDevice]) -> None:
         """Start setting each clock that is wrong."""
         now = self._hass.loop.time()
-        for screen in screens:
-            display = screen.display
+        for device in devices:
+            display = device.display
             standby = display.power.state == c.OFF
             if not standby:
-                self._tried_in_standby.discard(screen.id)
+                self._tried_in_standby.discard(device.id)
             if not display.available or not display.has(c.CLOCK) or not _is_wrong(display):
                 continue
-            if now < self._next_try.get(screen.id, now) or screen.id in self._tried_in_standby:
+            if now < self._next_try.get(device.id, now) or device.id in self._tried_in_standby:
                 continue
             if standby:
                 # Worth one try: its on timer would otherwise fire an hour out.
-                self._tried_in_standby.add(screen.id)
+                self._tried_in_standby.add(device.id)
             else:
-                self._next_try[screen.id] = now + _PAUSE_SECONDS
-            self._entry.async_create_background_task(self._hass, _sync(screen), "GPO clock")
+                self._next_try[device.id] = now + _PAUSE_SECONDS
+            self._entry.async_create_background_task(self._hass, _sync(device), "GPO clock")
 
 
 def _is_wrong(display: Display) -> bool:
@@ -61,8 +61,8 @@ def _is_wrong(display: Display) -> bool:
     return abs(clock_offset(display, dt_util.now()) or 0) > TOLERANCE_SECONDS
 
 
-async def _sync(screen: Screen) -> None:
+async def _sync(device: DisplayDevice) -> None:
     try:
-        await sync_clock(screen.display, dt_util.now)
+        await sync_clock(device.display, dt_util.now)
     except SicpError as error:
-        LOGGER.debug("Could not set the clock of %s: %s", screen.name, error)
+        LOGGER.debug("Could not set the clock of %s: %s", device.name, error)

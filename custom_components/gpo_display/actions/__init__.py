@@ -1,0 +1,1 @@
+"""The integration's actions, and the displays that their targets mean."""

@@ -1,0 +1,125 @@
+"""What all entities share."""
+
+from contextlib import suppress
+from typing import Any, override
+
+from homeassistant.core import callback
+from homeassistant.helpers.device_registry import DeviceInfo
+from homeassistant.helpers.entity import EntityDescription
+from homeassistant.helpers.update_coordinator import CoordinatorEntity
+
+from ..const import DOMAIN
+from ..coordinator import LineCoordinator
+from ..errors import translated
+from ..runtime.device import DisplayDevice
+from ..sicp.display import Display
+from ..sicp.protocol import Command, SicpError
+from ..sicp.protocol import commands as c
+
+
+class GpoEntity(CoordinatorEntity[LineCoordinator]):
+    """An entity that writes its state only when that has changed."""
+
+    _attr_has_entity_name = True
+    _written: object = None
+
+    def __init__(
+        self, coordinator: LineCoordinator, owner_id: str, description: EntityDescription
+    ) -> None:
+        super().__init__(coordinator)
+        self.entity_description = description
+        self._attr_unique_id = f"{owner_id}_{description.key}"
+        self._attr_translation_key = description.key
+        self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, owner_id)})
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        self._written = self._appearance()
+
+    def _appearance(self) -> object:
+        if not self.available:
+            return False
+        return (
+            self.state,
+            self.state_attributes,
+            self.capability_attributes,
+            self.supported_features,
+            self.assumed_state,
+        )
+
+    @callback
+    @override
+    def _handle_coordinator_update(self) -> None:
+        if (appearance := self._appearance()) != self._written:
+            self._written = appearance
+            self.async_write_ha_state()
+
+
+class LineEntity(GpoEntity):
+    """An entity on the line's own device."""
+
+    def __init__(self, coordinator: LineCoordinator, description: EntityDescription) -> None:
+        super().__init__(coordinator, coordinator.config_entry.entry_id, description)
+
+
+class DisplayEntity(GpoEntity):
+    """An entity of one display. Its commands are polled for as long as it exists."""
+
+    commands: tuple[Command[Any], ...] = ()
+    """What it shows, if not the row of the command table that has its key."""
+
+    def __init__(
+        self, coordinator: LineCoordinator, device: DisplayDevice, description: EntityDescription
+    ) -> None:
+        super().__init__(coordinator, device.id, description)
+        self.device = device
+        self.display = device.display
+        self.commands = self.commands or (c.ROWS[description.key],)
+        self.command = self.commands[0]
+
+    @classmethod
+    def fits(cls, display: Display, key: str) -> bool:
+        """Whether a display gets this entity: by default, if the setting can be changed."""
+        return display.can_write(c.ROWS[key])
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        self.async_on_remove(self.display.watch(self.commands, self._handle_coordinator_update))
+        self.async_on_remove(self.device.on_reshaped.add(self._handle_coordinator_update))
+        self.coordinator.polled.poll_values(self.display)
+
+    @property
+    @override
+    def available(self) -> bool:
+        display = self.display
+        return (
+            display.available
+            and display.has(self.command)
+            and self.command.key not in display.rested
+        )
+
+    @property
+    @override
+    def assumed_state(self) -> bool:
+        if self.command is c.POWER:
+            return self.display.power.assumed
+        return not self.display.can_read(self.command)
+
+    @property
+    def setting(self) -> Any:
+        """The last known value of the entity's first command."""
+        return self.display.value(self.command)
+
+    @override
+    async def async_update(self) -> None:
+        """Read now. A failure shows in the entity's state."""
+        with suppress(SicpError):
+            for command in filter(self.display.can_read, self.commands):
+                await self.display.get(command)
+
+    async def async_write(self, value: object, command: Command[Any] | None = None) -> None:
+        """Write a setting, by default the entity's own."""
+        with translated(self.device.name):
+            await self.display.set(command or self.command, value)

@@ -1,0 +1,72 @@
+"""Keeps a platform's entities in step with displays that come, change and go."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Iterable, Mapping
+from functools import partial
+
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.entity import EntityDescription
+from homeassistant.helpers.entity_platform import (
+    AddConfigEntryEntitiesCallback,
+    async_get_current_platform,
+)
+
+from ..const import DOMAIN
+from ..coordinator import GpoConfigEntry
+from ..runtime.device import DisplayDevice
+from .base import DisplayEntity, GpoEntity, LineEntity
+
+type Offer = Mapping[type[GpoEntity], Iterable[EntityDescription]]
+
+
+def offering(
+    offer: Offer,
+) -> Callable[[HomeAssistant, GpoConfigEntry, AddConfigEntryEntitiesCallback], Awaitable[None]]:
+    """Return the `async_setup_entry` of a platform with these classes and descriptions."""
+    kinds = [(kind, description) for kind, listed in offer.items() for description in listed]
+
+    async def async_setup_entry(
+        hass: HomeAssistant, entry: GpoConfigEntry, add_entities: AddConfigEntryEntitiesCallback
+    ) -> None:
+        coordinator = entry.runtime_data
+        registry = er.async_get(hass)
+        domain = async_get_current_platform().domain
+
+        def reshape(device: DisplayDevice, added: set[str]) -> None:
+            wanted = {
+                f"{device.id}_{description.key}": (kind, description)
+                for kind, description in kinds
+                if issubclass(kind, DisplayEntity) and kind.fits(device.display, description.key)
+            }
+            for registered in er.async_entries_for_device(registry, device.device_id, True):
+                ours = registered.platform == DOMAIN and registered.domain == domain
+                if ours and registered.unique_id not in wanted:
+                    registry.async_remove(registered.entity_id)
+            new = [kind for unique_id, kind in wanted.items() if unique_id not in added]
+            added.clear()
+            added.update(wanted)
+            if new:
+                add_entities(
+                    [kind(coordinator, device, description) for kind, description in new],
+                    config_subentry_id=device.id,
+                )
+
+        def follow(device: DisplayDevice) -> None:
+            update = partial(reshape, device, set())
+            device.on_reshaped.add(update)
+            update()
+
+        add_entities(
+            kind(coordinator, description)
+            for kind, description in kinds
+            if issubclass(kind, LineEntity)
+        )
+        coordinator.on_new_device.append(follow)
+        for device in list(coordinator.devices.values()):
+            if device.id in coordinator.devices:
+                follow(device)
+            # A hundred displays' entities take a second to make, and the line must run meanwhile.
+            await asyncio.sleep(0)
+
+    return async_setup_entry

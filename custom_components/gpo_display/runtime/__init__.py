@@ -1,0 +1,1 @@
+"""What a loaded line keeps running: its devices, memory, clocks and outage reports."""

@@ -1,0 +1,37 @@
+"""Keeps the module paths and names of release 0.1 working."""
+
+import sys
+from importlib import import_module
+from typing import Final
+
+_MOVED: Final = {
+    "protocol": "addresses commands errors families frame request values",
+    "line": "listeners port traffic wire=exchange jobs=queue",
+    "display": "detect merging power reader state=readings",
+    "polling": "poller chain=polled",
+    "tasks": "clock group keys raw scan=scanning schedule set_id settings sound wall",
+    "bridge": "segcp",
+}
+_RENAMED: Final = {
+    "chain.Chain": "polling.polled.PolledDisplays",
+    "jobs.Job": "line.queue.QueuedRequest",
+    "jobs.JobQueue": "line.queue.RequestQueue",
+    "reader.DisplayReader": "display.display.Display",
+    "state.DisplayState": "display.display.Display",
+    "state.OVERHEATING_MARGIN": "display.display.OVERHEATING_MARGIN",
+    "state.loop_time": "line.traffic.loop_time",
+    "wire.Attempt": "line.exchange.Exchange",
+    "wire.Wire": "line.exchange.Exchanger",
+}
+
+
+def install(package: str) -> None:
+    """Make each old path another name for the module that took its place."""
+    for layer, modules in _MOVED.items():
+        for old, _, new in (module.partition("=") for module in modules.split()):
+            sys.modules[f"{package}.{old}"] = import_module(f"{package}.{layer}.{new or old}")
+            setattr(sys.modules[package], old, sys.modules[f"{package}.{old}"])
+    for old, new in _RENAMED.items():
+        (module, name), (home, new_name) = old.split("."), new.rsplit(".", 1)
+        found = getattr(import_module(f"{package}.{home}"), new_name)
+        setattr(sys.modules[f"{package}.{module}"], name, found)
