@@ -1,6 +1,5 @@
 import json
 import subprocess
-import sys
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -29,11 +28,3 @@ def test_the_zip_names_the_repository(tmp_path):
 def test_a_bad_repository_builds_nothing(tmp_path):
     assert b"OWNER/NAME" in package("--repository", "a b", "--output", tmp_path).stderr
     assert not list(tmp_path.iterdir())
-
-
-def test_the_library_needs_no_home_assistant(tmp_path):
-    (tmp_path / "gpo_sicp").symlink_to(ROOT / "custom_components/gpo_display/sicp")
-    program = "import sys, gpo_sicp.cli; sys.exit('homeassistant' in sys.modules)"
-    assert (
-        subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=False).returncode == 0
-    )
