@@ -3,8 +3,10 @@
 It shares no table and no codec with the client, so one mistake cannot hide on both sides.
 """
 
+from .behaviour import Behaviour, Lacking, Manner, Timers
 from .chain import EmulatedChain, Fault
-from .display import Behaviour, EmulatedDisplay, Manner
+from .display import EmulatedDisplay
+from .like import displays_like
 from .module import ModuleSettings, SegcpServer
 from .tcp import TcpBridge
 from .terminal import Terminal
@@ -14,9 +16,12 @@ __all__ = [
     "EmulatedChain",
     "EmulatedDisplay",
     "Fault",
+    "Lacking",
     "Manner",
     "ModuleSettings",
     "SegcpServer",
     "TcpBridge",
     "Terminal",
+    "Timers",
+    "displays_like",
 ]

@@ -1,6 +1,7 @@
 """An emulated daisy chain: the wire, its pace and its faults."""
 
 import asyncio
+import math
 import random
 import re
 from collections import deque
@@ -32,7 +33,7 @@ class Fault(StrEnum):
 
 
 class EmulatedChain:
-    """Displays on one wire."""
+    """Displays on one wire, nearest the controller first."""
 
     def __init__(
         self,
@@ -50,6 +51,9 @@ class EmulatedChain:
         """The eleven bytes between STX and ETX of the latest requests."""
         self.overlaps = 0
         """Requests that came while a punctual reply was still due."""
+        self.collisions = False
+        """Whether a late reply is lost if it meets another exchange."""
+        self._last_frame_ends = -math.inf
         self.on_exchange: Callable[[bytes, bytes], None] | None = None
         self._random = random.Random(seed)
         self._planned: list[tuple[Fault, bytes]] = []
@@ -96,8 +100,12 @@ class EmulatedChain:
         if fault is Fault.ECHO:
             self._deliver(b"\x0f" + request + b"\x0d")
         now = asyncio.get_running_loop().time()
+        quiet = now - self._last_frame_ends
+        self._last_frame_ends = now + (13 * BYTE_SECONDS if self.paced else 0)
         answers = {
-            display: answer for display in self.displays if (answer := display.answer(request, now))
+            display: answer
+            for display in self._within_reach(now)
+            if max(quiet, 0) >= display.behaviour.pause and (answer := display.answer(request, now))
         }
         if self.on_exchange:
             self.on_exchange(request, b" ".join(answers.values()))
@@ -108,7 +116,9 @@ class EmulatedChain:
         reply = self._damage(bytes(b for column in zip_longest(*frames) for b in column), fault)
         delay = max(display.behaviour.reply_delay for display in answers)
         delay += 26 * BYTE_SECONDS if self.paced else 0
-        if fault is Fault.LATE_REPLY:
+        if busy := max(display.busy_for(now) for display in answers):
+            self._later(delay + busy, reply, punctual=False, sender=next(iter(answers)))
+        elif fault is Fault.LATE_REPLY:
             self._later(delay + self.late_by, reply, punctual=False)
         elif fault is Fault.TRICKLE:
             for n, byte in enumerate(reply):
@@ -136,16 +146,29 @@ class EmulatedChain:
             return reply[:lost] + reply[lost + 1 :]
         return reply
 
-    def _later(self, delay: float, data: bytes, *, punctual: bool) -> None:
+    def _within_reach(self, now: float) -> list[EmulatedDisplay]:
+        for count, display in enumerate(self.displays, 1):
+            if not display.passes_frames(now):
+                return self.displays[:count]
+        return self.displays
+
+    def _later(
+        self, delay: float, data: bytes, *, punctual: bool, sender: EmulatedDisplay | None = None
+    ) -> None:
+        loop = asyncio.get_running_loop()
+
         def deliver() -> None:
             self._timers.discard(timer)
             self._replies_due -= punctual
-            self._deliver(data)
+            collides = self.collisions and not punctual and self._replies_due
+            if not collides and (not sender or sender in self._within_reach(loop.time())):
+                self._deliver(data)
 
         self._replies_due += punctual
-        timer = asyncio.get_running_loop().call_later(delay, deliver)
+        timer = loop.call_later(delay, deliver)
         self._timers.add(timer)
 
     def _deliver(self, data: bytes) -> None:
+        self._last_frame_ends = asyncio.get_running_loop().time()
         if self._send:
             self._send(data)

@@ -1,48 +1,16 @@
 """One emulated display. No I/O."""
 
 import math
-from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from enum import StrEnum
 from typing import Final
 
+from .behaviour import Behaviour, Lacking, Manner, Timers
 from .manuals import FACTORY_SETTINGS, FOUR_DIGITS, INDEXED, MANUALS
 
+__all__ = ["Behaviour", "EmulatedDisplay", "Manner"]
+
 _REFUSAL: Final = b"ERROR"
-
-
-class Manner(StrEnum):
-    """How a display behaves in standby, or while its power changes."""
-
-    ANSWERS = "answers"
-    """It answers the power query, with the old state while that changes."""
-    REFUSES = "refuses"
-    SILENT = "silent"
-
-
-@dataclass
-class Behaviour:
-    """What the manuals leave open, or contradict themselves on."""
-
-    dead: bool = False
-    standby: Manner = Manner.ANSWERS
-    changing: Manner = Manner.ANSWERS
-    warm_up: float = 0.0
-    cool_down: float = 0.0
-    reply_delay: float = 0.0
-    follows_wildcard: bool | None = None
-    """By default ts21 alone, whose manual documents it."""
-    refuses: set[str] = field(default_factory=set)
-    """Code, R or W, and optionally data: `VOSR`, `MINWHD3`."""
-    ignores: set[str] = field(default_factory=set)
-    extra_reads: dict[str, str] = field(default_factory=dict)
-    """Read code to register."""
-    reply_codes: dict[str, str] = field(default_factory=dict)
-    """Read code to the code that its reply carries."""
-    time_reply_end: bytes | None = None
-    """`#` or `index`, for all replies about times."""
-    highest_volume: int = 100
-    clock_rate: float = 1.0
+_AMBIENT: Final = ("AMA", "AMS", "ANA", "ANS")
 
 
 class EmulatedDisplay:
@@ -57,6 +25,16 @@ class EmulatedDisplay:
         self._manual = MANUALS[family]
         self._busy_until = -math.inf
         self._clock: tuple[datetime, float] | None = None
+        self._deaf_until = -math.inf
+        self.registers["TPS"] = b"%03d" % self.behaviour.temperature
+        self.registers["PWR"] = self._lit
+        if self.behaviour.timers is not Timers.SET:
+            unset = b"\xff" * 3 if self.behaviour.timers is Timers.FF else bytes(3)
+            self.registers |= dict.fromkeys(("FTM", "NTM0", "NTM1"), unset)
+
+    @property
+    def _lit(self) -> bytes:
+        return b"DPM" if self.behaviour.saving_power else b"-ON"
 
     @property
     def on(self) -> bool:
@@ -66,8 +44,16 @@ class EmulatedDisplay:
     def switch(self, on: bool, now: float) -> None:
         """Change the power, as the remote control or a command does."""
         if on != self.on:
-            self.registers["PWR"] = b"-ON" if on else b"OFF"
+            self.registers["PWR"] = self._lit if on else b"OFF"
             self._busy_until = now + (self.behaviour.warm_up if on else self.behaviour.cool_down)
+
+    def passes_frames(self, now: float) -> bool:
+        """Whether the displays behind this one can be reached."""
+        return not self.behaviour.blocks_in_standby or (self.on and now >= self._busy_until)
+
+    def busy_for(self, now: float) -> float:
+        """Return the seconds until it sends the acknowledgement that it owes."""
+        return max(0.0, self._deaf_until - now)
 
     def clock(self, now: float) -> datetime:
         """Return the display's own time. It starts from this computer's."""
@@ -84,7 +70,7 @@ class EmulatedDisplay:
         """Act on the eleven bytes between STX and ETX, and return those of the reply."""
         address, code, payload = request[:3], request[3:6].decode(), request[7:]
         writing = request[6:7] == b"W"
-        if self.behaviour.dead:
+        if self.behaviour.dead or now < self._deaf_until:
             return None
         if address == b"000":
             follows = self.behaviour.follows_wildcard
@@ -103,26 +89,66 @@ class EmulatedDisplay:
             body: bytes | None = _REFUSAL
         else:
             body = self._react(code, writing, payload, now)
+        if writing and body not in (None, _REFUSAL):
+            self._deaf_until = now + self._ack_delay(code)
+            body = body if code != "PWR" or self.behaviour.acknowledges_power else None
         if body is None:
             return None
         if not writing and body != _REFUSAL:
             code = self.behaviour.reply_codes.get(code, code)
         return b"%03d" % self.set_id + code.encode() + body
 
+    def _ack_delay(self, code: str) -> float:
+        has = self.behaviour
+        delays = {"PWR": has.power_ack_delay, "MIN": has.source_ack_delay, "RMT": has.key_ack_delay}
+        return delays.get(code, 0.0)
+
     def _react(self, code: str, writing: bool, payload: bytes, now: float) -> bytes | None:
         changing = now < self._busy_until
         if changing or (not self.on and (code, writing) != ("PWR", True)):
-            manner = self.behaviour.changing if changing else self.behaviour.standby
-            if manner is Manner.SILENT:
-                return None
-            if manner is Manner.REFUSES or writing or code != "PWS":
-                return _REFUSAL
-            if changing and code in self._manual.reads:
-                return b"#OFF#" if self.on else b"#-ON#"
-        name = code + payload[3:].decode("latin-1") if code in INDEXED else code
-        data = self._write(name, payload, now) if writing else self._read(name, now)
-        if data is None:
+            return self._react_half_awake(code, writing, payload, changing)
+        if (
+            code in _AMBIENT
+            and self.behaviour.ambient_needs_auto_dimming
+            and self.registers["ADC"] == b"OFF"
+        ):
             return _REFUSAL
+        name = code + payload[3:].decode("latin-1") if code in INDEXED else code
+        if (
+            self.behaviour.naps
+            and self.registers["PWR"] == b"DPM"
+            and code not in ("PWR", "PWS", "SGS")
+        ):
+            data = None
+        else:
+            data = self._write(name, payload, now) if writing else self._read(name, now)
+        if data is not None:
+            return self._body(code, data, payload)
+        if writing or self.behaviour.lacking is Lacking.REFUSED:
+            return _REFUSAL
+        return self._zeros(code, payload) if self.behaviour.lacking is Lacking.ZEROS else None
+
+    def _react_half_awake(
+        self, code: str, writing: bool, payload: bytes, changing: bool
+    ) -> bytes | None:
+        manner = self.behaviour.changing if changing else self.behaviour.standby
+        if manner is Manner.SILENT:
+            return None
+        tells_power = code == "PWS" and not writing and code in self._manual.reads
+        if manner is Manner.REFUSES or (manner is Manner.ANSWERS and not tells_power):
+            return _REFUSAL
+        if manner is Manner.ANSWERS:
+            return b"#-ON#" if changing and not self.on else b"#OFF#"
+        if manner is Manner.ZEROS and tells_power:
+            return b"#" + self.registers["PWR"] + b"#"
+        if writing and self.on:
+            return self._body(code, payload if code in FOUR_DIGITS else payload[:3], payload)
+        return self._zeros(code, payload)
+
+    def _zeros(self, code: str, payload: bytes) -> bytes:
+        return self._body(code, b"0000" if code in (*_AMBIENT, "LUX") else b"000", payload)
+
+    def _body(self, code: str, data: bytes, payload: bytes) -> bytes:
         return b"#" + (data + self._reply_end(code, payload))[:4]
 
     def _reply_end(self, code: str, payload: bytes) -> bytes:
@@ -141,6 +167,8 @@ class EmulatedDisplay:
         if register == "CTM1":
             shown = self.clock(now)
             return bytes([shown.day, shown.month, shown.year - 2000])
+        if register == "SGS" and (self.registers["PWR"], self.registers["SGS"]) == (b"DPM", b"001"):
+            return b"003"
         return self.registers.get(register or "")
 
     def _write(self, name: str, payload: bytes, now: float) -> bytes | None:

@@ -20,11 +20,15 @@ class ModuleSettings:
     parity: int = 0
     flow_control: int = 0
     password: bool = False
+    idle_seconds: float = 0
+    """Hang up on a client that has been idle for this long. 0 never does."""
 
     @property
     def passes_frames(self) -> bool:
         """Whether a connected client reaches the displays."""
-        return self.baud_index == 6 and self.parity == 0 and not self.password
+        # With RTS/CTS it waits for a line that a three-wire cable does not have.
+        serial_ok = self.baud_index == 6 and self.parity == 0 and self.flow_control != 2
+        return serial_ok and not self.password
 
 
 class SegcpServer(asyncio.DatagramProtocol):

@@ -48,6 +48,7 @@ class TcpBridge:
         self.connections = 0
         self._family = socket.AF_INET6 if ":" in host else socket.AF_INET
         self._powered = False
+        self._idle_timer: asyncio.TimerHandle | None = None
         self._client: _Client | None = None
         self._clients: set[_Client] = set()
         self._listener: socket.socket | None = None
@@ -96,6 +97,7 @@ class TcpBridge:
         self._powered = False
         self._stop_listening()
         client, self._client = self._client, None
+        self._restart_idle_timer()
         self.chain.attach(None)
         if client and not vanish:
             client.transport.abort()
@@ -135,12 +137,26 @@ class TcpBridge:
             client.transport.abort()
             return
         self._client = client
+        self._restart_idle_timer()
         self.chain.attach(lambda data: client.transport.write(self._filter(data)))
 
     def pass_on(self, client: _Client, data: bytes) -> None:
         """Pass the client's bytes to the displays."""
-        if client is self._client and not self.mute and self.settings.passes_frames:
+        if client is not self._client:
+            if self._powered:  # It has restarted, and resets a connection that it does not know.
+                client.transport.abort()
+            return
+        self._restart_idle_timer()
+        if not self.mute and self.settings.passes_frames:
             self.chain.receive(self._filter(data))
+
+    def _restart_idle_timer(self) -> None:
+        if self._idle_timer:
+            self._idle_timer.cancel()
+        if self._client and (seconds := self.settings.idle_seconds):
+            self._idle_timer = asyncio.get_running_loop().call_later(
+                seconds, self._client.transport.close
+            )
 
     def release(self, client: _Client) -> None:
         """Become free again."""
