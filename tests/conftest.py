@@ -8,6 +8,7 @@ from custom_components.gpo_display.sicp.bridge import finding
 
 from .virtual_time import VirtualTime
 
+pytest.register_assert_rewrite("tests.daily_life")
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
 )

@@ -15,6 +15,14 @@ body:
     validations:
       required: true
   - type: textarea
+    id: report
+    attributes:
+      label: Report of gpo-sicp check
+      description: >-
+        Disable the line in Home Assistant, run
+        `gpo-sicp check TARGET --id N --write --output report.json`, and drop the file here. We play
+        your display from it. Leave out `--write` if the display must stay on.
+  - type: textarea
     id: diagnostics
     attributes:
       label: Diagnostics

@@ -52,6 +52,8 @@ def _describe(display: Display) -> dict[str, Any]:
         "family": display.family.key,
         "available": display.available,
         "power_assumed": display.power.assumed,
+        "phase": display.power.phase.value,
+        "habits": asdict(display.habits),
         "added_sources": list(display.added_sources),
         "values": {
             key: plain(display.value(row))

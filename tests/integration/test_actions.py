@@ -86,13 +86,19 @@ async def test_a_wall_carries_on_past_a_failure(rig):
     assert chain[2].registers["VDW"] == b"-ON"
 
 
-async def test_all_displays_addresses_only_those_that_did_not_follow(rig):
+async def test_all_displays_goes_off_from_far_to_near_and_on_the_other_way(rig):
     chain = await rig.start("ts21", "dk", "mk_diamond", "ts21")
     assert rig.state(ALL) == "on"
     await rig.call("switch.turn_off", ALL)
-    assert sorted(writes(chain)) == [b"000PWRWOFF0", b"002PWRWOFF0", b"003PWRWOFF0"]
+    assert writes(chain) == [b"%03dPWRWOFF0" % set_id for set_id in (4, 3, 2, 1, 0)]
     assert [rig.power(n) for n in (1, 2, 3, 4)] == ["off"] * 4
     assert rig.state(ALL) == "off"
+    await asyncio.sleep(20)
+    chain.requests.clear()
+    await rig.call("switch.turn_on", ALL)
+    assert writes(chain)[0] == b"000PWRW-ON0"
+    assert sorted(writes(chain)[1:]) == [b"002PWRW-ON0", b"003PWRW-ON0"]
+    assert [rig.power(n) for n in (1, 2, 3, 4)] == ["on"] * 4
 
 
 @pytest.mark.parametrize("standby", Manner)

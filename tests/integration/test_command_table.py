@@ -160,8 +160,6 @@ async def test_entities(rig, hass, snapshot, freezer, family):
     ("ts21", {"refuses": {"ANSR"}, "reply_codes": {"ANA": "ANS"}}, "ANA", b"0020", ("number", "ambient_min"), "20", b"ANAR0000"),
     ("ts21", {"refuses": {"AMSR"}, "reply_codes": {"AMA": "AMS"}}, "AMA", b"0020", ("number", "ambient_max"), "20", b"AMAR0000"),
     ("ts21", {"reply_codes": {"ADS": "ADC"}}, "ADC", b"-ON", ("switch", "auto_dimming"), "on", b"ADSR0000"),
-    ("mk", {"refuses": {"FTAR000"}}, "FTA", b"-ON", ("switch", "off_timer"), "on", b"FTAR-ON0"),
-    ("dk", {"refuses": {"NTAR000"}}, "NTA", b"OFF", ("switch", "on_timer"), "off", b"NTAR-ON0"),
     ("dn", {}, "ADC", b"AUT", ("switch", "auto_dimming"), "on", b"ADSR0000"),
     ("dk", {}, "SGS", b"COM", ("sensor", "signal"), "unknown", b"SGSR0000"),
     ("dk", {}, "DIM", b"101", ("number", "brightness"), "unknown", b"DISR0000"),

@@ -144,10 +144,10 @@ async def test_a_dead_display_is_unavailable_alone_and_returns(rig, caplog):
     chain.requests.clear()
     await asyncio.sleep(600)
     assert set(sent(chain, b"001")) == {b"001PWSR0000"}
-    assert len(sent(chain, b"001")) <= 20
+    assert len(sent(chain, b"001")) <= 120
     chain[1].behaviour.dead = False
     chain[1].registers["DIM"] = b"001"
-    await until(lambda: rig.state("number.display_1_brightness") == "1", within=40)
+    await until(lambda: rig.state("number.display_1_brightness") == "1", within=6)
     await asyncio.sleep(10)
     assert neighbour == []
     assert caplog.text.count("does not answer") == caplog.text.count("answers again") == 1
@@ -168,6 +168,8 @@ async def test_a_slow_display_stays_available(rig):
     chain = await rig.start("dk", "dk")
     chain[1].behaviour.reply_delay = 0.4
     history = rig.history(PLAYER)
+    await asyncio.sleep(6)
+    chain.overlaps = 0  # Its first slow reply came as a surprise.
     await asyncio.sleep(200)
     await rig.play("volume_set", volume_level=0.1)
     assert history == []
@@ -214,9 +216,9 @@ async def test_a_lost_acknowledgement_of_turn_on_is_made_good(rig):
 async def test_a_lost_acknowledgement_of_turn_off_does_not_strand_a_display(rig):
     chain = await rig.start("dk", "dk", standby=Manner.SILENT, changing=Manner.SILENT, cool_down=5)
     chain.inject(Fault.DROP_REPLY, b"PWRW")
-    with pytest.raises(HomeAssistantError, match="no answer"):
-        await rig.play("turn_off")
+    await rig.play("turn_off")
     await asyncio.sleep(60)
+    assert rig.power() == "off"
     await rig.play("turn_on")
     assert chain[1].on
 

@@ -119,6 +119,7 @@ async def test_a_quick_reconnect_goes_unnoticed(rig, caplog):
         ("mode", 0, "bridge_not_server"),
         ("password", True, "bridge_password"),
         ("parity", 1, "bridge_framing"),
+        ("flow_control", 2, "bridge_rts_cts"),
     ],
 )
 async def test_a_repair_issue_says_why_and_clears_itself(rig, hass, setting, value, key):

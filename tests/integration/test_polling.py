@@ -20,7 +20,7 @@ async def test_each_class_has_its_period(rig):
     chain.requests.clear()
     await asyncio.sleep(600)
     assert codes(chain) == {
-        "PWS": 120, "MIS": 60, "VOS": 60, "SGS": 60, "TPS": 20, "LUX": 20,
+        "PWS": 60, "MIS": 60, "VOS": 60, "SGS": 60, "TPS": 20, "LUX": 20,
         "DIS": 10, "ADS": 10, "FAS": 10,
     }  # fmt: skip
 
@@ -63,7 +63,7 @@ async def test_on_a_full_line_commands_go_first_and_no_class_starves(rig):
         await asyncio.sleep(0.31)
     chain.requests.clear()
     await asyncio.sleep(300)
-    assert len(sent(chain, b"100PWS")) == 60
+    assert len(sent(chain, b"100PWS")) == len(sent(chain, b"100SGS")) == 30
     for code in (b"MIS", b"VOS", b"SGS", b"TPS", b"LUX", b"DIS", b"ADS", b"FAS"):
         assert len(set(sent(chain, code))) == 100, code
     assert chain.overlaps == 0
@@ -87,10 +87,11 @@ async def test_options(rig, hass):
     )
     await asyncio.sleep(30)
     chain[1].behaviour.reply_delay = 1.5
+    await asyncio.sleep(60)
     chain.requests.clear()
     times = []
     chain.on_exchange = lambda *_: times.append(now())
     await asyncio.sleep(200)
-    assert codes(chain)["PWS"] == 10
+    assert codes(chain)["PWS"] + codes(chain)["SGS"] == 10
     assert min(later - earlier for earlier, later in pairwise(times)) >= 1.8
     assert rig.entry.options["warm_up"] == 30

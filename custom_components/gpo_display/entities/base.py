@@ -97,7 +97,7 @@ class DisplayEntity(GpoEntity):
         return (
             display.available
             and display.has(self.command)
-            and self.command.key not in display.rested
+            and (self.command.read_in_doubt or self.command.key not in display.rested)
         )
 
     @property

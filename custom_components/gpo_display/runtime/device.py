@@ -46,6 +46,7 @@ class DisplayDevice:
         self._subentry = subentry
         self._line_device_id = line_device_id
         self._followed: object = None
+        self._followed_family = ""
         self._answered = 0
         self.follow_subentry()
 
@@ -64,6 +65,7 @@ class DisplayDevice:
         display = self.display
         display.set_id = data[CONF_SET_ID]
         display.added_sources = tuple(data.get(CONF_ADDED_SOURCES, ()))
+        self._followed_family = data[CONF_FAMILY]
         display.family = FAMILIES[data[CONF_FAMILY]]
         device = dr.async_get(self._hass).async_get_or_create(
             config_entry_id=self._entry.entry_id,
@@ -80,7 +82,7 @@ class DisplayDevice:
 
     def _on_status(self) -> None:
         display, data = self.display, self._subentry.data
-        if data[CONF_FAMILY] == AUTO.key and display.family is not AUTO:
+        if data[CONF_FAMILY] == self._followed_family != display.family.key:
             self._hass.config_entries.async_update_subentry(
                 self._entry, self._subentry, data={**data, CONF_FAMILY: display.family.key}
             )

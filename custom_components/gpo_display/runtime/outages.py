@@ -65,7 +65,7 @@ class OutageReporter:
             if self._polled.lost_alone(device.display):
                 self._displays_reported.add(device.id)
                 LOGGER.warning("%s on %s does not answer", device.name, self._name)
-        elif not device.display.power.lost:
+        elif not device.display.power.missing:
             self._displays_reported.remove(device.id)
             LOGGER.info("%s on %s answers again", device.name, self._name)
 

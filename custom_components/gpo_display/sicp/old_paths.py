@@ -14,11 +14,13 @@ _MOVED: Final = {
 }
 _RENAMED: Final = {
     "chain.Chain": "polling.polled.PolledDisplays",
+    "chain.POLL_SECONDS": "polling.cadence.POLL_SECONDS",
     "jobs.Job": "line.queue.QueuedRequest",
     "jobs.JobQueue": "line.queue.RequestQueue",
+    "poller.PROBE_SECONDS": "polling.cadence.PROBE_SECONDS",
+    "poller.REST_SECONDS": "polling.cadence.REST_SECONDS",
     "reader.DisplayReader": "display.display.Display",
     "state.DisplayState": "display.display.Display",
-    "state.OVERHEATING_MARGIN": "display.display.OVERHEATING_MARGIN",
     "state.loop_time": "line.traffic.loop_time",
     "wire.Attempt": "line.exchange.Exchange",
     "wire.Wire": "line.exchange.Exchanger",

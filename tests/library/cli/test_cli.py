@@ -1,6 +1,5 @@
 """The command line, against an emulated chain on the same (virtual-time) event loop."""
 
-import asyncio
 import json
 import signal
 import subprocess
@@ -8,49 +7,9 @@ import sys
 from datetime import datetime
 
 import pytest
-from typer.testing import CliRunner
 
-from custom_components.gpo_display.sicp.bridge import finding
-from custom_components.gpo_display.sicp.cli import app
-from custom_components.gpo_display.sicp.emulator import Manner, TcpBridge
-from tests.virtual_time import VirtualTime
-from tests.wires import make_chain, writes
-
-
-class Cli:
-    def __init__(self, runner):
-        self.runner = runner
-        self.bridge = None
-
-    def wire(self, *families, **behaviour):
-        self.chain = make_chain(*families, **behaviour)
-        self.bridge = self.runner.run(TcpBridge(self.chain).__aenter__())
-        return self.chain
-
-    def __call__(self, command, *words, code=0, stdin=None):
-        target = [] if command in ("discover", "emulate") else [f"127.0.0.1:{self.bridge.port}"]
-        arguments = [command, *target, *map(str, words)]
-        result = CliRunner().invoke(app, arguments, input=stdin, catch_exceptions=False)
-        assert result.exit_code == code, result.output
-        return result
-
-    def json(self, command, *words, code=0):
-        return json.loads(self(command, *words, "--json", code=code).stdout)
-
-    def answer_segcp(self, monkeypatch):
-        monkeypatch.setattr(finding, "SEGCP_PORT", self.runner.run(self.bridge.segcp.start(0)))
-
-
-@pytest.fixture
-def cli(monkeypatch):
-    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
-        clock = VirtualTime(runner.get_loop())
-        monkeypatch.setattr(asyncio, "run", runner.run)
-        cli = Cli(runner)
-        yield cli
-        if cli.bridge:
-            runner.run(cli.bridge.__aexit__())
-        clock.stop()
+from custom_components.gpo_display.sicp.emulator import Manner
+from tests.wires import writes
 
 
 def test_status(cli):

@@ -33,6 +33,7 @@ class BridgeProblem(StrEnum):
     BAUD_RATE = "bridge_baud_rate"
     FRAMING = "bridge_framing"
     XON_XOFF = "bridge_xon_xoff"
+    RTS_CTS = "bridge_rts_cts"
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ class Bridge:
     framing_ok: bool | None = None
     xon_xoff: bool | None = None
     password: bool | None = None
+    rts_cts: bool | None = None
 
     def problem(self, port: int, *, connected: bool) -> BridgeProblem | None:
         """Name the first thing that would keep a client on `port` from the displays."""
@@ -61,6 +63,7 @@ class Bridge:
             BridgeProblem.BAUD_RATE: self.baud_rate not in (None, BAUD_RATE),
             BridgeProblem.FRAMING: self.framing_ok is False,
             BridgeProblem.XON_XOFF: self.xon_xoff,
+            BridgeProblem.RTS_CTS: self.rts_cts,
         }
         return next((problem for problem, found in checks.items() if found), None)
 
@@ -113,5 +116,6 @@ def parse_reply(reply: bytes) -> Bridge | None:
         baud_rate=None if speed is None else _BAUD_RATES[speed],
         framing_ok=None if None in framing else all(framing),
         xon_xoff=is_one_of("FL", 1),
+        rts_cts=is_one_of("FL", 2),
         password=is_one_of("CP", 1),
     )

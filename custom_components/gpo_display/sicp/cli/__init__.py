@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from . import commissioning, emulate, everyday, transfer
+from . import checking, commissioning, emulate, everyday, transfer
 from .session import line_command
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -21,6 +21,7 @@ for _command in (
     commissioning.sync_clock_,
     commissioning.wall,
     commissioning.set_id,
+    checking.check,
     transfer.export,
     transfer.apply,
 ):

@@ -3,12 +3,25 @@
 import asyncio
 import os
 from contextlib import AsyncExitStack, suppress
+from dataclasses import replace
 from itertools import cycle
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ..emulator import Behaviour, EmulatedChain, EmulatedDisplay, Fault, Manner, TcpBridge, Terminal
+from ..emulator import (
+    Behaviour,
+    EmulatedChain,
+    EmulatedDisplay,
+    Fault,
+    Lacking,
+    Manner,
+    TcpBridge,
+    Terminal,
+    Timers,
+    displays_like,
+)
 from ..emulator.manuals import MANUALS
 from ..protocol import (
     DEFAULT_PORT,
@@ -19,7 +32,9 @@ from ..protocol import (
     printable,
     quote,
 )
-from . import output
+from ..protocol import commands as c
+from ..tasks import REPORT_VERSION
+from . import output, settings_file
 from .session import AsJson, Trace, seconds
 
 
@@ -39,6 +54,25 @@ def _families(text: str) -> list[str]:
         if family not in MANUALS:
             raise not_a_choice("family", family, MANUALS)
     return families
+
+
+def read_report(path: Path) -> list[EmulatedDisplay]:
+    """Return the displays that play a saved check."""
+    report = settings_file.read_json(path)
+    try:
+        if report["version"] != REPORT_VERSION:
+            raise BadValueError(
+                "unusable_file", path=path, cause="another release of gpo-sicp wrote it"
+            )
+        displays = displays_like(report)
+        for display in displays:
+            c.SET_ID.parse(display.set_id)
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
+        if isinstance(error, BadValueError):
+            raise
+        cause = f"it is not a report of gpo-sicp check ({quote(str(error))})"
+        raise BadValueError("unusable_file", path=path, cause=cause) from None
+    return displays
 
 
 def emulate(
@@ -61,6 +95,34 @@ def emulate(
     standby: Annotated[Manner, typer.Option(help="Behaviour in standby.")] = Manner.ANSWERS,
     changing: Annotated[Manner, typer.Option(help="Behaviour while starting.")] = Manner.ANSWERS,
     warm_up: Annotated[float, seconds("Time to start.", 0, 600)] = 0,
+    cool_down: Annotated[float, seconds("Time to stop.", 0, 600)] = 0,
+    reply_delay: Annotated[float, seconds("Time to think before any reply.", 0, 60)] = 0,
+    power_ack: Annotated[float, seconds("How late power is acknowledged.", 0, 60)] = 0,
+    source_ack: Annotated[float, seconds("How late a source is acknowledged.", 0, 60)] = 0,
+    key_ack: Annotated[float, seconds("How late a key is acknowledged.", 0, 60)] = 0,
+    acks_power: Annotated[bool, typer.Option(help="Acknowledge power at all.")] = True,
+    pause: Annotated[float, seconds("Be deaf for this long after any frame.", 0, 1)] = 0,
+    blocks: Annotated[bool, typer.Option("--blocks", help="Pass no frame on in standby.")] = False,
+    wildcard: Annotated[
+        bool | None, typer.Option(help="Follow set ID 000. By default, ts21 does.")
+    ] = None,
+    lacking: Annotated[Lacking, typer.Option(help="A read that it lacks is ...")] = Lacking.REFUSED,
+    saving_power: Annotated[bool, typer.Option("--saving-power", help="Have no signal.")] = False,
+    naps: Annotated[
+        bool, typer.Option("--naps", help="Answer only power and signal while saving power.")
+    ] = False,
+    ambient_lock: Annotated[
+        bool, typer.Option("--ambient-lock", help="Refuse ambient limits without auto dimming.")
+    ] = False,
+    timers: Annotated[Timers, typer.Option(help="What the timers hold.")] = Timers.SET,
+    temperature: Annotated[int, typer.Option(min=-99, max=150, help="In °C.")] = 41,
+    refuses: Annotated[
+        list[str] | None, typer.Option(help="A request's start, such as FTAR.")
+    ] = None,
+    like: Annotated[
+        Path | None,
+        typer.Option(metavar="REPORT", help="Play the display of a saved check instead."),
+    ] = None,
     seed: Annotated[int, typer.Option(help="Makes faults repeatable.")] = 0,
     as_json: AsJson = False,
     trace: Trace = False,
@@ -70,11 +132,20 @@ def emulate(
     async def serve() -> None:
         families, silent = _families(family), parse_set_ids(dead)
         ids = parse_set_ids(set_ids or f"1-{len(families)}")
+        behaviour = Behaviour(
+            standby=standby, changing=changing, warm_up=warm_up, cool_down=cool_down,
+            reply_delay=reply_delay, follows_wildcard=wildcard, refuses=set(refuses or ()),
+            blocks_in_standby=blocks, power_ack_delay=power_ack, source_ack_delay=source_ack,
+            key_ack_delay=key_ack, acknowledges_power=acks_power, lacking=lacking, pause=pause,
+            saving_power=saving_power, naps=naps, ambient_needs_auto_dimming=ambient_lock,
+            timers=timers, temperature=temperature,
+        )  # fmt: skip
+        chosen = [
+            EmulatedDisplay(n, kind, replace(behaviour, dead=n in silent))
+            for n, kind in zip(ids, cycle(families))
+        ]
         chain = EmulatedChain(
-            (
-                EmulatedDisplay(n, kind, Behaviour(n in silent, standby, changing, warm_up))
-                for n, kind in zip(ids, cycle(families))
-            ),
+            read_report(like) if like else chosen,
             paced=paced,
             fault_rates=dict(map(_fault_rate, faults or ())),
             seed=seed,

@@ -51,8 +51,7 @@ def _check_limits(path: Path, text: str) -> None:
                 raise _unusable(path, f"it has more than {limit} {what}")
 
 
-def read(path: Path) -> object:
-    """Return what a YAML or JSON file holds, with every value as text."""
+def _text(path: Path) -> str:
     try:
         with path.open("rb") as file:
             data = file.read(MOST_BYTES + 1)
@@ -63,7 +62,22 @@ def read(path: Path) -> object:
     # Names and values are ASCII, so a legacy code page can only garble comments.
     text = data.decode(json.detect_encoding(data), errors="replace")
     text = text.translate(_TYPOGRAPHY).expandtabs(2).rstrip("\x1a")
-    text = _FOREIGN_COMMENT.sub("#", text)
+    return _FOREIGN_COMMENT.sub("#", text)
+
+
+def read_json(path: Path) -> Any:
+    """Return what a JSON file holds."""
+    try:
+        return json.loads(re.sub("(?m)^#.*", "", _text(path)))
+    except json.JSONDecodeError as error:
+        raise _unusable(path, f"it is not JSON, near line {error.lineno}") from None
+    except RecursionError:
+        raise _unusable(path, "it is nested too deeply") from None
+
+
+def read(path: Path) -> object:
+    """Return what a YAML or JSON file holds, with every value as text."""
+    text = _text(path)
     try:
         _check_limits(path, text)
         return yaml.load(text, _Loader)

@@ -3,7 +3,12 @@
 from .detect import detect_family
 from .display import Display
 from .merging import Values
-from .reader import NOT_READY
-from .writer import RETRY_SECONDS
+from .parts import SLOW_ACK_SECONDS
+from .phases import Event, Phase
+from .reader import NOT_READY, RETRY_SECONDS, power_by_signal
+from .wiring import Wiring
 
-__all__ = ["NOT_READY", "RETRY_SECONDS", "Display", "Values", "detect_family"]
+__all__ = [
+    "NOT_READY", "RETRY_SECONDS", "SLOW_ACK_SECONDS", "Display", "Event", "Phase", "Values",
+    "Wiring", "detect_family", "power_by_signal",
+]  # fmt: skip

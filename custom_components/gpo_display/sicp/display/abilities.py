@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..protocol import AUTO, BadValueError, Command, Family, Read, T
+from ..protocol import commands as c
 
 
 @dataclass
@@ -32,7 +33,13 @@ class Abilities:
 
     def can_read(self, command: Command[Any]) -> bool:
         """Whether the display has the setting and reports it."""
-        return self.has(command) and bool(self.row(command).reads)
+        given_up = command.read_in_doubt and command.key in self.rested
+        return self.has(command) and bool(self.row(command).reads) and not given_up
+
+    @property
+    def witnesses(self) -> list[Command[Any]]:
+        """The reads of which an awake display gives at least one that is not zeros."""
+        return [row for row in (c.SOURCE, c.TEMPERATURE, c.VOLUME) if self.can_read(row)]
 
     def can_write(self, command: Command[Any]) -> bool:
         """Whether the display has the setting and lets it be changed."""

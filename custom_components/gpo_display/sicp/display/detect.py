@@ -15,10 +15,11 @@ from ..protocol import (
     Family,
     NoAnswerError,
     Priority,
-    RefusedError,
     address_of,
+    is_blank,
 )
 from ..protocol import commands as c
+from .reader import NOT_READY
 
 
 async def detect_family(
@@ -26,36 +27,44 @@ async def detect_family(
 ) -> Family:
     """Work out the family of a display that is not in standby.
 
-    MK_DIAMOND and GENERIC are known only by what they refuse, and so is any display
+    MK_DIAMOND and GENERIC are known only by what they lack, and so is any display
     that is warming up or saving power. Without `fully_on`, they give AUTO.
     """
     silent = False
+    address = address_of(set_id)
     # It has just answered, so a long wait would only slow down the commands that it ignores.
-    wait = min(line.timing.reply_timeout, 3 * line.brief_wait(address_of(set_id)))
+    options = RequestOptions(
+        priority, wait=min(line.timing.reply_timeout, 3 * line.brief_wait(address))
+    )
 
-    async def answers(command: Command[Any], form: int = 0) -> bool:
+    async def answers(row: Command[Any]) -> bool:
+        """Whether it gives a value. Zeros are none: some displays give them for anything."""
         nonlocal silent
-        request = command.read_request(address_of(set_id), command.reads[form])
         try:
-            await line.send(request, RequestOptions(priority, wait=wait))
-        except RefusedError:
+            reply = await line.send(row.read_request(address), options)
+        except NOT_READY as error:
+            silent |= isinstance(error, NoAnswerError)
             return False
-        except NoAnswerError:
-            silent = True
-            return False
-        return True
+        return not is_blank(reply.payload) and row.reading(reply.payload) is not None
 
     async def by_its_commands() -> Family | None:
         if await answers(c.VIDEO_WALL):
             return DK
-        if await answers(c.OFF_TIMER):
+        if await answers(c.MUTE) or await answers(c.OFF_TIMER):
             return MK
-        if await answers(c.CLOCK):
-            return MK if await answers(c.OFF_TIMER, form=1) else DN
-        return TS21 if await answers(c.FAN_MODE) else None
+        # A clock that has lost power may read as nonsense, so the signal decides first.
+        if await answers(c.SIGNAL):
+            return MK if await answers(c.CLOCK) else TS21
+        return (
+            DN
+            if await answers(c.DATE)
+            or await answers(c.CLOCK)
+            or await answers(c.SHUTDOWN_TEMPERATURE)
+            else None
+        )
 
-    # Refusals count only after an answer has shown that the display is awake.
-    if await answers(c.VOLUME) or await answers(c.SOURCE) or await by_its_commands():
+    # What a display lacks counts only after a value has shown that it is awake.
+    if await answers(c.SOURCE) or await answers(c.VOLUME):
         return await by_its_commands() or (GENERIC if fully_on else AUTO)
     if not fully_on:
         return AUTO

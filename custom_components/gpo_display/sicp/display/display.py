@@ -4,21 +4,23 @@ import asyncio
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from dataclasses import asdict
 from functools import partial
-from typing import Any, Final, cast
+from typing import Any, cast
 
 from ..line import TRIES, Line, RequestOptions
 from ..protocol import AUTO, BadValueError, Command, Family, Priority, T, plain
 from ..protocol import commands as c
 from .abilities import Abilities
+from .habits import Habits
 from .merging import Values
 from .parts import Forward, Parts
 from .power import PowerTracker
 from .reader import Reader
 from .readings import IN_STANDBY
+from .switcher import Switcher
+from .wiring import Wiring
 from .writer import Writer
-
-OVERHEATING_MARGIN: Final = 5
 
 
 class Display:
@@ -26,12 +28,16 @@ class Display:
 
     def __init__(self, line: Line, set_id: int, family: Family = AUTO) -> None:
         self.line = line
-        self.power = PowerTracker(line.timing.warm_up)
+        self.habits = Habits()
+        self.power = PowerTracker(line.timing.warm_up, self.habits)
         self.abilities = has = Abilities(family)
-        self.parts = parts = Parts(line, c.SET_ID.parse(set_id), has, self.power)
+        self.parts = parts = Parts(line, c.SET_ID.parse(set_id), has, self.habits, self.power)
         self.readings = known = parts.readings
-        self.reader = Reader(parts)
-        self.writer = Writer(parts, self.reader)
+        self.wiring = Wiring.of(line)
+        self.wiring.members.add(parts)
+        self.reader = Reader(parts, self.wiring)
+        self.switcher = Switcher(parts, self.reader, self.wiring)
+        self.writer = Writer(parts, self.reader, self.switcher)
         self.volume_lock = asyncio.Lock()
         """Held by whoever changes the volume relative to what it is."""
         self.has, self.can_read, self.can_write = has.has, has.can_read, has.can_write
@@ -39,7 +45,7 @@ class Display:
         self.rested, self.answered, self.seen_at = has.rested, has.answered, known.seen_at
         self.is_watched, self.may_have_changed = known.is_watched, known.may_have_changed
         self.on_status, self.on_memory = parts.on_status, known.on_memory
-        self.await_power, self.store, self.stale = self.writer.await_power, known.store, known.stale
+        self.await_power, self.store, self.stale = self.reader.await_power, known.store, known.stale
         self.family = family
 
     set_id = Forward[int]("parts")
@@ -47,6 +53,7 @@ class Display:
     sources = Forward[tuple[str, ...]]("abilities")
     added_sources = Forward[tuple[str, ...]]("abilities")
     audible_volume = Forward[int]("readings")
+    overheating = Forward[bool | None]("readings")
 
     @property
     def family(self) -> Family:
@@ -64,14 +71,6 @@ class Display:
     def available(self) -> bool:
         """Whether commands can be expected to arrive."""
         return self.line.error is None and not self.power.lost
-
-    @property
-    def overheating(self) -> bool | None:
-        """Whether the display is close to shutting itself down."""
-        temperature, limit = self.value(c.TEMPERATURE), self.value(c.SHUTDOWN_TEMPERATURE)
-        if temperature is None or limit is None:
-            return None
-        return temperature >= limit - OVERHEATING_MARGIN
 
     def value(self, command: Command[T]) -> T | None:
         """Return the last known value, without asking the display."""
@@ -121,7 +120,7 @@ class Display:
         wait: float | None = None,
     ) -> None:
         """Write the power state without waiting for warm-up."""
-        await self.writer.send_power(target, RequestOptions(priority, tries, wait))
+        await self.switcher.send(target, RequestOptions(priority, tries, wait))
 
     async def get(self, command: Command[T]) -> T:
         """Read a setting now."""
@@ -130,6 +129,7 @@ class Display:
             raise self.lacks("not_readable", command)
         if row is c.POWER:
             return cast(T, await self.read_power())
+        await self.writer.await_turn_on()
         return row.decode(await self.writer.when_ready(partial(self.reader.read, row)))
 
     async def set(self, command: Command[T], value: T) -> None:
@@ -149,28 +149,31 @@ class Display:
         """Write a value that is worked out as its frame goes onto the wire."""
         row = self._writable(command)
         send = partial(self.writer.send, row, lambda: row.value.encode(row.parse(produce())))
+        await self.writer.await_turn_on()
         await self.writer.when_ready(send)
 
     def memory(self) -> dict[str, Any]:
         """Return what cannot be read back from the display after a restart."""
         return {
-            "power": self.power.state or self.power.remembered,
+            "power": self.power.remembered,
             "audible_volume": self.audible_volume,
+            "habits": asdict(self.habits),
             "answered": sorted(self.answered),
             "assumed": {
                 key: plain(value)
                 for key, row in self.family.commands.items()
-                if not row.reads and (value := self.value(row)) is not None
+                if (not row.reads or row.read_in_doubt) and (value := self.value(row)) is not None
             },
         }
 
     def recall(self, memory: Mapping[str, Any]) -> None:
         """Take back what `memory` returned. Nothing is written to the display."""
-        self.power.remembered = memory.get("power")
+        self.power.recall(memory.get("power"))
+        self.parts.recall_habits(memory.get("habits", {}))
         self.audible_volume = memory.get("audible_volume", self.audible_volume)
         self.answered.update(memory.get("answered", ()))
         for key, value in memory.get("assumed", {}).items():
-            if (row := self.family.commands.get(key)) and not row.reads:
+            if row := self.family.commands.get(key):
                 with suppress(BadValueError):
                     self.readings.values[key] = row.parse(value)
 

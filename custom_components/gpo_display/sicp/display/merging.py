@@ -29,6 +29,11 @@ class MergedWrites:
         async with self._lock:
             pass
 
+    @property
+    def pending(self) -> Values:
+        """The values that are being written or wait to be."""
+        return {row: value for change in self._changes for row, value in change.values.items()}
+
     async def submit(
         self, values: Values, write: Callable[[Callable[[], Values]], Awaitable[None]]
     ) -> None:

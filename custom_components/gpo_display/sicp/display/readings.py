@@ -8,6 +8,9 @@ from ..line import Listeners, loop_time
 from ..protocol import Command, T
 from ..protocol import commands as c
 
+OVERHEATING_MARGIN: Final = 5
+# Further than it took to come on, or a reading at the threshold would make it flap.
+_COOLED_MARGIN: Final = 8
 _UNMUTE_VOLUME: Final = 20
 # Readings go stale in standby, when only power is asked for. Settings do not.
 IN_STANDBY: Final[dict[str, object]] = {
@@ -25,6 +28,11 @@ class Readings:
         self.seen_at: dict[str, float] = {}
         self.stale: set[str] = set()
         """Settings to read at the next poll, however lately they were seen."""
+        self.changed_at: dict[str, float] = {}
+        """When a read last found a value that nobody here had written."""
+        self.new_since: dict[str, float] = {}
+        """When a value last became another, by whatever cause."""
+        self.overheating: bool | None = None
         self.audible_volume = _UNMUTE_VOLUME
         """The last volume above 0, for families that mute by volume."""
         self.writes: Counter[tuple[str, int]] = Counter()
@@ -53,9 +61,32 @@ class Readings:
         if self.values.get(row.key) == value:
             return
         self.values[row.key] = value
+        self.new_since[row.key] = self.seen_at[row.key]
+        self._judge_heat()
         if row.key == c.VOLUME.key and value:
             self.audible_volume = cast(int, value)
-        if row.key == c.VOLUME.key or not row.reads:
+        if row.key == c.VOLUME.key or not row.reads or row.read_in_doubt:
             self.on_memory.notify()
         if watchers := self.watchers.get(row.key):
             watchers.notify()
+
+    def forget(self, keys: Iterable[str]) -> None:
+        """Drop values that no longer hold."""
+        for key in keys:
+            self.values.pop(key, None)
+        self._judge_heat()
+
+    @property
+    def headroom(self) -> int | None:
+        """The degrees that are left until the display shuts itself down."""
+        temperature = self.values.get(c.TEMPERATURE.key)
+        limit = self.values.get(c.SHUTDOWN_TEMPERATURE.key)
+        return None if temperature is None or limit is None else limit - temperature
+
+    def _judge_heat(self) -> None:
+        if (headroom := self.headroom) is None:
+            self.overheating = None
+        else:
+            self.overheating = (
+                headroom < _COOLED_MARGIN if self.overheating else headroom <= OVERHEATING_MARGIN
+            )

@@ -1,11 +1,13 @@
 """The one owner of a port: its connection, queue, time-outs and retries."""
 
-from .line import REOPEN_AFTER_SILENCE_SECONDS, Line, Timing
+from .line import Line
 from .listeners import Listeners
+from .pause import FULL_PAUSE
 from .queue import AS_COMMAND, TRIES, RequestOptions
-from .traffic import loop_time
+from .sender import REOPEN_AFTER_SILENCE_SECONDS, Timing
+from .traffic import DisplayTraffic, loop_time
 
 __all__ = [
-    "AS_COMMAND", "REOPEN_AFTER_SILENCE_SECONDS", "TRIES", "Line", "Listeners", "RequestOptions",
-    "Timing", "loop_time",
+    "AS_COMMAND", "FULL_PAUSE", "REOPEN_AFTER_SILENCE_SECONDS", "TRIES", "DisplayTraffic", "Line",
+    "Listeners", "RequestOptions", "Timing", "loop_time",
 ]  # fmt: skip

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from ..protocol import EVERY_DISPLAY, Debts, Frame, FrameReader, Kind, Request
@@ -18,6 +19,7 @@ class Exchange:
     request: Request
     sent_at: float
     stray_bytes_before: int
+    on_late_reply: Callable[[Frame], None]
     reply: Frame | None = None
     other_value: Frame | None = None
     """An acknowledgement of a value other than the one written."""
@@ -38,11 +40,13 @@ class Exchanger:
     def _stray_bytes(self) -> int:
         return self._reader.discarded + len(self._reader.pending)
 
-    def send(self, port: Port, request: Request, wait: float) -> Exchange:
+    def send(
+        self, port: Port, request: Request, wait: float, on_late_reply: Callable[[Frame], None]
+    ) -> Exchange:
         """Put a request on the wire. `finish` must follow."""
         port.write(bytes(request.frame))
         now = asyncio.get_running_loop().time()
-        self._exchange = exchange = Exchange(request, now, self._stray_bytes)
+        self._exchange = exchange = Exchange(request, now, self._stray_bytes, on_late_reply)
         _LOGGER.debug("> %s", request.frame)
         self._traffic.sent(request.frame, now)
         self._debts.note_sent(request)
@@ -73,14 +77,16 @@ class Exchanger:
         if not exchange.other_value:
             garbled = self._stray_bytes > exchange.stray_bytes_before
             self._traffic.timed_out(request.frame, garbled=garbled)
-        # A key press has no second try, so it could not make up for an
-        # acknowledgement that an earlier press of the same key took from it.
-        if request.repeatable:
-            self._debts.add(request, exchange.sent_at)
+        self._debts.add(request, exchange.sent_at, exchange.on_late_reply)
+
+    def forget(self, request: Request) -> None:
+        """Stop expecting a late reply."""
+        self._debts.forgive(request)
 
     def receive(self, data: bytes) -> None:
         """Take bytes from the port."""
         now = asyncio.get_running_loop().time()
+        self._traffic.quiet_since = now
         frames = self._reader.feed(data)
         self._traffic.noise_bytes = self._reader.discarded
         for frame in frames:
@@ -99,6 +105,8 @@ class Exchanger:
                 # If it fits the request in flight too, nobody knows how long it took.
                 if not (exchange and exchange.request.accepts(reply)):
                     self._traffic.answered(debt.request.frame, reply, now - debt.sent_at)
+                if debt.on_paid and not debt.outdated:
+                    debt.on_paid(reply)
                 return
             # One of the two is still owed a reply.
             self._debts.add(exchange.request, exchange.sent_at)

@@ -45,6 +45,11 @@ class Port(asyncio.Protocol):
                 "cannot_open", target=public_name(self._target), cause=_cause(error)
             ) from error
 
+    @property
+    def loss(self) -> NotConnectedError:
+        """The error for this connection's end."""
+        return NotConnectedError("connection_lost", target=public_name(self._target))
+
     def _limit_retransmission(self) -> None:
         """Stop the kernel delivering an old command when a dead network returns."""
         # serialx has no public way to its socket.

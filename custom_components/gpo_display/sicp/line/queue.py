@@ -3,22 +3,14 @@
 import asyncio
 from collections import deque
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Final
 
-from ..protocol import SET_IDS, BusyError, Frame, Priority, Request, SicpError
+from ..protocol import BusyError, Frame, Priority, Request, SicpError
 
 QUEUE_LIMIT: Final = 500
 TRIES: Final = 3
-
-# After this many turns in a row, a class gives one to those below it.
-_TURNS: Final = {
-    Priority.COMMAND: 50,
-    Priority.POWER: 8,
-    Priority.STATE: 3,
-    Priority.ENVIRONMENT: 2,
-}
+_COMMANDS_IN_A_ROW: Final = 50
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,7 +20,11 @@ class RequestOptions:
     priority: Priority = Priority.COMMAND
     tries: int = TRIES
     wait: float | None = None
-    """In place of the line's reply time-out."""
+    """For each try, in place of the line's reply time-out."""
+    linger: float = 0.0
+    """How long after the first try a reply may come. The display gets nothing else till then."""
+    answer_due: bool = True
+    """False where silence is normal, and so says nothing about the connection."""
 
 
 AS_COMMAND: Final = RequestOptions()
@@ -40,9 +36,16 @@ class QueuedRequest:
 
     build: Callable[[], Request]
     options: RequestOptions
-    tries: int
     on_reply: Callable[[Frame], None] | None
     result: asyncio.Future[Frame]
+    missed: list[float] = field(default_factory=list)
+    """The quiet before each try that got no reply in its time."""
+    first_sent_at: float | None = None
+
+    @property
+    def is_command(self) -> bool:
+        """Whether a user waits for it."""
+        return self.options.priority is Priority.COMMAND
 
     def finish(self, outcome: Frame | Exception) -> None:
         """Wake the caller, unless it has left."""
@@ -55,49 +58,52 @@ class QueuedRequest:
 
 
 class RequestQueue:
-    """First in, first out within a class; urgent classes first; none starves."""
+    """Commands first, then polls, each in order of arrival. Neither starves."""
 
     def __init__(self) -> None:
-        self._waiting: dict[Priority, deque[QueuedRequest]] = {p: deque() for p in Priority}
-        self._turns_taken = dict.fromkeys(Priority, 0)
-        # Nothing shows until power is known, so the first round of it gives no turn away.
-        self._turns_taken[Priority.POWER] = -len(SET_IDS)
+        self.commands: deque[QueuedRequest] = deque()
+        self.polls: deque[QueuedRequest] = deque()
+        self._unfinished: dict[QueuedRequest, None] = {}
+        self._commands_in_a_row = 0
+
+    def _lane(self, queued: QueuedRequest) -> deque[QueuedRequest]:
+        return self.commands if queued.is_command else self.polls
 
     def waiting(self, priority: Priority) -> int:
         """Count the requests of one class."""
-        return len(self._waiting[priority])
+        return sum(queued.options.priority is priority for queued in (*self.commands, *self.polls))
 
     def add(self, queued: QueuedRequest) -> None:
-        """Queue a new queued, or raise BusyError."""
-        if self.waiting(queued.options.priority) >= QUEUE_LIMIT:
+        """Queue a new request, or raise BusyError. `discard` must follow."""
+        if len(self._lane(queued)) >= QUEUE_LIMIT:
             raise BusyError("queue_full", limit=QUEUE_LIMIT)
+        self._unfinished[queued] = None
         self.add_again(queued)
 
     def add_again(self, queued: QueuedRequest) -> None:
         """Queue another try at the back, so that a dead display delays no other."""
-        self._waiting[queued.options.priority].append(queued)
+        if not queued.result.done():
+            self._lane(queued).append(queued)
+
+    def put_back(self, queued: QueuedRequest) -> None:
+        """Undo `take`."""
+        self._lane(queued).appendleft(queued)
 
     def discard(self, queued: QueuedRequest) -> None:
-        """Forget a queued, if it still waits."""
-        with suppress(ValueError):
-            self._waiting[queued.options.priority].remove(queued)
+        """Forget a request whose caller has left."""
+        del self._unfinished[queued]
+        if queued in (lane := self._lane(queued)):
+            lane.remove(queued)
 
     def take(self) -> QueuedRequest | None:
-        """Remove and return the queued whose turn it is."""
-        classes = [priority for priority, waiting in self._waiting.items() if waiting]
-        if not classes:
-            return None
-        if classes[0] is not Priority.COMMAND:
-            self._turns_taken[Priority.COMMAND] = 0
-        for priority in classes[:-1]:
-            if self._turns_taken[priority] < _TURNS[priority]:
-                self._turns_taken[priority] += 1
-                return self._waiting[priority].popleft()
-            self._turns_taken[priority] = 0
-        return self._waiting[classes[-1]].popleft()
+        """Remove and return the request whose turn it is."""
+        if self.commands and (not self.polls or self._commands_in_a_row < _COMMANDS_IN_A_ROW):
+            self._commands_in_a_row += 1
+            return self.commands.popleft()
+        self._commands_in_a_row = 0
+        return self.polls.popleft() if self.polls else None
 
     def fail_all(self, error: SicpError) -> None:
-        """End every waiting queued, so that none is sent later."""
-        for waiting in self._waiting.values():
-            while waiting:
-                waiting.popleft().finish(error.copy())
+        """End every request, between its tries too, so that none is sent later."""
+        for queued in self._unfinished:
+            queued.finish(error.copy())

@@ -7,11 +7,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Final
 
-from ..protocol import Frame, Kind
+from ..protocol import FRAME_SECONDS, Frame, Kind
+from .pause import Pause
 
 LOAD_SECONDS: Final = 60
 _FIRST_GUESS_SECONDS: Final = 0.15
 _SHORTEST_WAIT_SECONDS: Final = 0.05
+_SLOW_SECONDS: Final = 0.3
+_TIMEOUTS_BEFORE_HURRYING: Final = 4
 
 
 def loop_time() -> float:
@@ -33,8 +36,16 @@ class DisplayTraffic:
     latencies: deque[float] = field(default_factory=lambda: deque(maxlen=16))
     last_replies: dict[str, Frame] = field(default_factory=dict)
     heard_at: float = -math.inf
-    doubtful: bool = True
-    """It has not been heard yet, or not since it last timed out."""
+    misses: int = 0
+    """Time-outs since it was last heard."""
+    pause: Pause = field(default_factory=Pause)
+    slow_acks: dict[str, float] = field(default_factory=dict)
+    """By write code, how long the last acknowledgement took, where that was unusually long."""
+
+    @property
+    def doubtful(self) -> bool:
+        """Whether it has not been heard yet, or not since it last timed out."""
+        return bool(self.misses) or not self.replies
 
 
 class Traffic:
@@ -48,12 +59,14 @@ class Traffic:
         self.noise_bytes = 0
         self.timeouts_in_a_row = 0
         self.heard_at = -math.inf
+        self.quiet_since = -math.inf
         self._latencies: deque[float] = deque(maxlen=32)
         self._busy: deque[list[float]] = deque(maxlen=LOAD_SECONDS)
 
     def sent(self, frame: Frame, now: float) -> None:
         """Record a request."""
         self.displays[frame.address].requests += 1
+        self.quiet_since = now + FRAME_SECONDS
         self._log(">", frame, now)
 
     def received(self, frame: Frame, now: float) -> None:
@@ -64,14 +77,20 @@ class Traffic:
         record = self.displays[frame.address]
         record.replies += 1
         record.heard_at = self.heard_at = now
-        record.doubtful = False
+        record.misses = 0
         self.timeouts_in_a_row = 0
 
     def answered(self, request: Frame, reply: Frame, latency: float) -> None:
         """Record the reply to a request."""
         record = self.displays[reply.address]
-        record.latencies.append(latency)
-        self._latencies.append(latency)
+        # A display that is slow to switch its source is not slow to answer reads.
+        if request.kind is Kind.WRITE and latency > self.usual_wait(reply.address) + _SLOW_SECONDS:
+            record.slow_acks[request.code] = round(latency, 1)
+        else:
+            record.latencies.append(latency)
+            self._latencies.append(latency)
+            if request.kind is Kind.WRITE and reply.kind is Kind.ANSWER:
+                record.slow_acks.pop(request.code, None)
         record.last_replies[f"{request.code}{request.kind}"] = reply
         if reply.kind is Kind.REFUSAL:
             record.refusals[request.code] += 1
@@ -81,7 +100,7 @@ class Traffic:
         record = self.displays[request.address]
         record.timeouts[request.code] += 1
         record.garbled += garbled
-        record.doubtful = True
+        record.misses += 1
         self.timeouts_in_a_row += 1
 
     def occupied(self, start: float, end: float) -> None:
@@ -104,8 +123,14 @@ class Traffic:
         """Return how long a reply can be expected to take, with a margin."""
         if not self._latencies:
             return _FIRST_GUESS_SECONDS
-        slowest = max((*self._latencies, *self.displays[address].latencies))
+        slowest = max(self.displays[address].latencies or self._latencies)
         return max(_SHORTEST_WAIT_SECONDS, 1.5 * slowest)
+
+    def hold(self, address: str) -> float:
+        """Return how long to keep the wire free for a reply. A later one still counts."""
+        if self._latencies or self.timeouts_in_a_row >= _TIMEOUTS_BEFORE_HURRYING:
+            return self.usual_wait(address)
+        return math.inf
 
     def _log(self, direction: str, frame: Frame, now: float) -> None:
         self.frames.append((now, direction, frame))

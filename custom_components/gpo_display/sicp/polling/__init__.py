@@ -1,5 +1,6 @@
 """What is due to be read, and the health of the line."""
 
-from .polled import POLL_SECONDS, Health, PolledDisplays
+from .cadence import POLL_SECONDS
+from .polled import Health, PolledDisplays
 
 __all__ = ["POLL_SECONDS", "Health", "PolledDisplays"]

@@ -3,13 +3,13 @@
 import asyncio
 from collections.abc import Collection
 from enum import StrEnum
-from typing import Final
+from functools import partial
 
-from ..display import Display
-from ..line import Line, Listeners
-from .poller import Poller
-
-POLL_SECONDS: Final = 5.0
+from ..display import Display, Event
+from ..line import Line, Listeners, loop_time
+from .agenda import Agenda
+from .cadence import POLL_SECONDS
+from .poller import Poller, Wanted
 
 
 class Health(StrEnum):
@@ -31,8 +31,10 @@ class PolledDisplays:
         self.on_status = Listeners()
         """Called when any display's power or reachability changes, or one is removed."""
         self.on_status.add(self._update_health)
-        self._interval = interval
+        self._agenda: Agenda[Wanted] = Agenda(interval)
+        self._read_is_starting = False
         self._pollers: dict[Display, Poller] = {}
+        line.on_room.add(self._feed)
         line.on_open.add(self._on_open)
         line.on_change.add(self._on_line_change)
 
@@ -50,13 +52,16 @@ class PolledDisplays:
 
     def add(self, display: Display) -> None:
         """Start polling a display."""
-        self._pollers[display] = Poller(display, self._interval)
+        self._pollers[display] = Poller(display, self._agenda)
+        display.wiring.members.add(display.parts)
+        display.on_status.add(partial(self.poll_values, display))
         display.on_status.add(self.on_status.notify)
         if self.line.is_open:
-            self._pollers[display].poll()
+            self.refresh(display)
 
     async def remove(self, display: Display) -> None:
         """Stop polling a display."""
+        display.wiring.members.discard(display.parts)
         await asyncio.gather(*self._pollers.pop(display).stop(), return_exceptions=True)
         self.on_status.notify()
 
@@ -72,40 +77,57 @@ class PolledDisplays:
         self._update_health()
         if self.line.error is None:
             for poller in self._pollers.values():
-                poller.poll()
+                poller.tick()
+            self._feed()
 
     def poll_values(self, display: Display) -> None:
         """Start one display's due reads, as when a setting has become watched."""
-        if self.line.error is None and (poller := self._pollers.get(display)):
-            poller.poll_values()
+        if poller := self._pollers.get(display):
+            poller.plan()
+            self._feed()
 
     def refresh(self, display: Display) -> None:
         """Read everything about one display again."""
         if poller := self._pollers.get(display):
             poller.start_over()
-            poller.poll()
+            poller.tick()
+            self._feed()
 
     def lost_alone(self, display: Display) -> bool:
         """Whether a display is lost although the line has worked since it was asked."""
         poller = self._pollers.get(display)
         silent_at = poller.silent_at if poller else None
         return (
-            display.power.lost
+            display.power.missing
             and self.health is Health.OK
             and silent_at is not None
             and self.line.traffic.heard_at > silent_at
         )
 
+    def _feed(self) -> None:
+        """Keep one read waiting, so that the wire never idles and each choice is fresh."""
+        if self._read_is_starting or self.line.queue.polls or not self.line.is_open:
+            return
+        if wanted := self._agenda.take(loop_time()):
+            self._read_is_starting = True
+            wanted[0].start(wanted[1]).add_done_callback(lambda _: self._feed())
+            asyncio.get_running_loop().call_soon(self._read_has_started)
+
+    def _read_has_started(self) -> None:
+        self._read_is_starting = False
+        self._feed()
+
     def _on_open(self) -> None:
         # A bridge that has never sent a byte holds a dead socket for ever: ask at once.
         for poller in self._pollers.values():
             poller.silent_at = None
-            poller.poll()
+            poller.tick()
+        self._feed()
 
     def _on_line_change(self) -> None:
         if self.line.error:
             for display in self._pollers:
-                display.power.lose()
+                display.power.take(Event.LINE_DOWN, loop_time())
         self._update_health()
         for display in tuple(self._pollers):
             display.parts.publish_status()
@@ -115,7 +137,7 @@ class PolledDisplays:
             return
         if self.line.error:
             health = Health.DOWN
-        elif self.all_silent and any(display.power.lost for display in self._pollers):
+        elif self.all_silent and any(display.power.missing for display in self._pollers):
             health = Health.MUTE
         else:
             health = Health.OK

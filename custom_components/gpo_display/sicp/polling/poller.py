@@ -1,206 +1,318 @@
-"""Which reads one display is due for, and which of them to rest."""
+"""Polls one display: says which reads it wants, carries them out, and rests those that fail."""
 
 import asyncio
 import math
 from collections import Counter
-from collections.abc import Callable, Coroutine
 from contextlib import suppress
-from functools import partial
+from dataclasses import replace
 from typing import Any, Final
 
-from ..display import NOT_READY, Display, detect_family
+from ..display import NOT_READY, Display, Phase, detect_family, power_by_signal
 from ..line import TRIES, RequestOptions, loop_time
-from ..protocol import AUTO, Command, NoAnswerError, Priority, SicpError
+from ..protocol import (
+    AUTO,
+    GENERIC,
+    BadReplyError,
+    Command,
+    NoAnswerError,
+    Priority,
+    RefusedError,
+    SicpError,
+)
 from ..protocol import commands as c
+from .agenda import Agenda
+from .cadence import AGAIN, FIRST, RESTED, RETRY, Cadence, Facts, cadence_of
 
-PROBE_SECONDS: Final = 30.0
-REST_SECONDS: Final = 600.0
 _MISSES_UNTIL_RESTED: Final = 3
+_READABLE: Final = (Phase.FOUND, Phase.WARMING, Phase.ON, Phase.SAVING, Phase.UNTOLD)
+_RANKS: Final = {key: rank for rank, key in enumerate(c.ROWS)}
+_AS_POLL: Final = RequestOptions(Priority.POWER)
 
-# In poll intervals. A class that is still at work when it is due simply stretches.
-_PERIODS: Final = {Priority.STATE: 2, Priority.ENVIRONMENT: 6, Priority.SETTINGS: 12}
+Wanted = tuple["Poller", Command[Any] | None]
+"""A display's read of one row or, for None, the reads that show what state it is in."""
 
 
 class Poller:
-    """Keeps at most one read of each class in the line's queue for its display."""
+    """One display's side of the agenda."""
 
-    def __init__(self, display: Display, interval: float) -> None:
+    def __init__(self, display: Display, agenda: Agenda[Wanted]) -> None:
         self.display = display
         self.silent_at: float | None = None
         """When the last power poll ended unanswered, if it did."""
-        self._interval = interval
-        self._tasks: dict[Priority, asyncio.Task[None]] = {}
+        self._agenda = agenda
+        self._under_way: dict[Command[Any] | None, asyncio.Task[None]] = {}
+        self._planned: set[Command[Any]] = set()
         self._failed_at: dict[str, float] = {}
-        self._detected_at = -math.inf
+        self._examined_at = -math.inf
         self._misses: Counter[Command[Any]] = Counter()
         self._unconfirmed: set[Command[Any]] = set()
-        self._was_awake = False
-        self._unlisten = display.on_status.add(self._on_status)
+        self._signals_turn = False
+        self._state: str | None = None
 
-    def poll(self) -> None:
-        """Start the reads that are due, and return at once."""
-        if self._power_is_due():
-            self._start(Priority.POWER, self._poll_power)
-        self.poll_values()
-
-    def poll_values(self) -> None:
-        """Start the due reads other than power."""
-        if not self._awake:
-            return
-        for priority in _PERIODS:
-            if priority not in self._tasks and (
-                self._most_overdue(priority) or self._detection_is_due(priority)
-            ):
-                self._start(priority, partial(self._poll_class, priority))
+    def tick(self) -> None:
+        """Ask for this interval's reads."""
+        power = self.display.power
+        if c.POWER not in self._under_way:
+            if self.silent_at is not None and (power.missing or power.assumed):
+                self._agenda.plan((self, c.POWER), AGAIN, self.silent_at)
+            else:
+                self._agenda.drop((self, c.POWER))
+                self._agenda.add_to_round((self, c.POWER))
+        self.plan()
 
     def start_over(self) -> None:
         """Make every read due, as after an outage."""
         self.silent_at = None
+        if (asking := self._under_way.get(c.POWER)) and asking is not asyncio.current_task():
+            asking.cancel()
         self.display.may_have_changed(c.ROWS.values())
-        self._detected_at = -math.inf
+        self._examined_at = -math.inf
         self._failed_at.clear()
 
     def stop(self) -> list[asyncio.Task[None]]:
         """Cancel all reads for good, and return their tasks to wait for."""
-        self._unlisten()
-        tasks = list(self._tasks.values())
-        for task in tasks:
-            task.cancel()
-        return tasks
+        for row in (None, c.POWER, *self._planned):
+            self._agenda.drop((self, row))
+        self._planned.clear()
+        return [task for task in self._under_way.values() if task.cancel()]
 
-    def _start(self, priority: Priority, work: Callable[[], Coroutine[Any, Any, None]]) -> None:
-        if priority not in self._tasks:
-            self._tasks[priority] = task = asyncio.create_task(work(), name="SICP poll")
-            task.add_done_callback(lambda _: self._tasks.pop(priority))
+    def plan(self) -> None:
+        """Bring the agenda up to date with what the display is doing."""
+        display, now = self.display, loop_time()
+        self._notice_change()
+        answering = not display.power.silences
+        wanted: set[Command[Any]] = set()
+        if answering and display.parts.phase in _READABLE:
+            wanted = {
+                parts[0]
+                for parts in display.family.polled_frames
+                if any(display.is_watched(part) or not display.has(part) for part in parts)
+            }
+        else:
+            self._unconfirmed.clear()
+        for row in self._planned - wanted:
+            self._agenda.drop((self, row))
+            if task := self._under_way.get(row):
+                task.cancel()
+        self._planned = wanted
+        for row in wanted - self._under_way.keys():
+            self._plan_row(row, now)
+        if None not in self._under_way:
+            cadence = self._examination() if answering else None
+            never = self._examined_at == -math.inf
+            self._agenda.plan(
+                (self, None),
+                cadence and (FIRST if never else cadence),
+                now if never else self._examined_at,
+            )
+
+    def start(self, row: Command[Any] | None) -> asyncio.Task[None]:
+        """Begin a read that the agenda gave."""
+        self._under_way[row] = task = asyncio.create_task(self._carry_out(row), name="SICP poll")
+        task.add_done_callback(lambda _: self._plan_next(row))
+        return task
+
+    async def _carry_out(self, row: Command[Any] | None) -> None:
+        try:
+            if row is None:
+                with suppress(*NOT_READY, BadReplyError):
+                    await self._examine()
+            elif row is c.POWER:
+                await self._poll_power()
+            else:
+                await self._poll_value(row)
+        except SicpError:  # The line's own trouble. The next interval plans the read again.
+            self._planned -= {row}
+
+    def _plan_next(self, row: Command[Any] | None) -> None:
+        del self._under_way[row]
+        if row and row in self._planned:
+            self._plan_row(row, loop_time())
+
+    def _notice_change(self) -> None:
+        power = self.display.power
+        state = None if power.lost else power.state
+        if state == self._state:
+            return
+        before, self._state = self._state, state
+        if state in (c.ON, c.POWER_SAVING):
+            # Settings do not change in standby, but a lost display may be another one now.
+            quick = [row for row in c.ROWS.values() if row.poll is not Priority.SETTINGS]
+            self.display.may_have_changed((*quick, c.CLOCK) if before else c.ROWS.values())
+            self._examined_at = -math.inf
+            self._failed_at.clear()
+
+    def _plan_row(self, row: Command[Any], now: float) -> None:
+        display = self.display
+        readings, key = display.readings, row.key
+        if row.needs and readings.new_since.get(row.needs, -math.inf) > self._failed_at.get(
+            key, math.inf
+        ):
+            del self._failed_at[key]
+            readings.stale.add(key)
+        headroom = readings.headroom
+        cadence = cadence_of(
+            Facts(
+                row,
+                unread=key in readings.stale or key not in readings.seen_at,
+                failed=key in self._failed_at,
+                rested=key in display.rested,
+                napping=bool(display.habits.naps) and display.power.phase is Phase.SAVING,
+                changed_ago=now - readings.changed_at.get(key, -math.inf),
+                headroom=math.inf if headroom is None else headroom,
+                signal_stands_in=self._signal_stands_in,
+            )
+        )
+        if cadence is FIRST:
+            self._agenda.plan((self, row), cadence, now, _RANKS[key])
+        else:
+            self._agenda.plan(
+                (self, row), cadence, self._failed_at.get(key, readings.seen_at.get(key, now))
+            )
 
     @property
-    def _awake(self) -> bool:
-        power = self.display.power
-        return (
-            (power.state is not None or power.assumed)
-            and power.state != c.OFF
-            and not (power.silences or power.lost)
-            and (power.assumed or not power.awaited(loop_time()))
-        )
-
-    def _on_status(self) -> None:
-        power = self.display.power
-        awake = power.state != c.OFF and not power.lost
-        if awake and not self._was_awake:
-            self.start_over()
-        self._was_awake = awake
-        if awake:
-            self.poll_values()
-            return
-        self._unconfirmed.clear()
-        for priority in self._tasks.keys() - {Priority.POWER}:
-            self._tasks[priority].cancel()
-
-    def _elapsed(self, since: float, period: float) -> bool:
-        # Polls start on ticks, so the nearest tick counts.
-        return loop_time() - since >= period - self._interval / 2
-
-    def _power_is_due(self) -> bool:
+    def _signal_stands_in(self) -> bool:
+        """Whether every other power query can be a signal read."""
         display = self.display
-        if self.silent_at is None or not (display.power.lost or display.power.assumed):
-            return True
-        heard_late = display.line.traffic.displays[display.address].heard_at > self.silent_at
-        return heard_late or self._elapsed(self.silent_at, PROBE_SECONDS)
+        steady = display.power.phase in (Phase.ON, Phase.WARMING) and not display.power.silences
+        return steady and bool(display.habits.signal_tells_power) and c.SIGNAL in self._planned
 
     async def _poll_power(self) -> None:
-        power = self.display.power
-        doubtful = power.lost or power.silences > 0
+        display = self.display
+        self._signals_turn = self._signal_stands_in and not self._signals_turn
+        once = replace(display.parts.briefly(Priority.POWER), answer_due=False)
+        if not self._signals_turn or await display.reader.read_power_by_signal(once) != c.ON:
+            before = display.power.phase
+            await self._ask_power()
+            if (
+                before is not Phase.STANDBY
+                and display.power.phase is Phase.STANDBY
+                and self._checks_signal
+            ):
+                self._compare_signal(await display.reader.read_power_by_signal(once))
+        self._count_misses()
+
+    @property
+    def _checks_signal(self) -> bool:
+        return self.display.habits.signal_tells_power is not None and self.display.has(c.SIGNAL)
+
+    def _compare_signal(self, means: str | None) -> None:
+        """Learn whether the signal would have shown the power state that was reported."""
+        habits, state = self.display.habits, self.display.power.state
+        if state != c.ON:
+            habits.signal_tells_power = means != c.ON
+        elif habits.signal_tells_power is None and means == c.ON:
+            habits.signal_tells_power = True
+
+    async def _ask_power(self) -> None:
+        power, was_silent = self.display.power, self.silent_at is not None
         # Only a display that is about to be given up gets all its tries.
-        excused = power.lost or power.assumed or power.state == c.OFF or power.changing(loop_time())
+        excused = (
+            power.missing
+            or power.assumed
+            or power.state == c.OFF
+            or power.phase is Phase.HIDDEN
+            or power.changing(loop_time())
+        )
+        options = replace(_AS_POLL, answer_due=not power.silence_is_normal)
+        if power.silences:
+            options = self.display.parts.briefly(Priority.POWER, 1 if excused else TRIES)
         try:
-            await self.display.read_power(
-                Priority.POWER, brief=doubtful, tries=1 if doubtful and excused else TRIES
-            )
+            await self.display.reader.read_power(options)
         except NoAnswerError:
             self.silent_at = loop_time()
-            self._unconfirmed.clear()
-            return
-        except SicpError:
-            pass
-        self.silent_at = None
-        self._count_misses()
-        self.poll_values()
+        except (RefusedError, BadReplyError):
+            self.silent_at = None
+        else:
+            self.silent_at = None
+        if was_silent or self.silent_at is not None:
+            self.plan()
 
     def _count_misses(self) -> None:
         """Count failed reads, now that the display is known to have been on for them."""
+        display = self.display
         failed, self._unconfirmed = self._unconfirmed, set()
-        if not failed or not self.display.power.settled(loop_time()):
+        if not failed or not display.power.settled(loop_time()):
             return
         self._misses.update(failed)
         for row in failed:
             if self._misses[row] >= _MISSES_UNTIL_RESTED:
-                for part in self.display.family.sharing(row):
-                    self.display.rested.add(part.key)
-                    self.display.readings.store(part, None)
-        self.display.parts.publish_status()
+                for part in display.family.sharing(row):
+                    display.rested.add(part.key)
+                    if not part.read_in_doubt:
+                        display.readings.store(part, None)
+        display.parts.publish_status()
 
-    def _most_overdue(self, priority: Priority) -> Command[Any] | None:
+    async def _poll_value(self, row: Command[Any]) -> None:
         display = self.display
-        due: list[tuple[float, int, Command[Any]]] = []
-        for key, row in display.family.commands.items():
-            if row.poll is not priority or not row.reads:
-                continue
-            if not display.is_watched(row) and display.has(row):
-                continue
-            if (last := self._failed_at.get(key)) is not None:
-                period = REST_SECONDS if key in display.rested else 2 * self._interval
-            else:
-                last = display.seen_at.get(key, -math.inf)
-                period = 0 if key in display.readings.stale else _PERIODS[priority] * self._interval
-            if self._elapsed(last, period):
-                due.append((last, len(due), row))
-        return min(due)[2] if due else None
-
-    async def _poll_class(self, priority: Priority) -> None:
-        with suppress(SicpError):
-            if self._detection_is_due(priority):
-                await self._detect(priority)
-            while self._awake and (row := self._most_overdue(priority)):
-                await self._poll(row)
-
-    async def _poll(self, row: Command[Any]) -> None:
-        display = self.display
-        keys = [part.key for part in display.family.sharing(row)]
-        # A read that will probably be ignored must not hold up the line.
-        doubtful = row.key in self._failed_at or not display.has(row)
-        wait = display.line.brief_wait(display.address) if doubtful else None
-        tries = 1 if row.key in display.rested else TRIES
+        options = replace(_AS_POLL, priority=row.poll, answer_due=False)
+        if row.key in self._failed_at or not display.has(row):
+            tries = 1 if row.key in display.rested else TRIES
+            options = replace(display.parts.briefly(row.poll, tries), answer_due=False)
         try:
-            await display.reader.read(row, RequestOptions(row.poll, tries, wait))
+            await display.reader.read(row, options)
         except NOT_READY as error:
-            self._failed_at.update(dict.fromkeys(keys, loop_time()))
+            self._failed_at[row.key] = loop_time()
             if display.power.settled(loop_time()):
                 self._unconfirmed.add(row)
-            if isinstance(error, NoAnswerError):
+            self._note_nap(row, answered=False)
+            if isinstance(error, NoAnswerError) and c.POWER not in self._under_way:
                 # Find out whether the display is gone before waiting on it again.
-                self._start(Priority.POWER, self._poll_power)
-                await asyncio.wait([self._tasks[Priority.POWER]])
+                self._agenda.add_to_round((self, c.POWER))
         else:
             del self._misses[row]
-            for key in keys:
-                self._failed_at.pop(key, None)
+            self._failed_at.pop(row.key, None)
+            self._note_nap(row, answered=True)
+            if row is c.SIGNAL and (signal := display.value(row)):
+                self._compare_signal(power_by_signal(signal))
 
-    def _detection_is_due(self, priority: Priority) -> bool:
-        if priority is not Priority.STATE or self.display.family is not AUTO:
-            return False
-        # Saving power may go on for days, and asking again will tell nothing new.
-        saving = self.display.power.state == c.POWER_SAVING
-        return self._elapsed(self._detected_at, REST_SECONDS if saving else 2 * self._interval)
-
-    async def _detect(self, priority: Priority) -> None:
+    def _note_nap(self, row: Command[Any], *, answered: bool) -> None:
         display = self.display
-        power, settled = display.power.state, display.power.settled(loop_time())
-        family = await detect_family(
-            display.line, display.set_id, fully_on=settled, priority=priority
+        if display.power.phase is Phase.SAVING and row.key == c.SOURCE.key:
+            display.habits.naps = not answered
+            for sensor in () if answered else (c.TEMPERATURE, c.ILLUMINANCE):
+                display.readings.store(sensor, None)
+
+    def _examination(self) -> Cadence | None:
+        """Return how often to ask whether the display has started, or what it is."""
+        display, phase = self.display, self.display.power.phase
+        if phase is Phase.WAKING:
+            return AGAIN if display.reader.can_tell_readiness else None
+        if phase not in _READABLE:
+            return None
+        if display.family is AUTO:
+            # Saving power may go on for days, and asking again will tell nothing new.
+            return RESTED if phase is Phase.SAVING else RETRY
+        # A family that is known by its refusals alone may have been a display that was starting.
+        doubted = not display.family.reports_power and display.habits.reports_power
+        return (
+            RESTED
+            if doubted and phase is Phase.ON and self._examined_at < display.power.since
+            else None
         )
-        self._detected_at = loop_time()
+
+    async def _examine(self) -> None:
+        display = self.display
+        family, state, settled = (
+            display.family,
+            display.power.state,
+            display.power.settled(loop_time()),
+        )
+        try:
+            if display.parts.phase is Phase.WAKING:
+                await display.reader.require_awake(display.parts.briefly(Priority.STATE), most=1)
+                return
+            found = await detect_family(
+                display.line, display.set_id, fully_on=settled, priority=Priority.STATE
+            )
+        finally:
+            self._examined_at = loop_time()
         # A display that was switched off meanwhile refuses like one that lacks a command.
-        if not display.power.assumed and await display.read_power(priority) != power:
+        if not display.power.assumed and await display.reader.read_power(_AS_POLL) != state:
             return
-        if display.family is AUTO and family is not AUTO:
-            display.family = family
+        if (
+            display.family is family
+            and found is not AUTO
+            and (family is AUTO or found is not GENERIC)
+        ):
+            display.family = found

@@ -11,7 +11,7 @@ from .addresses import (
     socket_address,
     socket_url,
 )
-from .commands import OFF, ON, POWER_SAVING, Command, Read
+from .commands import Command, Read
 from .errors import (
     MESSAGES,
     BadReplyError,
@@ -28,23 +28,26 @@ from .families import AUTO, DK, DN, FAMILIES, GENERIC, MK, MK_DIAMOND, TS21, Fam
 from .frame import (
     BAUD_RATE,
     EVERY_DISPLAY,
+    FRAME_SECONDS,
     SET_IDS,
     SOLE_DISPLAY,
     Frame,
     FrameReader,
     Kind,
     address_of,
+    is_blank,
     printable,
 )
-from .request import Debts, Priority, Request
+from .request import LATE_REPLY_SECONDS, Debts, Priority, Request
 from .values import Choice, Number, Plain, T, fold, not_a_choice, plain
 
 __all__ = [
-    "AUTO", "BAUD_RATE", "DEFAULT_PORT", "DK", "DN", "EVERY_DISPLAY", "FAMILIES", "GENERIC",
-    "MESSAGES", "MK", "MK_DIAMOND", "OFF", "ON", "POWER_SAVING", "SET_IDS", "SOLE_DISPLAY", "TS21",
-    "BadReplyError", "BadValueError", "BusyError", "Choice", "Command", "Debts", "Family", "Frame",
-    "FrameReader", "Kind", "NoAnswerError", "NotAloneError", "NotConnectedError", "Number", "Plain",
-    "Priority", "Read", "RefusedError", "Request", "SicpError", "T", "address_of", "commands",
-    "fold", "not_a_choice", "parse_serial_port", "parse_set_ids", "parse_target", "plain",
-    "printable", "public_name", "quote", "set_ids_in_order", "socket_address", "socket_url",
+    "AUTO", "BAUD_RATE", "DEFAULT_PORT", "DK", "DN", "EVERY_DISPLAY", "FAMILIES", "FRAME_SECONDS",
+    "GENERIC", "LATE_REPLY_SECONDS", "MESSAGES", "MK", "MK_DIAMOND", "SET_IDS", "SOLE_DISPLAY",
+    "TS21", "BadReplyError", "BadValueError", "BusyError", "Choice", "Command", "Debts", "Family",
+    "Frame", "FrameReader", "Kind", "NoAnswerError", "NotAloneError", "NotConnectedError", "Number",
+    "Plain", "Priority", "Read", "RefusedError", "Request", "SicpError", "T", "address_of",
+    "commands", "fold", "is_blank", "not_a_choice", "parse_serial_port", "parse_set_ids",
+    "parse_target", "plain", "printable", "public_name", "quote", "set_ids_in_order",
+    "socket_address", "socket_url",
 ]  # fmt: skip

@@ -7,7 +7,18 @@ from typing import Any, Final, Generic, NamedTuple
 from .errors import BadReplyError
 from .frame import Frame, Kind, printable
 from .request import Priority, Request
-from .values import ByteNumber, Choice, Day, Flag, Number, Source, T, TimeOfDay, ValueType
+from .values import (
+    ByteNumber,
+    Choice,
+    Day,
+    Flag,
+    Number,
+    Source,
+    T,
+    Temperature,
+    TimeOfDay,
+    ValueType,
+)
 
 ON: Final = "on"
 OFF: Final = "off"
@@ -43,6 +54,14 @@ class Command(Generic[T]):
     """Whether exported settings carry it."""
     written: ValueType[T] | None = None
     """The values that can be written, where they are fewer."""
+    slow: bool = False
+    """Its acknowledgement may come seconds late."""
+    unset: bytes = bytes(3)
+    """What to write for the rest of a frame that has never been set."""
+    needs: str | None = None
+    """A switch that may have to be on for this setting to be read or written."""
+    read_in_doubt: bool = False
+    """The manuals print its read in a form that is unsafe to send, and ours may be refused."""
 
     @property
     def slot(self) -> tuple[str, int]:
@@ -71,8 +90,8 @@ class Command(Generic[T]):
 
     def read_request(self, address: str, form: Read | None = None) -> Request:
         """Build the request that reads this setting."""
-        code, data = form or self.reads[0]
-        frame = Frame(address, code, Kind.READ, self._payload(data))
+        # Never a value: a display that overlooks the R would take it as a write.
+        frame = Frame(address, (form or self.reads[0]).code, Kind.READ, self._payload(b"000"))
         return Request(frame, self.aliases, indexed=self.index is not None, changed_by=self.write)
 
     def write_request(self, address: str, data: bytes) -> Request:
@@ -86,14 +105,12 @@ class Command(Generic[T]):
 
 
 ROWS: Final[dict[str, Command[Any]]] = {}
-"""Every setting by key, in the order in which settings are applied."""
+"""Every setting by key."""
 
 
 def _row(key: str, write: str | None, reads: str, value: ValueType[T], **more: Any) -> Command[T]:
-    """Add a row. `reads` lists read codes, each with `:data` unless that is 000."""
-    forms = (form.partition(":") for form in reads.split())
-    ways = tuple(Read(code, data.encode() or b"000") for code, _, data in forms)
-    ROWS[key] = command = Command(key, write, ways, value, **more)
+    """Add a row. `reads` lists its read codes."""
+    ROWS[key] = command = Command(key, write, tuple(map(Read, reads.split())), value, **more)
     return command
 
 
@@ -126,20 +143,21 @@ _ON_OR_OFF = Choice({ON: b"-ON", OFF: b"OFF"}, synonyms={"true": ON, "false": OF
 _PERCENT = Number(0, 100)
 _CELSIUS = Number(0, 100)
 _AMBIENT = Number(0, 3000, digits=4)
+_HDMI1_AT_20 = bytes([2, 20, 0])
 _TIME = TimeOfDay(seconds=True)
 
 SET_ID = _row("set_id", "SID", "SID", Number(1, 100), portable=False)
-POWER = _row("power", "PWR", "PWS", POWER_STATES, poll=Priority.POWER, portable=False, written=_ON_OR_OFF)
-REMOTE = _row("remote", "RMT", "", KEYS, repeatable=False, portable=False)
-AUTO_ADJUST = _row("auto_adjust", "AUT", "", Choice({"pc": b"-PC"}), repeatable=False, portable=False)
+POWER = _row("power", "PWR", "PWS", POWER_STATES, poll=Priority.POWER, portable=False, written=_ON_OR_OFF, slow=True)
+REMOTE = _row("remote", "RMT", "", KEYS, repeatable=False, portable=False, slow=True)
+AUTO_ADJUST = _row("auto_adjust", "AUT", "", Choice({"pc": b"-PC"}), repeatable=False, portable=False, slow=True)
 
-SOURCE = _row("source", "MIN", "MIS", SOURCES, poll=Priority.STATE)
+SOURCE = _row("source", "MIN", "MIS", SOURCES, poll=Priority.STATE, slow=True)
 VOLUME = _row("volume", "VOL", "VOS", _PERCENT, poll=Priority.STATE)
 MUTE = _row("mute", "MUT", "MUT MUS", Flag(), poll=Priority.STATE, aliases=("MUT", "MUS"))
 SIGNAL = _row("signal", None, "SGS", SIGNALS, poll=Priority.STATE)
 
 # The manuals give no range for the sensors. No panel that still answers is hotter.
-TEMPERATURE = _row("temperature", None, "TPS", Number(0, 150), poll=Priority.ENVIRONMENT)
+TEMPERATURE = _row("temperature", None, "TPS", Temperature(0, 150), poll=Priority.ENVIRONMENT)
 ILLUMINANCE = _row("illuminance", None, "LUX", Number(0, 9999, digits=4), poll=Priority.ENVIRONMENT)
 
 FAN_MODE = _row("fan_mode", "FAN", "FAS", FAN_MODES, aliases=("FAN", "FAS"))
@@ -148,21 +166,21 @@ FAN_HYSTERESIS = _row("fan_hysteresis", "THY", "THS", _CELSIUS)
 SHUTDOWN_TEMPERATURE = _row("shutdown_temperature", "TSD", "TSS", Number(70, 100))
 
 BRIGHTNESS = _row("brightness", "DIM", "DIS", _PERCENT)
-AMBIENT_MIN = _row("ambient_min", "ANA", "ANS", _AMBIENT, aliases=("ANA", "ANS"))
-AMBIENT_MAX = _row("ambient_max", "AMA", "AMS", _AMBIENT, aliases=("AMA", "AMS"))
+AMBIENT_MIN = _row("ambient_min", "ANA", "ANS", _AMBIENT, aliases=("ANA", "ANS"), needs="auto_dimming")
+AMBIENT_MAX = _row("ambient_max", "AMA", "AMS", _AMBIENT, aliases=("AMA", "AMS"), needs="auto_dimming")
 AUTO_DIMMING = _row("auto_dimming", "ADC", "ADS", Flag(also_on=b"AUT"), aliases=("ADC",))
 
 CLOCK = _row("clock", "CTM", "CTS", _TIME, index=0, portable=False)
 DATE = _row("date", "CTM", "CTS", Day(), index=1, portable=False)
 
-ON_TIMER_SOURCE = _row("on_timer_source", "NTM", "NTS", TIMER_SOURCES, index=1, used_bytes=2)
-ON_TIMER_VOLUME = _row("on_timer_volume", "NTM", "NTS", ByteNumber(0, 100, offset=1), index=1, used_bytes=2)
+ON_TIMER_SOURCE = _row("on_timer_source", "NTM", "NTS", TIMER_SOURCES, index=1, used_bytes=2, unset=_HDMI1_AT_20)
+ON_TIMER_VOLUME = _row("on_timer_volume", "NTM", "NTS", ByteNumber(0, 100, offset=1), index=1, used_bytes=2, unset=_HDMI1_AT_20)
 ON_TIME = _row("on_time", "NTM", "NTS", _TIME, index=0)
 ON_TIMER_REPEAT = _row("on_timer_repeat", "NTM", "NTS", REPEATS, index=0)
-ON_TIMER = _row("on_timer", "NTA", "NTA NTA:-ON", Flag())
+ON_TIMER = _row("on_timer", "NTA", "NTA", Flag(), read_in_doubt=True)
 OFF_TIME = _row("off_time", "FTM", "FTS", _TIME, index=0)
 OFF_TIMER_REPEAT = _row("off_timer_repeat", "FTM", "FTS", REPEATS, index=0)
-OFF_TIMER = _row("off_timer", "FTA", "FTA FTA:-ON", Flag())
+OFF_TIMER = _row("off_timer", "FTA", "FTA", Flag(), read_in_doubt=True)
 
 WALL_COLUMNS = _row("wall_columns", "HSC", "", Number(1, 10))
 WALL_ROWS = _row("wall_rows", "VSC", "", Number(1, 10))

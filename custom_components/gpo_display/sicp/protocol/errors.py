@@ -13,6 +13,8 @@ MESSAGES: Final = {
     "no_answer": "no answer to {code}; check the power, the cable and the set ID",
     "refused": "the display refused {code}",
     "in_standby": "the display is in standby; turn it on first",
+    "not_ready": "the display is starting or saving power; try again once it shows a picture",
+    "cut_off": "{neighbour} is in standby and passes nothing on; turn that on first",
     "bad_reply": "the display gave {reply} for {setting}, which is not a valid value",
     "family_unknown": "the family is not known; turn the display on, or choose its family",
     "unsupported": "the {family} family has no {setting}",
@@ -57,6 +59,7 @@ MESSAGES: Final = {
     "bridge_baud_rate": "the network module's baud rate is not 9600",
     "bridge_framing": "the network module is not set to 8 data bits, no parity, 1 stop bit",
     "bridge_xon_xoff": "the network module has XON/XOFF flow control on",
+    "bridge_rts_cts": "the network module has RTS/CTS flow control on",
 }  # fmt: skip
 
 _SHORT = reprlib.Repr()

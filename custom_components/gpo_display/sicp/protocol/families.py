@@ -28,10 +28,19 @@ class Family:
         self.tentative = frozenset(command.key for command in tentative)
         own = {command.key: command for command in (*commands, *tentative)}
         self.commands = {key: own[key] for key in c.ROWS if key in own}
+        self._frames: dict[tuple[str, int], list[Command[Any]]] = {}
+        for row in self.commands.values():
+            self._frames.setdefault(row.slot, []).append(row)
+        self.polled_frames = [
+            rows
+            for rows in self._frames.values()
+            if rows[0].reads and rows[0] not in (c.POWER, c.SET_ID)
+        ]
+        """The rows of each frame that can be read, other than power."""
 
     def sharing(self, command: Command[Any]) -> list[Command[Any]]:
         """Return the rows held in the same frame as this one, itself included."""
-        return [row for row in self.commands.values() if row.slot == command.slot]
+        return self._frames.get(command.slot, [])
 
 
 _BASIC: Final[tuple[Command[Any], ...]] = (c.POWER, c.REMOTE, c.SOURCE, c.VOLUME)

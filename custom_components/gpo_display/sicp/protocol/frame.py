@@ -7,6 +7,7 @@ from typing import Final
 
 FRAME_LENGTH: Final = 13
 BAUD_RATE: Final = 9600
+FRAME_SECONDS: Final = FRAME_LENGTH * 10 / BAUD_RATE
 SET_IDS: Final = range(1, 101)
 EVERY_DISPLAY: Final = "000"
 SOLE_DISPLAY: Final = "FFF"
@@ -36,6 +37,12 @@ def address_of(set_id: int) -> str:
 def printable(data: bytes) -> str:
     """Spell bytes as the manuals do, with control bytes as <0D>."""
     return "".join(chr(byte) if 32 <= byte < 127 else f"<{byte:02X}>" for byte in data)
+
+
+def is_blank(payload: bytes) -> bool:
+    """Whether the data is all zeros, which some displays give for anything they cannot tell."""
+    # Byte 11 is a fourth digit unless it is `#` or an index, and index 1 cannot be told from one.
+    return not payload[:3].strip(b"0\0") and payload[3:] in b"#01"
 
 
 @dataclass(frozen=True, slots=True)

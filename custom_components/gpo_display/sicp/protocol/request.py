@@ -1,5 +1,6 @@
 """A request, and which replies belong to it. No I/O."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Final
@@ -62,8 +63,11 @@ class Debt:
 
     request: Request
     sent_at: float
+    on_paid: Callable[[Frame], None] | None = None
     outdated: bool = False
     """A later write may have made the reply untrue."""
+    written: bytes = b""
+    """That write's data. A reply that shows it is true, whichever read it answers."""
 
     def serves(self, request: Request, reply: Frame) -> bool:
         """Whether a reply that could be this debt's is also true for the request in flight."""
@@ -74,7 +78,8 @@ class Debt:
             # Whichever it answers, it shows the value that is being written.
             return reply.kind is Kind.ANSWER and request.accepts(reply)
         # Both reads concern the reply, so only the index can set them apart.
-        return owed.payload[3] == asked.payload[3] and not self.outdated
+        current = not self.outdated or reply.payload[:3] == self.written
+        return owed.payload[3] == asked.payload[3] and current
 
 
 class Debts:
@@ -83,10 +88,16 @@ class Debts:
     def __init__(self) -> None:
         self._debts: list[Debt] = []
 
-    def add(self, request: Request, sent_at: float) -> None:
+    def add(
+        self, request: Request, sent_at: float, on_paid: Callable[[Frame], None] | None = None
+    ) -> None:
         """Expect a late reply to this request."""
         self._expire(sent_at)
-        self._debts.append(Debt(request, sent_at))
+        self._debts.append(Debt(request, sent_at, on_paid))
+
+    def forgive(self, request: Request) -> None:
+        """Stop expecting a reply to this request."""
+        self._debts = [debt for debt in self._debts if debt.request is not request]
 
     def note_sent(self, request: Request) -> None:
         """Outdate what a write may change."""
@@ -95,11 +106,12 @@ class Debts:
             return
         for debt in self._debts:
             owed = debt.request
-            debt.outdated |= (
+            if (
                 sent.address in (owed.frame.address, EVERY_DISPLAY)
                 and sent.code == (owed.changed_by or owed.frame.code)
                 and request != owed
-            )
+            ):
+                debt.outdated, debt.written = True, sent.payload[:3]
 
     def settle(self, reply: Frame, now: float) -> Debt | None:
         """Remove and return the oldest debt that this reply could pay."""

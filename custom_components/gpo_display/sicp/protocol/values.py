@@ -14,7 +14,7 @@ Plain = bool | int | str | None
 
 _TIME = re.compile(r"([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}))? ?([ap]m)?")
 _WHOLE_NUMBER = re.compile(r"\+?([0-9]{1,9})(?:[.,]0{1,2})?")
-_SOURCE_CODE = re.compile(r"[A-Z0-9-]{3}")
+_SOURCE_CODE = re.compile(r"(?!000)[A-Z0-9-]{3}")
 
 
 def fold(text: object) -> str:
@@ -93,6 +93,15 @@ class Number(ValueType[int]):
             minimum=self.minimum,
             maximum=self.maximum,
         )
+
+
+class Temperature(Number):
+    """Degrees, with a minus sign in place of the first digit below freezing."""
+
+    def decode(self, data: bytes) -> int:
+        if data[:1] == b"-" and data[1:].isdigit():
+            return -int(data[1:])
+        return super().decode(data)
 
 
 class ByteNumber(Number):

@@ -6,13 +6,13 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Final, Generic
 
-from ..display import NOT_READY, RETRY_SECONDS, Display
-from ..line import Line, loop_time
-from ..protocol import EVERY_DISPLAY, BadReplyError, NoAnswerError, Priority, SicpError, T
+from ..display import NOT_READY, SLOW_ACK_SECONDS, Display, Event, Phase, Wiring
+from ..line import Line, RequestOptions
+from ..protocol import EVERY_DISPLAY, NoAnswerError, SicpError, T
 from ..protocol import commands as c
 from .scanning import anything_answers
 
-_WITNESSES: Final = 5
+_WITNESSES: Final = 10
 
 
 @dataclass
@@ -45,48 +45,67 @@ async def for_each(
 
 
 async def power_all(line: Line, displays: Collection[Display], *, on: bool) -> Outcome[None]:
-    """Power a line with the wildcard, then address each display that did not follow.
+    """Power a whole line, those displays too that are not given.
 
-    Calls for one line must not overlap.
+    A display in standby may cut off those behind it. So off goes from far to near and ends
+    with the wildcard, and on goes the other way. Calls for one line must not overlap.
     """
     target = c.ON if on else c.OFF
-    # A display still making the opposite change would ignore this one, and seem to follow it.
-    busy = [d for d in displays if d.power.awaited(loop_time()) not in (None, target)]
-    await for_each(busy, lambda display: display.await_power())
-    # Silence after the wildcard means standby only if the line worked before it.
-    awake = [d.set_id for d in displays if d.power.state != c.OFF and not d.power.silences]
-    silence_is_off = not on and bool(awake) and await anything_answers(line, awake[:_WITNESSES])
-    await line.broadcast(c.POWER.write_request(EVERY_DISPLAY, c.POWER.value.encode(target)))
+    wildcard = c.POWER.write_request(EVERY_DISPLAY, c.POWER.value.encode(target))
+    if on:  # A display that is still stopping would ignore the wildcard.
+        await for_each((d for d in displays if d.power.state == c.OFF), lambda d: d.await_power())
+    answering = [d for d in displays if not (d.power.silence_is_normal or d.power.missing)]
+    witnesses = [display.set_id for display in answering[:: 1 + len(answering) // _WITNESSES]]
+    line_works = bool(answering) and await anything_answers(line, witnesses)
+    if (
+        answering
+        and not line_works
+        and not any(d.power.silence_is_normal and not d.power.assumed for d in displays)
+    ):
+        mute = NoAnswerError("no_answer", code=wildcard.frame.code)
+        return Outcome(failures=dict.fromkeys(displays, mute))
+    if not on:
+        outcome = await for_each(displays, lambda display: display.set(c.POWER, target))
+        await line.broadcast(wildcard)
+        return outcome
+    await _send_scout(Wiring.of(line), displays)
+    # Silence after the wildcard may be a start only if the display answered before it.
+    standing_by = [d for d in displays if not (d.power.silences or d.power.assumed)]
+    await line.broadcast(wildcard)
+    for display in standing_by:
+        display.parts.tell(Event.NO_ACK_ON)
+    return await for_each(displays, _follow_wildcard)
+
+
+async def _send_scout(wiring: Wiring, displays: Iterable[Display]) -> None:
+    """On a line that sleeps in silence, wake the far end first, to learn whether frames pass."""
+    scout = wiring.scout()
     for display in displays:
-        if not display.power.lost:
-            display.power.expect(target, loop_time())
-    return await for_each(displays, lambda display: _confirm_power(display, target, silence_is_off))
+        if display.parts is scout:
+            with suppress(*NOT_READY):
+                await display.switcher.send(c.ON, RequestOptions(tries=1, linger=SLOW_ACK_SECONDS))
+                wiring.woke_first(scout)
 
 
-async def _confirm_power(display: Display, target: str, silence_is_off: bool) -> None:
-    power = display.power
-    # A display that followed may now be silent or refusing, so failures are
-    # excused until its time is up, and kept out of the way of other commands.
-    while not power.lost and power.awaited(loop_time()):
-        if not power.assumed:
-            with suppress(*NOT_READY, BadReplyError):
-                if (await display.read_power(Priority.POWER, brief=True, tries=1) == c.OFF) == (
-                    target == c.OFF
-                ):
-                    return None
-        with suppress(*NOT_READY):
-            return await display.writer.send_power(target, display.parts.briefly(Priority.POWER))
-        await display.line.pause(RETRY_SECONDS)
-        if power.awaited(loop_time()) not in (None, target):
-            return None  # The user has asked for the opposite since.
-    if power.state is not None and (power.state == c.OFF) == (target == c.OFF) and not power.lost:
-        return None
-    was_lost = power.lost
-    try:
-        await display.writer.send_power(target)
-    except NoAnswerError:
-        if was_lost or not silence_is_off:
-            raise
-        # It answered until it was told to turn off: a display that is silent in standby.
-        power.reported(c.OFF, loop_time())
-        display.parts.publish_status()
+async def _follow_wildcard(display: Display) -> None:
+    """Address a display, unless it is on already."""
+    habits, was_off = display.habits, display.power.phase is Phase.ASKED_ON
+    if (
+        habits.follows_wildcard is not False
+        and not display.power.silences
+        and not display.power.assumed
+    ):
+        said = await display.reader.glance(tries=1)
+        if said in (c.ON, c.POWER_SAVING):
+            if was_off:
+                habits.follows_wildcard = True
+            return
+    refusals = display.parts.record.refusals[c.POWER.slot[0]]
+    await display.set(c.POWER, c.ON)
+    # One that followed is starting, and so refuses or says nothing.
+    if was_off and habits.acknowledges_power:
+        at_once = (
+            display.power.phase is Phase.STARTING
+            and refusals == display.parts.record.refusals[c.POWER.slot[0]]
+        )
+        habits.follows_wildcard = False if at_once else None

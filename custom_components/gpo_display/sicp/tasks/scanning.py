@@ -13,6 +13,7 @@ Progress = Callable[[float], None]
 
 SCAN_WAIT_SECONDS: Final = 0.15
 _STRAGGLER_SECONDS: Final = 1.0
+_REFUSED: Final = "refused"
 # For damaged replies. Few, so that constant noise cannot double the time.
 _SECOND_CHANCES: Final = 15
 
@@ -21,11 +22,13 @@ def no_progress(_: float) -> None:
     """Ignore progress."""
 
 
-async def _probe(line: Line, set_id: int, priority: Priority) -> None:
+async def _probe(line: Line, set_id: int, priority: Priority, tries: int = 1) -> None:
     """Ask briefly. The line's record shows whether a reply came, however late."""
     with suppress(*NOT_READY):
         request = c.POWER.read_request(address_of(set_id))
-        await line.send(request, RequestOptions(priority, 1, SCAN_WAIT_SECONDS))
+        await line.send(
+            request, RequestOptions(priority, tries, SCAN_WAIT_SECONDS, answer_due=False)
+        )
 
 
 async def sweep(
@@ -39,12 +42,15 @@ async def sweep(
         records = line.traffic.displays
         return [n for n in candidates if records[address_of(n)].heard_at >= began]
 
-    second_chances = _SECOND_CHANCES
+    second_chances, answered = _SECOND_CHANCES, False
     for done, set_id in enumerate(candidates, 1):
         record = line.traffic.displays[address_of(set_id)]
         garbled = record.garbled
         # Level with the power polls, so that a line in use keeps working.
-        await _probe(line, set_id, Priority.POWER)
+        # An only try waits for quiet. Straight after a reply, it is quicker to ask twice,
+        # which also shows whether the display needs a pause.
+        await _probe(line, set_id, Priority.POWER, tries=2 if answered else 1)
+        answered = record.heard_at >= began
         if record.garbled > garbled and second_chances:
             second_chances -= 1
             await _probe(line, set_id, Priority.POWER)
@@ -71,6 +77,7 @@ async def identify(display: Display, *, detect: bool = True) -> None:
     with suppress(RefusedError, BadReplyError):
         power = await display.read_power()
     if detect and display.family is AUTO and power != c.OFF:
+        await display.reader.await_awake()
         display.family = await detect_family(display.line, display.set_id, fully_on=power == c.ON)
 
 
@@ -86,8 +93,11 @@ async def scan(
     for done, set_id in enumerate(present, 1):
         if family is AUTO and (power := _swept_power(line, set_id)) != c.OFF:
             found[set_id] = await detect_family(
-                line, set_id, fully_on=power == c.ON, priority=Priority.POWER
+                line, set_id, fully_on=power in (c.ON, _REFUSED), priority=Priority.POWER
             )
+            # One that says on and gives nothing else is more likely to be starting.
+            if power == c.ON and not found[set_id].reports_power:
+                found[set_id] = AUTO
         progress(0.8 + 0.2 * done / len(present))
     progress(1.0)
     return found
@@ -102,4 +112,4 @@ def _swept_power(line: Line, set_id: int) -> str | None:
     try:
         return c.POWER.value.extract(reply.payload)
     except ValueError:  # A refusal. A display that has no power query may well be on.
-        return c.ON
+        return _REFUSED

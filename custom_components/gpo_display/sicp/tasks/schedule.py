@@ -1,11 +1,12 @@
 """Setting a display's own on and off timers in one go."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import time
 from typing import Any
 
 from ..display import Display, Values
-from ..protocol import BadValueError
+from ..protocol import BadReplyError, BadValueError, Command
 from ..protocol import commands as c
 from .settings import TIMERS, carry_out, translate
 
@@ -55,6 +56,12 @@ async def set_schedule(display: Display, schedule: Schedule) -> dict[str, Any]:
             values[repeat] = schedule.repeat
         if not display.has(repeat):
             values[switch] = schedule.repeat != c.OFF
-        elif not schedule.repeat and await display.get(repeat) == c.OFF:
+        elif not schedule.repeat and await _is_stopped(display, repeat):
             values[repeat] = c.EVERY_DAY
     return await carry_out(display, translate(display, values))
+
+
+async def _is_stopped(display: Display, repeat: Command[str]) -> bool:
+    with suppress(BadReplyError):  # A timer that was never set holds no repeat.
+        return await display.get(repeat) == c.OFF
+    return True

@@ -7,14 +7,15 @@ from itertools import groupby
 from typing import Any, Final
 
 from ..display import NOT_READY, Display, Values
+from ..line import loop_time
 from ..protocol import (
     AUTO,
     BadReplyError,
     BadValueError,
     Command,
+    NoAnswerError,
     Plain,
     RefusedError,
-    SicpError,
     fold,
     plain,
     quote,
@@ -46,7 +47,7 @@ async def read_all(display: Display, rows: list[Command[Any]]) -> dict[str, Plai
                 await display.get(parts[0])
         except NOT_READY:
             # Tell a setting that it lacks from a display that has gone.
-            with suppress(RefusedError):
+            with suppress(RefusedError, BadReplyError):
                 await display.read_power()
             values |= {part.key: None for part in parts}
         else:
@@ -55,8 +56,14 @@ async def read_all(display: Display, rows: list[Command[Any]]) -> dict[str, Plai
 
 
 async def _require_awake(display: Display) -> None:
+    await display.writer.await_turn_on()
     if not display.power.assumed:
-        with suppress(RefusedError):
+        silence = (
+            (NoAnswerError,)
+            if display.power.state == c.OFF or display.power.changing(loop_time())
+            else ()
+        )
+        with suppress(RefusedError, BadReplyError, *silence):
             await display.read_power()
         if display.power.state == c.OFF:
             raise RefusedError("in_standby")
@@ -151,19 +158,40 @@ async def plan_settings(display: Display, values: Values) -> Plan:
     return translate(display, values)
 
 
+def _in_working_order(values: Values) -> list[list[Command[Any]]]:
+    """Group rows by frame. One that needs a switch on goes after its on, and before its off."""
+    rows = list(values)
+    switches = {row.key: row for row in rows}
+
+    def place(row: Command[Any]) -> float:
+        if (switch := switches.get(row.needs or "")) is None:
+            return rows.index(row)
+        return rows.index(switch) + (0.5 if values[switch] else -0.5)
+
+    return [list(frame) for _, frame in groupby(sorted(rows, key=place), key=lambda row: row.slot)]
+
+
 async def carry_out(display: Display, plan: Plan) -> dict[str, Any]:
     """Write a plan, past any setting that is refused, and report what now holds."""
-    refused: list[str] = []
-    for _, sharing in groupby(plan.values, key=lambda row: row.slot):
-        rows = list(sharing)
+
+    async def taken(rows: list[Command[Any]]) -> bool:
         try:
             await display.set_many({row: plan.values[row] for row in rows})
-        except SicpError as error:
+        except RefusedError as error:
             if error.reason != "refused":
                 raise
-            refused += [row.key for row in rows]
+            return False
+        return True
+
+    frames = _in_working_order(plan.values)
+    refused = [rows for rows in frames if not await taken(rows)]
+    # A later setting may have unlocked it, as a new maximum does a minimum.
+    if refused != frames[len(frames) - len(refused) :]:
+        refused = [rows for rows in refused if not await taken(rows)]
     if refused:
-        raise RefusedError("settings_refused", settings=", ".join(refused))
+        raise RefusedError(
+            "settings_refused", settings=", ".join(row.key for rows in refused for row in rows)
+        )
     return {
         "applied": {row.key: plain(display.value(row)) for row in plan.values},
         "skipped": plan.skipped,

@@ -1,0 +1,47 @@
+"""Learns how much quiet a display needs before a request. No I/O."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Final
+
+_STEPS: Final = (0.0, 0.03, 0.055, 0.08, 0.11)
+FULL_PAUSE: Final = _STEPS[-1]
+_NO_TIME: Final = 0.005
+_STRIKES: Final = 2
+_MOST_POLLS_BETWEEN_TRIALS: Final = 256
+
+
+@dataclass(slots=True)
+class Pause:
+    """A display may be deaf for up to 100 ms after any frame on the line."""
+
+    seconds: float | None = None
+    """None until the display has shown what it needs."""
+    _strikes: int = 0
+    _polls: int = 0
+    _trials: int = 0
+
+    def before(self, *, misses: int, only_try: bool, spare: bool) -> float:
+        """Return the quiet to give a request. A `spare` try may test a shorter one."""
+        # One in three tries rules deafness out, as does the only try of a stranger.
+        if misses % 3 == 2 or (only_try and self.seconds is None):
+            return FULL_PAUSE
+        if self.seconds and spare and not misses:
+            self._polls += 1
+            if self._polls >= min(2**self._trials, _MOST_POLLS_BETWEEN_TRIALS):
+                shorter = [step for step in _STEPS if step < self.seconds]
+                self._polls, self._trials = 0, self._trials + 1
+                return shorter[(self._trials - 1) % len(shorter)]
+        return self.seconds or 0.0
+
+    def answered(self, quiet: float, missed: Iterable[float]) -> None:
+        """Take the quiet before an answered try, and before the same request's missed ones."""
+        enough = next((step for step in _STEPS if quiet <= step + _NO_TIME), math.inf)
+        known = self.seconds or 0.0
+        if enough <= known:
+            self.seconds, self._strikes = enough, 0
+            return
+        self._strikes += sum(known <= short < min(quiet, FULL_PAUSE) for short in missed)
+        if self._strikes >= (1 if self.seconds is None else _STRIKES):
+            self.seconds, self._strikes, self._trials = FULL_PAUSE, 0, 0

@@ -1,0 +1,205 @@
+"""Works through the queue: when each try goes, and how long it holds the wire."""
+
+import asyncio
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import Final
+
+from ..protocol import EVERY_DISPLAY, SET_IDS, Frame, Kind, NoAnswerError, Priority, Request
+from .exchange import Exchanger
+from .listeners import Listeners
+from .pause import FULL_PAUSE
+from .port import Port
+from .queue import QueuedRequest, RequestQueue
+from .traffic import Traffic, loop_time
+
+REOPEN_AFTER_SILENCE_SECONDS: Final = 20.0
+# A late acknowledgement could collide with a poll, and a key has no second try.
+_POLLS_GIVE_WAY_SECONDS: Final = 1.0
+
+
+@dataclass(frozen=True, slots=True)
+class Timing:
+    """Times in seconds that depend on the installation."""
+
+    reply_timeout: float = 0.5
+    command_gap: float = 0.0
+    warm_up: float = 30.0
+
+
+class Sender:
+    """Holds the wire only while a reply is likely. The rest of a wait is spent off it."""
+
+    def __init__(
+        self, queue: RequestQueue, traffic: Traffic, timing: Timing, on_reply: Callable[[], None]
+    ) -> None:
+        self.timing = timing
+        self.on_room = Listeners()
+        """Called when no poll waits any more."""
+        self.exchanger = Exchanger(traffic)
+        self._queue = queue
+        self._traffic = traffic
+        self._on_reply = on_reply
+        self._wake = asyncio.Event()
+        self._hold_against_commands: float | None = None
+        self._awaited: dict[str, QueuedRequest] = {}
+        self._silent_since: float | None = None
+        self._reopened_at = -math.inf
+
+    def nudge(self) -> None:
+        """Take notice of a new request."""
+        self._wake.set()
+        if self._hold_against_commands and self._queue.commands:
+            self.exchanger.wait_at_most(self._hold_against_commands)
+            self._hold_against_commands = None
+
+    def interrupt(self) -> None:
+        """Stop waiting, as the connection has ended."""
+        self.exchanger.wait_at_most(0)
+        self._wake.set()
+
+    async def serve(self, port: Port) -> None:
+        """Work until the connection is lost, or so silent that it may be dead."""
+        while not port.lost:
+            queued = self._queue.take()
+            if not self._queue.polls:
+                self.on_room.notify()
+            if not queued:
+                self._wake.clear()
+                await self._wake.wait()
+            elif not queued.result.done():
+                try:
+                    await self._work_on(queued, port)
+                except Exception as error:  # The caller's own callbacks must not end the line.
+                    queued.finish(error)
+                if self._seems_dead():
+                    return
+                # Let the caller queue its next request, unless an equal already waits: then
+                # the caller's work is better done while that one is on the wire.
+                equals = self._queue.commands if queued.is_command else self._queue.polls
+                if not equals:
+                    await asyncio.sleep(0)
+
+    def _seems_dead(self) -> bool:
+        if self._silent_since is None or self._traffic.heard_at > self._silent_since:
+            self._silent_since = None
+            return False
+        all_asked = not self._queue.polls or self._traffic.timeouts_in_a_row > len(SET_IDS)
+        if not all_asked or loop_time() - self._silent_since < REOPEN_AFTER_SILENCE_SECONDS:
+            return False
+        self._silent_since, self._reopened_at = None, loop_time()
+        return True
+
+    async def _work_on(self, queued: QueuedRequest, port: Port) -> None:
+        request = queued.build()
+        earlier = self._awaited.get(request.frame.address, queued)
+        # A display that owes an acknowledgement may hear nothing else. One that owes any reply
+        # is slow or gone, and is not asked for more values meanwhile.
+        if earlier is not queued and (
+            earlier.options.linger or queued.options.priority > Priority.POWER
+        ):
+            earlier.result.add_done_callback(lambda _: self._again(queued))
+            return
+        pause = max(self.timing.command_gap, self._pause(queued, request))
+        if pause and loop_time() < self._traffic.quiet_since + pause:
+            if not await self._await_quiet(pause, queued, port):
+                self._queue.put_back(queued)
+                return
+            request = queued.build()
+        await self._try_once(queued, request, port)
+
+    def _pause(self, queued: QueuedRequest, request: Request) -> float:
+        if request.frame.address == EVERY_DISPLAY:
+            return FULL_PAUSE
+        record = self._traffic.displays[request.frame.address]
+        only_try = queued.options.tries == 1 or not request.repeatable
+        spare = not (only_try or queued.is_command)
+        return record.pause.before(misses=record.misses, only_try=only_try, spare=spare)
+
+    async def _await_quiet(self, pause: float, queued: QueuedRequest, port: Port) -> bool:
+        """Return False if the request must give way. Constant noise does not stop it."""
+        latest = loop_time() + 3 * pause
+        while (due := min(latest, self._traffic.quiet_since + pause)) > loop_time():
+            self._wake.clear()
+            with suppress(TimeoutError):
+                async with asyncio.timeout_at(due):
+                    await self._wake.wait()
+            overtaken = self._wake.is_set() and self._queue.commands and not queued.is_command
+            if overtaken or port.lost or queued.result.done():
+                return False
+        return True
+
+    async def _try_once(self, queued: QueuedRequest, request: Request, port: Port) -> None:
+        options, address = queued.options, request.frame.address
+        wait = options.wait or self.timing.reply_timeout
+        hold = min(wait, self._traffic.hold(address))
+        if queued.is_command:
+            self._hold_against_commands = hold
+            hold = max(
+                min(wait, self.timing.reply_timeout), min(options.linger, _POLLS_GIVE_WAY_SECONDS)
+            )
+        quiet = max(0.0, loop_time() - self._traffic.quiet_since)
+        settle = partial(self._settle, queued, request)
+        exchange = self.exchanger.send(port, request, hold, settle)
+        queued.first_sent_at = queued.first_sent_at or exchange.sent_at
+        self.nudge()
+        try:
+            await self.exchanger.finish(exchange)
+        finally:
+            self._hold_against_commands = None
+        if reply := exchange.reply or exchange.other_value:
+            self._traffic.displays[address].pause.answered(quiet, queued.missed)
+            settle(reply)
+        else:
+            queued.missed.append(quiet)
+            self._note_silence(queued)
+            self._await_late_reply(queued, request, exchange.sent_at + wait, port)
+
+    def _settle(self, queued: QueuedRequest, request: Request, reply: Frame) -> None:
+        # A caller that gave up waiting has been told that it failed, and may have gone on.
+        current = not queued.result.done() or queued.result.cancelled()
+        if queued.on_reply and current and reply.kind is Kind.ANSWER and request.accepts(reply):
+            asyncio.get_running_loop().call_soon(queued.on_reply, reply)
+            queued.on_reply = None
+        queued.finish(reply)
+        self._on_reply()
+
+    def _note_silence(self, queued: QueuedRequest) -> None:
+        # A reconnect can lock us out of a bridge, so one that did not help is repeated only
+        # for a command.
+        worth_it = queued.is_command or self._traffic.heard_at >= self._reopened_at
+        if queued.options.answer_due and worth_it and self._silent_since is None:
+            self._silent_since = loop_time()
+
+    def _await_late_reply(
+        self, queued: QueuedRequest, request: Request, until: float, port: Port
+    ) -> None:
+        options, address = queued.options, request.frame.address
+        then: Callable[[], None]
+        if request.repeatable and len(queued.missed) < options.tries:
+            then = partial(self._again, queued)
+        elif port.lost:
+            then = partial(queued.finish, port.loss)
+        else:
+            until = max(until, (queued.first_sent_at or until) + options.linger)
+            then = partial(queued.finish, NoAnswerError("no_answer", code=request.frame.code))
+        timer = asyncio.get_running_loop().call_at(0 if port.lost else until, then)
+        if options.linger or address not in self._awaited:
+            self._awaited[address] = queued
+
+        def tidy(_: object) -> None:
+            timer.cancel()
+            if self._awaited.get(address) is queued:
+                del self._awaited[address]
+            # A key has no second try to make up for an acknowledgement that this one took.
+            if not request.repeatable:
+                self.exchanger.forget(request)
+
+        queued.result.add_done_callback(tidy)
+
+    def _again(self, queued: QueuedRequest) -> None:
+        self._queue.add_again(queued)
+        self.nudge()
