@@ -8,6 +8,7 @@ from homeassistant.helpers.typing import ConfigType
 from .actions.handlers import async_setup_services
 from .const import DOMAIN
 from .coordinator import GpoConfigEntry, LineCoordinator
+from .runtime.calls import Calls
 from .runtime.memory import Memory
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
@@ -25,7 +26,8 @@ PLATFORMS = (
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
-    """Register the actions."""
+    """Register what all lines share."""
+    Calls.of(hass)
     async_setup_services(hass)
     return True
 

@@ -56,7 +56,7 @@ class DisplayButton(DisplayEntity, ButtonEntity):
 
     @override
     async def async_press(self) -> None:
-        with translated(self.device.name):
+        with translated(self.device):
             await self.entity_description.press(self.display)
 
 

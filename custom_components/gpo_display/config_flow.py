@@ -32,7 +32,7 @@ from homeassistant.helpers.selector import (
 from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
 from homeassistant.util.network import is_ipv4_address
 
-from .const import CONF_SET_ID, DOMAIN, SUBENTRY_DISPLAY
+from .const import CONF_NUMBER, CONF_SET_ID, DOMAIN, SUBENTRY_DISPLAY
 from .flows.display import DisplayFlow
 from .flows.finding import FindingSteps
 from .flows.lines import async_entry_using, async_explain, async_search_bridges, async_use_line
@@ -263,6 +263,8 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], ConfigFlow, domain=DOMAIN):
     async def async_add_displays(self, subentries: list[ConfigSubentryData]) -> ConfigFlowResult:
         # Another flow may have added the line meanwhile.
         await self._async_abort_if_in_use()
+        number = {CONF_NUMBER: self.line_number} if self.line_number > 1 else {}
+        data = {CONF_DEVICE: self.target, **number}
         return self.async_create_entry(
-            title=public_name(self.target), data={CONF_DEVICE: self.target}, subentries=subentries
+            title=public_name(self.target), data=data, subentries=subentries
         )

@@ -7,6 +7,7 @@ DOMAIN: Final = "gpo_display"
 LOGGER: Final = logging.getLogger(__package__)
 
 SUBENTRY_DISPLAY: Final = "display"
+CONF_NUMBER: Final = "number"
 CONF_SET_ID: Final = "set_id"
 CONF_FAMILY: Final = "family"
 CONF_SOURCE_NAMES: Final = "source_names"

@@ -6,11 +6,11 @@ from typing import override
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.const import CONF_DEVICE
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 
-from .const import CONF_KEEP_CLOCKS, CONF_POLL_INTERVAL, DOMAIN, LOGGER
+from .const import CONF_KEEP_CLOCKS, CONF_NUMBER, CONF_POLL_INTERVAL, DOMAIN, LOGGER
 from .runtime import options
 from .runtime.clock_keeper import ClockKeeper
 from .runtime.device import DisplayDevice
@@ -18,8 +18,17 @@ from .runtime.memory import Memory
 from .runtime.outages import OutageReporter
 from .sicp.line import Line
 from .sicp.polling import Health, PolledDisplays
+from .sicp.protocol import public_name
+from .texts import text
 
 type GpoConfigEntry = ConfigEntry[LineCoordinator]
+
+
+@callback
+def _concerns_us(data: dr.EventDeviceRegistryUpdatedData) -> bool:
+    return data["action"] == "update" and bool(
+        data["changes"].keys() & {"name_by_user", "disabled_by"}
+    )
 
 
 class LineCoordinator(DataUpdateCoordinator[Health]):
@@ -61,26 +70,38 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
             or options.with_defaults(entry.options) != self._options
         )
 
+    @property
+    def active(self) -> list[DisplayDevice]:
+        """The displays that the user has not disabled. No other is polled or written to."""
+        return [
+            device for device in self.devices.values() if device.display in self.polled.displays
+        ]
+
     async def async_start(self) -> None:
         """Make the devices and begin polling. Waits for nothing on the wire."""
         await self._memory.async_load()
         await self.async_follow_subentries()
         self.polled.on_health.add(self._on_health)
         self.line.start()
+        self.config_entry.async_on_unload(
+            self.hass.bus.async_listen(
+                dr.EVENT_DEVICE_REGISTRY_UPDATED, self._async_follow_device, _concerns_us
+            )
+        )
         # A coordinator polls only while it has a listener, and every entity may be disabled.
         self.config_entry.async_on_unload(self.async_add_listener(lambda: None))
 
     @override
     async def _async_update_data(self) -> Health:
         self.polled.poll()
-        self._outages.check(self.devices.values())
+        self._outages.check(self.active)
         if self._clocks:
-            self._clocks.check(self.devices.values())
+            self._clocks.check(self.active)
         return self.polled.health
 
     @callback
     def _on_health(self) -> None:
-        self._outages.check(self.devices.values())
+        self._outages.check(self.active)
         self.data = self.polled.health
         self.async_update_listeners()
 
@@ -105,24 +126,36 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
                 device.on_remove.pop()()
             await self.polled.remove(device.display)
 
+    async def _async_follow_device(self, event: Event[dr.EventDeviceRegistryUpdatedData]) -> None:
+        for device in [d for d in self.devices.values() if d.device_id == event.data["device_id"]]:
+            device.follow_device()
+            if not device.enabled:
+                await self.polled.remove(device.display)
+            elif device.display not in self.polled.displays:
+                self.polled.add(device.display)
+
     def _register_line(self) -> None:
         entry = self.config_entry
         registry = dr.async_get(self.hass)
         self.device_id = registry.async_get_or_create(
             config_entry_id=entry.entry_id,
             identifiers={(DOMAIN, entry.entry_id)},
-            translation_key="line",
+            translation_key="numbered_line" if CONF_NUMBER in entry.data else "line",
+            translation_placeholders={"number": str(entry.data.get(CONF_NUMBER))},
+            model=text("common.line_model"),
+            model_id=public_name(self.line.target),
         ).id
         # The entry's unique ID is the bridge's MAC, by which DHCP follows it.
         macs = {(dr.CONNECTION_NETWORK_MAC, entry.unique_id)} if entry.unique_id else set()
         registry.async_update_device(self.device_id, new_connections=macs)
 
     def _add_device(self, subentry: ConfigSubentry) -> None:
-        device = DisplayDevice(self.hass, self.config_entry, subentry, self.line, self.device_id)
+        device = DisplayDevice(self, subentry)
         self.devices[device.id] = device
         device.on_remove.append(self._memory.keep(device.id, device.display))
         if self._clocks:
             device.on_remove.append(self._clocks.keep(device))
-        self.polled.add(device.display)
+        if device.enabled:
+            self.polled.add(device.display)
         for add_entities in self.on_new_device:
             add_entities(device)

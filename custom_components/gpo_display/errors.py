@@ -1,22 +1,56 @@
-"""Library errors as translated ones."""
+"""Library errors as translated ones, in the words of the UI."""
 
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, Final
 
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 
 from .const import DOMAIN
-from .sicp.protocol import BadValueError, SicpError
+from .sicp.protocol import FAMILIES, BadValueError, SicpError
+from .sicp.protocol import commands as c
+from .sicp.tasks import Outcome
+from .texts import setting_name, text
+
+if TYPE_CHECKING:
+    from .runtime.device import DisplayDevice
+
+type About = DisplayDevice | str
+
+_KEYS_BY_CODE: Final = {
+    code: row.key
+    for row in reversed(c.ROWS.values())
+    for code in (row.write, *(form.code for form in row.reads))
+} | {"NTM": c.ON_TIME.key, "NTS": c.ON_TIME.key}
 
 
-def translate(error: SicpError, name: str) -> HomeAssistantError:
+def _wording(error: SicpError, about: About) -> tuple[str, dict[str, str]]:
+    """Return an error's translation key, and its placeholders without our keys and wire codes."""
+    details = dict(error.details)
+    if code := details.pop("code", None):
+        details["setting"] = _KEYS_BY_CODE.get(code, code)
+    for name in details.keys() & {"setting", "settings"}:
+        details[name] = ", ".join(map(setting_name, details[name].split(", ")))
+    if family := details.get("family"):
+        details["family"] = FAMILIES[family].label
+    if (set_id := details.pop("set_id", None)) and not isinstance(about, str):
+        details["neighbour"] = about.neighbour_name(int(set_id))
+    details["name"] = about if isinstance(about, str) else about.name
+    return error.reason + ("_near" if "meant" in details else ""), details
+
+
+def describe(error: SicpError, about: About) -> str:
+    """Return an error as a sentence that names what it is about."""
+    key, details = _wording(error, about)
+    return text(f"exceptions.{key}.message", str(error), **details)
+
+
+def shown_error(error: SicpError, about: About) -> HomeAssistantError:
     """Return the error to show, naming the display or action that it is about."""
     kind = ServiceValidationError if isinstance(error, BadValueError) else HomeAssistantError
-    return kind(
-        translation_domain=DOMAIN,
-        translation_key=error.reason,
-        translation_placeholders={"name": name, **error.details},
-    )
+    key, details = _wording(error, about)
+    return kind(translation_domain=DOMAIN, translation_key=key, translation_placeholders=details)
 
 
 def invalid(key: str, **placeholders: str) -> ServiceValidationError:
@@ -27,29 +61,29 @@ def invalid(key: str, **placeholders: str) -> ServiceValidationError:
 
 
 @contextmanager
-def translated(name: str) -> Iterator[None]:
+def translated(about: About) -> Iterator[None]:
     """Raise any library error as a translated one."""
     try:
         yield
     except SicpError as error:
-        raise translate(error, name) from error
+        raise shown_error(error, about) from error
 
 
-def raise_failures(failures: list[tuple[str, SicpError]]) -> None:
+def raise_failures(devices: Iterable[DisplayDevice], outcome: Outcome[Any]) -> None:
     """Raise one error that names every display that failed, if any did."""
+    failures = [(d, outcome.failures[d.display]) for d in devices if d.display in outcome.failures]
     if len(failures) == 1:
-        raise translate(failures[0][1], failures[0][0]) from failures[0][1]
+        raise shown_error(failures[0][1], failures[0][0]) from failures[0][1]
+    alike: defaultdict[str, list[str]] = defaultdict(list)
+    for device, error in failures:
+        _, _, cause = describe(error, device).partition(device.name)
+        alike[cause].append(device.name)
     if failures:
-        names_by_cause: Mapping[str, list[str]] = {str(error): [] for _, error in failures}
-        for name, error in failures:
-            names_by_cause[str(error)].append(name)
         raise HomeAssistantError(
             translation_domain=DOMAIN,
             translation_key="displays_failed",
             translation_placeholders={
                 "count": str(len(failures)),
-                "failures": ". ".join(
-                    f"{', '.join(names)}: {cause}" for cause, names in names_by_cause.items()
-                ),
+                "failures": " ".join(", ".join(names) + cause for cause, names in alike.items()),
             },
         )

@@ -91,7 +91,7 @@ class DisplayPlayer(DisplayEntity, MediaPlayerEntity):
 
     @override
     async def async_select_source(self, source: str) -> None:
-        await self.device.async_select_source(source)
+        await self.async_write_source(source)
 
     @override
     async def async_set_volume_level(self, volume: float) -> None:
@@ -99,17 +99,20 @@ class DisplayPlayer(DisplayEntity, MediaPlayerEntity):
 
     @override
     async def async_volume_up(self) -> None:
-        with translated(self.device.name):
+        with translated(self.device):
             await step_volume(self.display, _VOLUME_STEP)
 
     @override
     async def async_volume_down(self) -> None:
-        with translated(self.device.name):
+        with translated(self.device):
             await step_volume(self.display, -_VOLUME_STEP)
 
     @override
     async def async_mute_volume(self, mute: bool) -> None:
-        with translated(self.device.name):
+        if self.display.has(c.MUTE):
+            await self.async_write(mute, c.MUTE)
+            return
+        with translated(self.device):
             await set_mute(self.display, mute)
 
 

@@ -36,6 +36,11 @@ class DisplayRemote(DisplayEntity, RemoteEntity):
 
     @property
     @override
+    def suggested_object_id(self) -> str:
+        return "remote"  # Its name says what its toggle does.
+
+    @property
+    @override
     def is_on(self) -> bool | None:
         return None if self.setting is None else self.setting != c.OFF
 
@@ -49,7 +54,7 @@ class DisplayRemote(DisplayEntity, RemoteEntity):
 
     @override
     async def async_send_command(self, command: Iterable[str], **kwargs: Any) -> None:
-        with translated(self.device.name):
+        with translated(self.device):
             await press_keys(
                 self.display,
                 command,

@@ -64,7 +64,7 @@ class SourceSelect(DisplayEntity, SelectEntity):
 
     @override
     async def async_select_option(self, option: str) -> None:
-        await self.device.async_select_source(option)
+        await self.async_write_source(option)
 
 
 async_setup_entry = offering({SourceSelect: [SOURCE], SettingSelect: SELECTS})

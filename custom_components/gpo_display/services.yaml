@@ -15,7 +15,7 @@ set_video_wall:
         number: { min: 1, max: 10, mode: box }
     edge_horizontal: &edge
       selector:
-        number: { min: 0, max: 200, mode: box }
+        number: { min: 0, max: 200, mode: slider }
     edge_vertical: *edge
 
 set_schedule:
@@ -67,7 +67,6 @@ send_command:
       selector:
         text:
     mode:
-      default: read
       selector:
         select:
           translation_key: mode

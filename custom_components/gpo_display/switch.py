@@ -8,10 +8,13 @@ from homeassistant.components.switch import SwitchEntity, SwitchEntityDescriptio
 from homeassistant.const import EntityCategory
 from homeassistant.helpers.entity import EntityDescription
 
+from .actions.targets import devices_in, only_by_area
 from .coordinator import LineCoordinator
 from .entities.base import DisplayEntity, LineEntity
 from .entities.platform import offering
 from .errors import raise_failures, translated
+from .runtime.calls import Calls
+from .runtime.device import DisplayDevice
 from .sicp.protocol import commands as c
 from .sicp.tasks import power_all
 
@@ -79,12 +82,29 @@ class AllDisplays(LineEntity, SwitchEntity):
         await self._async_power(on=False)
 
     async def _async_power(self, *, on: bool) -> None:
-        coordinator = self.coordinator
-        devices = {device.display: device for device in coordinator.devices.values()}
+        coordinator, state = self.coordinator, c.ON if on else c.OFF
+        devices = self._devices_meant()
+        displays = [device.display for device in devices]
         with translated(coordinator.config_entry.title):
+            if scene := self.scene:
+                raise_failures(
+                    devices, await scene.ask({d: {c.POWER: state} for d in displays}, as_group=True)
+                )
+                if scene.powered.intersection(displays):
+                    return
+            # The wildcard would also reach a display that is disabled, or in another area.
+            everyone = len(devices) == len(coordinator.devices)
             async with self._one_at_a_time:
-                outcome = await power_all(coordinator.line, devices, on=on)
-        raise_failures([(devices[d].name, error) for d, error in outcome.failures.items()])
+                outcome = await power_all(coordinator.line, displays, on=on, others_too=everyone)
+        raise_failures(devices, outcome)
+
+    def _devices_meant(self) -> list[DisplayDevice]:
+        """Return the line's displays or, if the call was for an area, those that are in it."""
+        target = Calls.of(self.hass).switch_target(self._context)
+        if not only_by_area(self.hass, target, self.entity_id):
+            return self.coordinator.active
+        meant = devices_in(self.hass, target)
+        return [device for device in self.coordinator.active if device in meant]
 
 
 async_setup_entry = offering({SettingSwitch: SWITCHES, AllDisplays: [ALL_DISPLAYS]})

@@ -109,6 +109,9 @@ class Rig:
     def player(self, set_id=1):
         return self.hass.states.get(f"media_player.display_{set_id}").attributes
 
+    def notifications(self):
+        return list(self.hass.data.get("persistent_notification", {}).values())
+
     def history(self, entity_id):
         """Return a list that collects each new state, attribute changes aside."""
         states = []

@@ -29,7 +29,7 @@ async def test_keys_with_repeats_and_delay(rig):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        ({"command": ["menu", "power"]}, r"key must be one of menu.*not 'power'"),
+        ({"command": ["menu", "power"]}, r"Remote key must be one of menu.*not 'power'"),
         ({"command": "menu", "delay_secs": -1}, "delay"),
     ],
 )
@@ -66,7 +66,7 @@ async def test_video_wall(rig):
         (range(1, 12), {"columns": 1}, "up to 10 by 10"),
         (range(1, 12), {"columns": 11}, "from 1 to 10"),
         ([1, 1], {"columns": 2}, "only one place"),
-        ([1, 12], {"columns": 2}, "set ID 12 is mk"),
+        ([1, 12], {"columns": 2}, "Display 12: only DK .* this one is MK kiosk"),
         ([1, 2], {"columns": 2, "edge_horizontal": 201}, "from 0 to 200"),
         ([1, "nonsense"], {"columns": 2}, "not a GPO display"),
     ],
@@ -171,10 +171,10 @@ async def test_apply_translates_between_families(rig, caplog):
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"volume": 5, "brightness": 101}, "brightness must be a whole number from 0 to 100"),
+        ({"volume": 5, "brightness": 101}, "Brightness must be a whole number from 0 to 100"),
         ({"volume": 5, "contrast": 1}, "no setting 'contrast'"),
-        ({"volume": 5, "power": "off"}, "power is never applied"),
-        ({"volume": 5, "Set ID": 2}, "set_id is never applied"),
+        ({"volume": 5, "power": "off"}, "Power is never applied"),
+        ({"volume": 5, "Set ID": 2}, "Set ID is never applied"),
         ({"volume": 5, "VOLUME": 6}, "given twice"),
         ({"volume": True}, "whole number"),
         ({"version": 2, "settings": {"volume": 5}}, "version 1, not 2"),
@@ -194,7 +194,7 @@ async def test_apply_carries_on_past_refusals_and_standby(rig):
     chain = await rig.start("dk", "dk", "dk")
     chain[1].behaviour.refuses = {"VOLW"}
     chain[2].switch(False, now())
-    with pytest.raises(HomeAssistantError, match=r"1: the display refused volume.*2: .*standby"):
+    with pytest.raises(HomeAssistantError, match=r"1: the display refused Volume.*2: .*standby"):
         await rig.act("apply_settings", 1, 2, 3, settings={"volume": 1, "brightness": 2})
     assert [display.registers["DIM"] for display in chain.displays] == [b"002", b"080", b"002"]
 

@@ -23,7 +23,7 @@ async def finish(rig, flow, **answers):
     """Go from the displays step to the entry, and return its displays."""
     flow = await rig.submit(flow, answers)
     assert flow["step_id"] == "confirm", flow.get("errors")
-    rig.listed = flow["description_placeholders"]["displays"]
+    rig.listed = "\n".join(o["label"] for o in field(flow, "displays")[1].config["options"])
     rig.entry = (await rig.submit(flow))["result"]
     await asyncio.sleep(10)
     return {s.data["set_id"]: s.data["family"] for s in rig.entry.subentries.values()}
@@ -50,8 +50,8 @@ async def test_a_scan_finds_every_family_without_a_write(rig):
     chain.inject(Fault.HALF_FRAME, b"003PWS")
     found = await finish(rig, await to_displays_step(rig))
     assert found == {**dict(enumerate(families[:6], 1)), 7: "auto", 100: "mk"}
-    assert "- **Display 4**: DN (Sirius)" in rig.listed
-    assert "- **Display 7**: in standby" in rig.listed
+    assert "Display 4: DN (Sirius)" in rig.listed
+    assert "Display 7: in standby" in rig.listed
     assert rig.entry.data == {"device": rig.target}
     assert rig.power(100) == "on"
     assert writes(chain) == []

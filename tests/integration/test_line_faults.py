@@ -8,7 +8,7 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.setup import async_setup_component
 
-from custom_components.gpo_display.sicp.emulator import Fault
+from custom_components.gpo_display.sicp.emulator import Fault, Manner
 from tests.virtual_time import now, until
 from tests.wires import sent, writes
 
@@ -188,13 +188,10 @@ async def test_stopping_home_assistant_frees_the_bridge(rig, hass):
 async def test_a_full_queue_refuses_clearly(rig):
     chain = await rig.start("dk", settle=12)
     results = await asyncio.gather(
-        *(
-            rig.call("remote.send_command", "remote.display_1_remote", command="up")
-            for _ in range(600)
-        ),
+        *(rig.act("send_command", 1, code="RMT", mode="write", data="-UP") for _ in range(600)),
         return_exceptions=True,
     )
-    errors = [str(result) for result in results if result]
+    errors = [str(result) for result in results if isinstance(result, Exception)]
     assert len(sent(chain, b"RMT")) + len(errors) == 600
     assert len(errors) >= 99
     assert all("already has 500 commands waiting" in error for error in errors)
@@ -232,3 +229,28 @@ async def test_dead_displays_and_a_long_interval_cause_no_reconnect(rig):
     chain[1].behaviour.dead = chain[3].behaviour.dead = True
     await asyncio.sleep(900)
     assert rig.bridge.connections == 1
+
+
+@pytest.mark.parametrize("idle_seconds", [2, 10])
+async def test_a_hang_up_that_a_reconnect_mends_is_no_outage(rig, caplog, idle_seconds):
+    chain = await rig.wire("dk", standby=Manner.SILENT)
+    rig.bridge.settings.idle_seconds = idle_seconds
+    await rig.load(options={"poll_interval": 30})
+    await rig.play("turn_off")
+    histories = [rig.history(CONNECTION), rig.history("media_player.display_1")]
+    await asyncio.sleep(3600)
+    assert (histories, our_log(caplog)) == ([[], []], [])
+    await rig.play("turn_on")
+    assert chain[1].on
+
+
+@pytest.mark.parametrize("phase", range(5))
+async def test_a_display_on_a_smart_plug_is_noticed_within_one_poll(rig, phase):
+    chain = await rig.start("dk", "dk")
+    chain[1].behaviour.dead = True
+    await asyncio.sleep(100 + phase)
+    chain[1].behaviour.dead = False
+    chain[1].registers["PWR"] = b"OFF"
+    await asyncio.sleep(5.5)
+    await rig.play("turn_on")
+    assert chain[1].on

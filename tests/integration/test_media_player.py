@@ -70,7 +70,7 @@ async def test_a_source_is_taken_as_people_say_it(rig, spelling):
 @pytest.mark.parametrize("source", ["dvi", "XYZ", "", "HD1\x0d\x0f"])
 async def test_a_source_that_the_display_lacks_is_not_sent(rig, source):
     chain = await rig.start("dk")
-    with pytest.raises(ServiceValidationError, match="Display 1: source must be one of hdmi1"):
+    with pytest.raises(ServiceValidationError, match="Display 1: Source must be one of hdmi1"):
         await rig.play("select_source", source=source)
     assert writes(chain) == []
 
@@ -101,7 +101,10 @@ async def test_power_saving_is_idle(rig):
 
 @pytest.mark.parametrize(
     ("behaviour", "message"),
-    [("refuses", "Display 1: the display refused MIN"), ("ignores", "Display 1: no answer to MIN")],
+    [
+        ("refuses", "Display 1: the display refused Source"),
+        ("ignores", "Display 1: no answer about Source"),
+    ],
 )
 async def test_a_failed_command_names_the_display_and_the_cause(rig, behaviour, message):
     await rig.start("dk", **{behaviour: {"MINWHD3"}})

@@ -60,16 +60,21 @@ async def test_actions_and_fields(rig, hass):
 
 
 def test_errors():
-    source = "".join(
-        path.read_text()
-        for path in INTEGRATION.rglob("*.py")
-        if "sicp" not in path.parts and "flows" not in path.parts
+    files = [path for path in INTEGRATION.rglob("*.py") if not {"sicp", "flows"} & set(path.parts)]
+    source = "".join(path.read_text() for path in files)
+    own = set(re.findall(r'(?:invalid\(|translation_key=)\s*"(\w+)"', source)) - set(
+        TEXTS["device"]
     )
-    own = set(re.findall(r'(?:invalid\(|translation_key=)\s*"(\w+)"', source)) - {"line"}
-    assert set(TEXTS["exceptions"]) == own | (MESSAGES.keys() - NOT_RAISED)
+    near = {
+        f"{reason}_near"
+        for reason in ("not_a_choice", "unknown_setting", "not_a_time", "out_of_range")
+    }
+    assert set(TEXTS["exceptions"]) == own | near | (MESSAGES.keys() - NOT_RAISED)
+    reworded = {"code": "setting", "set_id": "neighbour"}
     for reason in MESSAGES.keys() - NOT_RAISED:
         shown = placeholders_in(TEXTS["exceptions"][reason]["message"])
-        assert shown == {"name"} | placeholders_in(MESSAGES[reason])
+        given = {reworded.get(name, name) for name in placeholders_in(MESSAGES[reason])}
+        assert given - {"neighbour"} | {"name"} <= shown <= given | {"name"}
 
 
 def test_every_reason_that_the_library_raises_has_a_message():

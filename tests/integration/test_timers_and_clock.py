@@ -46,7 +46,7 @@ async def test_parts_of_one_frame_changed_at_once_keep_each_other(rig, all_entit
 async def test_a_frame_with_an_unreadable_part_is_not_written_back(rig):
     chain = await rig.start("dn")
     chain[1].registers["FTM"] = b"\x12\x1e\x09"
-    with pytest.raises(HomeAssistantError, match="off_timer_repeat"):
+    with pytest.raises(HomeAssistantError, match="Off timer repeat"):
         await rig.call("time.set_value", "time.display_1_off_time", time="06:45")
     assert writes(chain) == []
 
@@ -98,7 +98,7 @@ async def test_repeat_off_stops_both_timers(rig):
 async def test_set_schedule_carries_on_and_names_the_failures(rig):
     chain = await rig.start("ts21", "dk", "dk")
     chain[2].behaviour.dead = True
-    with pytest.raises(HomeAssistantError, match=r"Display 1: the ts21 .*Display 2: no answer"):
+    with pytest.raises(HomeAssistantError, match=r"Display 1: TS 21.*Display 2: no answer"):
         await rig.act("set_schedule", 1, 2, 3, off_time="22:00")
     assert chain[3].registers["FTM"] == b"\x16\x00\x00"
 
@@ -107,7 +107,7 @@ async def test_set_schedule_carries_on_and_names_the_failures(rig):
     ("data", "message"),
     [
         ({}, "a schedule needs"),
-        ({"on_time": "24:00"}, "on_time must be a time"),
+        ({"on_time": "24:00"}, "On time must be a time"),
         ({"off_time": 1080}, "in quotes"),
         ({"on_time": "7:00", "volume": 101}, "from 0 to 100"),
         ({"repeat": "weekly"}, "every_day"),

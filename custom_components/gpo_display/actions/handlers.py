@@ -2,8 +2,10 @@
 
 from collections.abc import Awaitable, Callable
 from typing import Any, Final
+from zlib import crc32
 
 import voluptuous as vol
+from homeassistant.components import persistent_notification
 from homeassistant.core import (
     HomeAssistant,
     ServiceCall,
@@ -16,11 +18,12 @@ from homeassistant.helpers.service import async_register_admin_service, verify_d
 from homeassistant.helpers.typing import VolDictType
 
 from ..const import DOMAIN, LOGGER
-from ..errors import invalid, raise_failures, translated
-from ..runtime.device import DisplayDevice
+from ..errors import invalid, raise_failures, shown_error, translated
 from ..sicp.display import Display
+from ..sicp.protocol import BadValueError, Choice
+from ..sicp.protocol import commands as c
 from ..sicp.tasks import (
-    Outcome,
+    TIMERS,
     Schedule,
     apply_settings,
     export_settings,
@@ -31,10 +34,12 @@ from ..sicp.tasks import (
     set_schedule,
     set_video_wall,
 )
-from .targets import devices_by_id, targeted_device, targeted_devices
+from ..texts import escape, text
+from .targets import active_devices, devices_by_id, targeted_device, targeted_devices
 
 _SCHEDULE_FIELDS: Final = ("on_time", "off_time", "repeat", "source", "volume")
 
+_MODES: Final = Choice({"read": b"R", "write": b"W"})
 _WALL_SCHEMA: Final = vol.Schema(
     {
         vol.Required("displays"): vol.All(cv.ensure_list, [cv.string]),
@@ -45,7 +50,7 @@ _WALL_SCHEMA: Final = vol.Schema(
 )
 _COMMAND_FIELDS: Final[VolDictType] = {
     vol.Required("code"): cv.string,
-    vol.Optional("mode", default="read"): vol.All(vol.Lower, vol.In(("read", "write"))),
+    vol.Optional("mode", default="read"): cv.match_all,
     vol.Optional("data"): cv.match_all,
     vol.Optional("data_hex"): cv.match_all,
 }
@@ -79,9 +84,8 @@ def async_setup_services(hass: HomeAssistant) -> None:
     )
 
 
-def _raise_failures(devices: list[DisplayDevice], outcome: Outcome[Any]) -> None:
-    failures = outcome.failures
-    raise_failures([(s.name, failures[s.display]) for s in devices if s.display in failures])
+def _name_of(call: ServiceCall) -> str:
+    return text(f"services.{call.service}.name")
 
 
 async def _write_each(
@@ -98,37 +102,66 @@ async def _write_each(
     skipped = {report["name"]: report["skipped"] for report in reports if report["skipped"]}
     if skipped and (outcome.failures or not call.return_response):
         LOGGER.warning("%s skipped settings: %s", call.service, skipped)
-    _raise_failures(devices, outcome)
+    raise_failures(devices, outcome)
     return {"displays": reports}
 
 
 async def _set_video_wall(call: ServiceCall) -> ServiceResponse:
     devices = devices_by_id(call.hass, call.data["displays"])
-    with translated(call.service):
+    for device in devices:
+        if not device.display.has(c.WALL_POSITION):
+            raise shown_error(
+                BadValueError(
+                    "wall_family", set_id=device.display.set_id, family=device.display.family.key
+                ),
+                device,
+            )
+    with translated(_name_of(call)):
         outcome = await set_video_wall(
             [device.display for device in devices],
             call.data["columns"],
             call.data.get("edge_horizontal"),
             call.data.get("edge_vertical"),
         )
-    _raise_failures(devices, outcome)
+    raise_failures(devices, outcome)
     return None
 
 
 async def _set_schedule(call: ServiceCall) -> ServiceResponse:
-    with translated(call.service):
+    with translated(_name_of(call)):
         schedule = Schedule.parse(**{f: call.data[f] for f in _SCHEDULE_FIELDS if f in call.data})
-    return await _write_each(call, lambda display: set_schedule(display, schedule))
+    daily: list[Display] = []
+
+    async def write(display: Display) -> dict[str, Any]:
+        report = await set_schedule(display, schedule)
+        if report["skipped"].keys() & {repeat.key for _, repeat in TIMERS}:
+            daily.append(display)
+        return report
+
+    try:
+        return await _write_each(call, write)
+    finally:
+        _tell_of_daily_timers(call.hass, daily)
+
+
+def _tell_of_daily_timers(hass: HomeAssistant, daily: list[Display]) -> None:
+    if names := [escape(d.name) for d in active_devices(hass).values() if d.display in daily]:
+        persistent_notification.async_create(
+            hass,
+            text("common.daily_timers", displays=", ".join(names)),
+            text("common.daily_timers_title"),
+            f"{DOMAIN}_daily_timers_{crc32(''.join(names).encode())}",
+        )
 
 
 async def _export_settings(call: ServiceCall) -> ServiceResponse:
     device = targeted_device(call)
-    with translated(device.name):
+    with translated(device):
         return await export_settings(device.display)
 
 
 async def _apply_settings(call: ServiceCall) -> ServiceResponse:
-    with translated(call.service):
+    with translated(_name_of(call)):
         values = parse_settings(call.data["settings"])
     return await _write_each(call, lambda display: apply_settings(display, values))
 
@@ -138,11 +171,11 @@ async def _send_command(call: ServiceCall) -> ServiceResponse:
     # YAML reads a bare 0700 as 448, so a number cannot be trusted to be what was typed.
     if not all(isinstance(call.data.get(field, ""), str) for field in ("data", "data_hex")):
         raise invalid("data_not_text")
-    with translated(device.name):
+    with translated(device):
         request = raw_request(
             device.display.address,
             call.data["code"],
-            write=call.data["mode"] == "write",
+            write=_MODES.parse(call.data["mode"], "mode") == "write",
             text=call.data.get("data"),
             hexed=call.data.get("data_hex"),
         )

@@ -1,55 +1,135 @@
-"""Finding the displays that an action is meant for."""
+"""Finding the displays that a target means, as Home Assistant does for their media players."""
 
+from collections.abc import Iterable, Mapping
+from typing import Any, Final
+
+from homeassistant.const import ATTR_DEVICE_ID, ATTR_ENTITY_ID, ENTITY_MATCH_ALL
 from homeassistant.core import HomeAssistant, ServiceCall
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.target import TargetSelection, async_extract_referenced_entity_ids
 
-from ..const import DOMAIN
-from ..coordinator import GpoConfigEntry
+from ..const import DOMAIN, SUBENTRY_DISPLAY
+from ..coordinator import GpoConfigEntry, LineCoordinator
 from ..errors import invalid
 from ..runtime.device import DisplayDevice
 from ..sicp.protocol import quote
 
+_PLAYER: Final = "media_player"
+_EXCLUDE: Final = "exclude"
 
-def _loaded_devices(hass: HomeAssistant) -> dict[str, DisplayDevice]:
+
+def loaded_lines(hass: HomeAssistant) -> list[LineCoordinator]:
+    """Return the coordinator of each line that is running."""
     entries: list[GpoConfigEntry] = hass.config_entries.async_loaded_entries(DOMAIN)
-    return {
-        device.device_id: device
-        for entry in entries
-        for device in entry.runtime_data.devices.values()
-    }
+    return [entry.runtime_data for entry in entries]
+
+
+def active_devices(hass: HomeAssistant) -> dict[str, DisplayDevice]:
+    """Return every display that can be written to, by device ID."""
+    return {device.device_id: device for line in loaded_lines(hass) for device in line.active}
+
+
+def _not_a_display(hass: HomeAssistant, device_or_entity_id: str) -> ServiceValidationError:
+    device = dr.async_get(hass).async_get(device_or_entity_id)
+    name = device and (device.name_by_user or device.name)
+    return invalid("not_a_display", name=name or quote(device_or_entity_id))
 
 
 def devices_by_id(hass: HomeAssistant, device_ids: list[str]) -> list[DisplayDevice]:
     """Return the display for each device, in order, or raise for one that is none."""
-    devices = _loaded_devices(hass)
+    devices = active_devices(hass)
     for device_id in device_ids:
         if device_id not in devices:
-            device = dr.async_get(hass).async_get(device_id)
-            name = device and (device.name_by_user or device.name)
-            raise invalid("not_a_display", name=name or quote(device_id))
+            raise _not_a_display(hass, device_id)
     return [devices[device_id] for device_id in device_ids]
 
 
+def _entities_in(hass: HomeAssistant, target: Mapping[str, Any]) -> set[str]:
+    selected = async_extract_referenced_entity_ids(hass, TargetSelection(dict(target)))
+    return selected.referenced | selected.indirectly_referenced
+
+
+def _with_members(hass: HomeAssistant, entity_ids: Iterable[str]) -> set[str]:
+    """Add the members of each group of players, which would pass a call on to them."""
+    found, waiting = set(), list(entity_ids)
+    while waiting:
+        if (entity_id := waiting.pop()) not in found:
+            found.add(entity_id)
+            if entity_id.startswith((f"{_PLAYER}.", "group.")) and (
+                state := hass.states.get(entity_id)
+            ):
+                waiting += cv.ensure_list(state.attributes.get(ATTR_ENTITY_ID))
+    return found
+
+
+def devices_in(hass: HomeAssistant, target: Mapping[str, Any]) -> list[DisplayDevice]:
+    """Return the displays whose player a target holds, or which it names by any entity."""
+    devices, registry = active_devices(hass), er.async_get(hass)
+    players = {
+        device: device.entity_id(_PLAYER, _PLAYER) or device.id for device in devices.values()
+    }
+    named = TargetSelection(dict(target)).entity_ids
+    if ENTITY_MATCH_ALL in named:
+        named = set(players.values())
+    found = _with_members(hass, _entities_in(hass, {**target, ATTR_ENTITY_ID: list(named)}))
+    for entity in filter(None, map(registry.async_get, named & found)):
+        if device := devices.get(entity.device_id or ""):
+            found.add(players[device])
+    # Once more, so that Home Assistant takes what is excluded out of the groups' members too.
+    found = _entities_in(hass, {ATTR_ENTITY_ID: list(found), _EXCLUDE: target.get(_EXCLUDE)})
+    found -= _with_members(hass, TargetSelection(target.get(_EXCLUDE) or {}).entity_ids)
+    return [device for device, player in players.items() if player in found]
+
+
+def only_by_area(hass: HomeAssistant, target: Mapping[str, Any], entity_id: str) -> bool:
+    """Whether a target reaches an entity through its area, and does not also name it."""
+    areas = async_extract_referenced_entity_ids(
+        hass, TargetSelection(dict(target))
+    ).referenced_areas
+    named = _entities_in(hass, {key: target.get(key) for key in (ATTR_ENTITY_ID, ATTR_DEVICE_ID)})
+    return area_id(hass, entity_id) in areas and not named & {entity_id, ENTITY_MATCH_ALL}
+
+
+def area_id(hass: HomeAssistant, entity_id: str) -> str | None:
+    """Return an entity's own area, or else its device's."""
+    entity = er.async_get(hass).async_get(entity_id)
+    device = entity and dr.async_get(hass).async_get(entity.device_id or "")
+    return (entity and entity.area_id) or (device and device.area_id) or None
+
+
 def targeted_devices(call: ServiceCall) -> list[DisplayDevice]:
-    """Return the displays in a call's target. An area or label may hold other things too."""
-    hass = call.hass
-    target = TargetSelection(call.data)
-    selected = async_extract_referenced_entity_ids(hass, target)
-    registry = er.async_get(hass)
-
-    def device_of(entity_id: str) -> str:
-        entity = registry.async_get(entity_id)
-        return (entity and entity.device_id) or entity_id
-
-    named = [*target.device_ids, *map(device_of, selected.referenced)]
-    devices_by_id(hass, named)
-    wanted = {*named, *selected.referenced_devices, *map(device_of, selected.indirectly_referenced)}
-    devices = [device for key, device in _loaded_devices(hass).items() if key in wanted]
+    """Return the displays in a call's target, or raise if it names one that cannot be reached."""
+    hass, target = call.hass, TargetSelection(call.data)
+    registry, active = er.async_get(hass), active_devices(hass)
+    owners = {*target.device_ids}
+    for entity_id in target.entity_ids - {ENTITY_MATCH_ALL}:
+        if entity := registry.async_get(entity_id):
+            owners |= {entity.device_id} if entity.device_id else set()
+        elif not hass.states.get(entity_id):
+            raise _not_a_display(hass, entity_id)
+    devices = devices_in(hass, call.data)
+    for owner in sorted(owners - active.keys()):
+        if not devices or _is_stopped_display(hass, owner):
+            raise _not_a_display(hass, owner)
     if not devices:
         raise invalid("no_displays")
     return devices
+
+
+def _is_stopped_display(hass: HomeAssistant, device_id: str) -> bool:
+    """Whether a device that is not active is one of our displays, or none at all."""
+    if (device := dr.async_get(hass).async_get(device_id)) is None:
+        return True
+    ours = {key for domain, key in device.identifiers if domain == DOMAIN}
+    entries = hass.config_entries.async_entries(DOMAIN)
+    return any(
+        subentry.subentry_id in ours
+        for entry in entries
+        for subentry in entry.get_subentries_of_type(SUBENTRY_DISPLAY)
+    )
 
 
 def targeted_device(call: ServiceCall) -> DisplayDevice:

@@ -10,7 +10,8 @@ from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
 from ..const import DOMAIN
 from ..coordinator import LineCoordinator
-from ..errors import translated
+from ..errors import raise_failures, translated
+from ..runtime.calls import Calls, Scene
 from ..runtime.device import DisplayDevice
 from ..sicp.display import Display
 from ..sicp.protocol import Command, SicpError
@@ -36,6 +37,11 @@ class GpoEntity(CoordinatorEntity[LineCoordinator]):
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
         self._written = self._appearance()
+
+    @property
+    def scene(self) -> Scene | None:
+        """The scene that the call being handled is part of."""
+        return Calls.of(self.hass).scene(self._context)
 
     def _appearance(self) -> object:
         if not self.available:
@@ -121,5 +127,15 @@ class DisplayEntity(GpoEntity):
 
     async def async_write(self, value: object, command: Command[Any] | None = None) -> None:
         """Write a setting, by default the entity's own."""
-        with translated(self.device.name):
-            await self.display.set(command or self.command, value)
+        command = command or self.command
+        with translated(self.device):
+            if scene := self.scene:
+                raise_failures([self.device], await scene.ask({self.display: {command: value}}))
+            else:
+                await self.display.set(command, value)
+
+    async def async_write_source(self, given: str) -> None:
+        """Switch to the source that a name, a standard value or a code means."""
+        with translated(self.device):
+            source = self.device.find_source(given)
+        await self.async_write(source, c.SOURCE)

@@ -28,13 +28,14 @@ from ..const import (
     CONF_SET_ID,
     CONF_SOURCE_NAMES,
 )
-from ..markup import escape
+from ..errors import describe
 from ..sicp.display import Display
 from ..sicp.protocol import FAMILIES, SET_IDS, BadValueError, Family, NotAloneError, SicpError
 from ..sicp.protocol import commands as c
 from ..sicp.tasks import check_alone, write_set_id
+from ..texts import escape
 from . import sources
-from .finding import FAMILY_SELECTOR, FindingSteps
+from .finding import FAMILY_SELECTOR, FindingSteps, line_numbers
 
 CONF_NEW_SET_ID: Final = "new_set_id"
 _SET_ID_SELECTOR: Final = vol.All(
@@ -52,6 +53,11 @@ class DisplayFlow(FindingSteps[SubentryFlowResult], ConfigSubentryFlow):
     _new_set_id: int
     _set_id_task: asyncio.Task[None] | None = None
     _set_id_error: SicpError | None = None
+
+    @property
+    @override
+    def line_number(self) -> int:
+        return line_numbers(self.hass)[self._get_entry().entry_id]
 
     @override
     def known_set_ids(self) -> Collection[int]:
@@ -254,5 +260,8 @@ class DisplayFlow(FindingSteps[SubentryFlowResult], ConfigSubentryFlow):
         if isinstance(error, NotAloneError):
             return self.async_abort(reason=error.reason)
         return self.async_abort(
-            reason="set_id_failed", description_placeholders={"cause": escape(str(error))}
+            reason="set_id_failed",
+            description_placeholders={
+                "cause": escape(describe(error, self._get_reconfigure_subentry().title))
+            },
         )

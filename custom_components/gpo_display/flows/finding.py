@@ -3,21 +3,24 @@
 import asyncio
 from abc import ABC, abstractmethod
 from collections.abc import Collection
+from itertools import count
 from typing import Any, Final
 
 import voluptuous as vol
 from homeassistant.config_entries import ConfigSubentryData
+from homeassistant.core import HomeAssistant
 from homeassistant.data_entry_flow import FlowHandler, FlowResult
 from homeassistant.helpers.selector import (
     BooleanSelector,
+    SelectOptionDict,
     SelectSelector,
     SelectSelectorConfig,
     SelectSelectorMode,
     TextSelector,
 )
-from homeassistant.helpers.translation import async_get_translations
+from homeassistant.helpers.translation import async_load_integrations
 
-from ..const import CONF_FAMILY, CONF_SET_ID, DOMAIN, SUBENTRY_DISPLAY
+from ..const import CONF_FAMILY, CONF_NUMBER, CONF_SET_ID, DOMAIN, SUBENTRY_DISPLAY
 from ..sicp.protocol import (
     AUTO,
     FAMILIES,
@@ -26,12 +29,15 @@ from ..sicp.protocol import (
     BusyError,
     Family,
     NotConnectedError,
+    means_all,
     parse_set_ids,
 )
 from ..sicp.tasks import scan
+from ..texts import text
 from .lines import async_explain, async_use_line
 
 CONF_SET_IDS: Final = "set_ids"
+CONF_DISPLAYS: Final = "displays"
 CONF_ADD_ANYWAY: Final = "add_anyway"
 FAMILY_SELECTOR: Final = SelectSelector(
     SelectSelectorConfig(
@@ -41,9 +47,11 @@ FAMILY_SELECTOR: Final = SelectSelector(
 _FEW_ENOUGH_TO_WAIT_FOR: Final = 8
 
 
-def default_name(set_id: int) -> str:
-    """Return the name of a new display."""
-    return f"Display {set_id}"
+def line_numbers(hass: HomeAssistant) -> dict[str, int]:
+    """Return the number of each line, by entry ID. Those that store none count from 1."""
+    unnumbered = count(1)
+    entries = hass.config_entries.async_entries(DOMAIN, include_ignore=False)
+    return {e.entry_id: e.data.get(CONF_NUMBER) or next(unnumbered) for e in entries}
 
 
 class FindingSteps[ResultT: FlowResult[Any, Any]](FlowHandler[Any, ResultT, Any], ABC):
@@ -59,6 +67,12 @@ class FindingSteps[ResultT: FlowResult[Any, Any]](FlowHandler[Any, ResultT, Any]
         self._offer_anyway = False
         self._scan: asyncio.Task[None] | None = None
 
+    @property
+    def line_number(self) -> int:
+        """The number that tells this line's displays from those of others."""
+        taken = line_numbers(self.hass).values()
+        return next(number for number in count(1) if number not in taken)
+
     def known_set_ids(self) -> Collection[int]:
         """Return the set IDs that the line has already."""
         return ()
@@ -73,7 +87,8 @@ class FindingSteps[ResultT: FlowResult[Any, Any]](FlowHandler[Any, ResultT, Any]
             return self._displays_form()
         self._answers = user_input
         try:
-            typed = parse_set_ids(user_input.get(CONF_SET_IDS, ""))
+            given = user_input.get(CONF_SET_IDS, "")
+            typed = [] if means_all(given) else parse_set_ids(given)
         except BadValueError as error:
             return self._displays_form({CONF_SET_IDS: error.reason})
         self._typed = [set_id for set_id in typed if set_id not in self.known_set_ids()]
@@ -144,42 +159,49 @@ class FindingSteps[ResultT: FlowResult[Any, Any]](FlowHandler[Any, ResultT, Any]
             return self._displays_form({"base": self._error[0]}, self._error[1])
         return await self.async_step_confirm()
 
+    def _default_name(self, set_id: int) -> str:
+        path = "common.display_name" if self.line_number == 1 else "common.display_name_on_line"
+        return text(path, set_id=set_id, number=self.line_number)
+
+    def _option(self, set_id: int, family: Family) -> SelectOptionDict:
+        notes = [] if family is AUTO else [text(f"selector.family.options.{family.key}")]
+        if set_id not in self._found:
+            notes.append(text("selector.finding.options.silent"))
+        elif family is AUTO:
+            notes.append(text("selector.finding.options.standby"))
+        return SelectOptionDict(
+            value=str(set_id), label=f"{self._default_name(set_id)}: {', '.join(notes)}"
+        )
+
     async def async_step_confirm(self, user_input: dict[str, Any] | None = None) -> ResultT:
-        """List the displays with their families before adding them."""
+        """List the displays with their families, and add those that are ticked."""
+        await async_load_integrations(self.hass, {DOMAIN})
         chosen = FAMILIES[self._answers[CONF_FAMILY]]
         displays = dict(sorted((dict.fromkeys(self._typed, chosen) | self._found).items()))
-        if user_input is not None:
+        if user_input and user_input[CONF_DISPLAYS]:
             return await self.async_add_displays(
                 [
                     ConfigSubentryData(
                         data={CONF_SET_ID: set_id, CONF_FAMILY: family.key},
                         subentry_type=SUBENTRY_DISPLAY,
-                        title=default_name(set_id),
+                        title=self._default_name(set_id),
                         unique_id=str(set_id),
                     )
                     for set_id, family in displays.items()
-                    if set_id not in self.known_set_ids()
+                    if str(set_id) in user_input[CONF_DISPLAYS]
+                    and set_id not in self.known_set_ids()
                 ]
             )
-        texts = await async_get_translations(
-            self.hass, self.hass.config.language, "selector", [DOMAIN]
+        ticked = displays if self._answers.get(CONF_ADD_ANYWAY) else sorted(self._found)
+        options = [self._option(*item) for item in displays.items()]
+        selector = SelectSelector(
+            SelectSelectorConfig(options=options, multiple=True, mode=SelectSelectorMode.LIST)
         )
-
-        def text(selector: str, option: str) -> str:
-            return texts[f"component.{DOMAIN}.selector.{selector}.options.{option}"]
-
-        def row(set_id: int, family: Family) -> str:
-            notes = [] if family is AUTO else [text(CONF_FAMILY, family.key)]
-            if set_id not in self._found:
-                notes.append(text("finding", "silent"))
-            elif family is AUTO:
-                notes.append(text("finding", "standby"))
-            return f"- **{default_name(set_id)}**: {', '.join(notes)}"
-
         return self.async_show_form(
             step_id="confirm",
-            description_placeholders={
-                "displays": "\n".join(row(*item) for item in displays.items())
-            },
+            data_schema=vol.Schema(
+                {vol.Required(CONF_DISPLAYS, default=[str(n) for n in ticked]): selector}
+            ),
+            errors={"base": "none_chosen"} if user_input else None,
             last_step=True,
         )

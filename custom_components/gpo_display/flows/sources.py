@@ -40,8 +40,14 @@ def choice_schema(family: Family) -> vol.Schema:
 
 def parse_codes(text: str, family: Family) -> list[str]:
     """Read `HDM, -DP` as the sources that the family lacks, or raise BadValueError."""
-    sources = (c.SOURCE.parse(code) for code in re.split(r"[\s,;]+", text) if code)
+    sources = (_source_of(code) for code in re.split(r"[\s,;]+", text) if code)
     return [source for source in dict.fromkeys(sources) if source not in family.sources]
+
+
+def _source_of(code: str) -> str:
+    """Read three characters as a code, even those that are also a word for another source."""
+    source = c.SOURCE.parse(code)
+    return str(c.SOURCES.decode(code.upper().encode())) if len(code) == 3 else source
 
 
 def format_codes(sources: list[str]) -> str:

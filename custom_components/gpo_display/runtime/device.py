@@ -1,11 +1,11 @@
 """One display as Home Assistant knows it: its subentry, its device and its sources' names."""
 
-from collections.abc import Callable
+import asyncio
+from collections.abc import Mapping
 from contextlib import suppress
+from typing import TYPE_CHECKING, Any
 
-from homeassistant.config_entries import ConfigEntry, ConfigSubentry
-from homeassistant.core import HomeAssistant
-from homeassistant.helpers import device_registry as dr
+from homeassistant.config_entries import ConfigSubentry
 
 from ..const import (
     CONF_ADDED_SOURCES,
@@ -13,86 +13,90 @@ from ..const import (
     CONF_HIDDEN_SOURCES,
     CONF_SET_ID,
     CONF_SOURCE_NAMES,
-    DOMAIN,
+    LOGGER,
 )
-from ..errors import translated
+from ..errors import describe
 from ..sicp.display import Display
-from ..sicp.line import Line, Listeners
-from ..sicp.protocol import AUTO, FAMILIES, BadValueError, fold, not_a_choice
+from ..sicp.protocol import (
+    AUTO,
+    FAMILIES,
+    BadValueError,
+    SicpError,
+    fold,
+    not_a_choice,
+    public_name,
+)
 from ..sicp.protocol import commands as c
+from ..sicp.tasks import catch_up
+from ..texts import text
+from .subentry import SubentryDevice
+
+if TYPE_CHECKING:
+    from ..coordinator import LineCoordinator
 
 
-class DisplayDevice:
+class DisplayDevice(SubentryDevice):
     """Keeps a library Display, its subentry and its device in step."""
 
-    def __init__(
-        self,
-        hass: HomeAssistant,
-        entry: ConfigEntry,
-        subentry: ConfigSubentry,
-        line: Line,
-        line_device_id: str,
-    ) -> None:
-        self.id = subentry.subentry_id
-        self.display = Display(
-            line, subentry.data[CONF_SET_ID], FAMILIES[subentry.data[CONF_FAMILY]]
-        )
-        self.on_reshaped = Listeners()
-        """Called when the entities that it should have, or their options, may have changed."""
-        self.on_remove: list[Callable[[], None]] = [self.display.on_status.add(self._on_status)]
-        self.device_id = ""
-        self._hass = hass
-        self._entry = entry
-        self._subentry = subentry
-        self._line_device_id = line_device_id
-        self._followed: object = None
-        self._followed_family = ""
+    def __init__(self, coordinator: LineCoordinator, subentry: ConfigSubentry) -> None:
+        super().__init__(coordinator, subentry)
+        data = subentry.data
+        self.display = Display(coordinator.line, data[CONF_SET_ID], FAMILIES[data[CONF_FAMILY]])
+        self.on_remove.append(self.display.on_status.add(self._on_status))
+        self._followed: Mapping[str, Any] = {}
+        self._followed_title = ""
         self._answered = 0
+        self._catching_up: asyncio.Task[None] | None = None
         self.follow_subentry()
 
-    @property
-    def name(self) -> str:
-        """The name that the user knows the display by."""
-        device = dr.async_get(self._hass).async_get(self.device_id)
-        return (device and device.name_by_user) or self._subentry.title
+    def neighbour_name(self, set_id: int) -> str:
+        """Return the name of another display of the line."""
+        devices = self.coordinator.devices.values()
+        return next((d.name for d in devices if d.display.set_id == set_id), str(set_id))
 
     def follow_subentry(self) -> bool:
-        """Take over what the subentry says, and return whether that changed."""
-        data, title = self._subentry.data, self._subentry.title
-        if self._followed == (data, title):
-            return False
-        self._followed = (data, title)
-        display = self.display
-        display.set_id = data[CONF_SET_ID]
-        display.added_sources = tuple(data.get(CONF_ADDED_SOURCES, ()))
-        self._followed_family = data[CONF_FAMILY]
-        display.family = FAMILIES[data[CONF_FAMILY]]
-        device = dr.async_get(self._hass).async_get_or_create(
-            config_entry_id=self._entry.entry_id,
-            config_subentry_id=self.id,
-            identifiers={(DOMAIN, self.id)},
-            manufacturer="GPO Display",
-            model=None if display.family is AUTO else display.family.label,
-            name=title,
-            via_device_id=self._line_device_id,
-        )
-        self.device_id = device.id
-        self.on_reshaped.notify()
-        return True
+        """Take over what the subentry says, and return whether the display must be read anew."""
+        data, display = self.subentry.data, self.display
+        changed = self._followed != data
+        if changed:
+            display.set_id = data[CONF_SET_ID]
+            display.added_sources = tuple(data.get(CONF_ADDED_SOURCES, ()))
+            display.family = FAMILIES[data[CONF_FAMILY]]
+            self._followed = data
+        if changed or self._followed_title != self.name:
+            self._followed_title = self.name
+            place = text(
+                "common.place", set_id=display.set_id, address=public_name(display.line.target)
+            )
+            self._register(None if display.family is AUTO else display.family.label, place)
+            self.on_reshaped.notify()
+        return changed
 
     def _on_status(self) -> None:
-        display, data = self.display, self._subentry.data
-        if data[CONF_FAMILY] == self._followed_family != display.family.key:
-            self._hass.config_entries.async_update_subentry(
-                self._entry, self._subentry, data={**data, CONF_FAMILY: display.family.key}
-            )
+        display, data = self.display, self.subentry.data
+        if data == self._followed and data[CONF_FAMILY] != display.family.key:
+            self._update_subentry(data={**data, CONF_FAMILY: display.family.key})
         elif len(display.answered) != self._answered:
             self._answered = len(display.answered)
             self.on_reshaped.notify()
+        is_on = display.power.state == c.ON and display.available
+        if display.readings.postponed and is_on and not self._catching_up:
+            entry, hass = self.coordinator.config_entry, self.coordinator.hass
+            self._catching_up = entry.async_create_background_task(
+                hass, self._catch_up(), "GPO scene", eager_start=False
+            )
+
+    async def _catch_up(self) -> None:
+        try:
+            await catch_up(self.display)
+        except SicpError as error:
+            LOGGER.warning("Part of a scene could not be applied. %s", describe(error, self))
+        finally:
+            self._catching_up = None
 
     def source_label(self, source: str) -> str:
         """Return the user's name for a source, or else its standard value."""
-        names: dict[str, str] = self._subentry.data.get(CONF_SOURCE_NAMES, {})
+        names: dict[str, str] = self.subentry.data.get(CONF_SOURCE_NAMES, {})
         return names.get(source, source)
 
     @property
@@ -104,7 +108,7 @@ class DisplayDevice:
     @property
     def source_labels(self) -> list[str]:
         """The sources to offer. The current one is there even if hidden or unknown."""
-        hidden = self._subentry.data.get(CONF_HIDDEN_SOURCES, ())
+        hidden = self.subentry.data.get(CONF_HIDDEN_SOURCES, ())
         current = self.display.value(c.SOURCE)
         return [
             self.source_label(source)
@@ -117,12 +121,7 @@ class DisplayDevice:
         sources = (*self.display.sources, self.display.value(c.SOURCE))
         return [source for source in dict.fromkeys(sources) if source]
 
-    async def async_select_source(self, given: str) -> None:
-        """Switch to a source, or raise a translated error."""
-        with translated(self.name):
-            await self.display.set(c.SOURCE, self._find_source(given))
-
-    def _find_source(self, given: str) -> str:
+    def find_source(self, given: str) -> str:
         """Return the source meant by a name, a standard value or a code."""
         for source in self._known_sources:
             if fold(self.source_label(source)) == fold(given):

@@ -8,10 +8,10 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import issue_registry as ir
 
 from ..const import DOMAIN, LOGGER
-from ..markup import escape
 from ..sicp.bridge import diagnose
 from ..sicp.polling import Health, PolledDisplays
 from ..sicp.protocol import public_name
+from ..texts import escape
 from .device import DisplayDevice
 
 _ASK_EVERY_SECONDS: Final = 60

@@ -15,6 +15,7 @@ _MOVED: Final = {
 _RENAMED: Final = {
     "chain.Chain": "polling.polled.PolledDisplays",
     "chain.POLL_SECONDS": "polling.cadence.POLL_SECONDS",
+    "group.power_all": "tasks.line_power.power_all",
     "jobs.Job": "line.queue.QueuedRequest",
     "jobs.JobQueue": "line.queue.RequestQueue",
     "poller.PROBE_SECONDS": "polling.cadence.PROBE_SECONDS",

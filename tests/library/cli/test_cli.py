@@ -4,10 +4,12 @@ import json
 import signal
 import subprocess
 import sys
+from contextlib import nullcontext
 from datetime import datetime
 
 import pytest
 
+from custom_components.gpo_display.sicp.cli import output
 from custom_components.gpo_display.sicp.emulator import Manner
 from tests.wires import writes
 
@@ -222,3 +224,43 @@ def test_emulate_serves_another_process_until_interrupted(where):
         (5, "dn"),
     ]
     assert emulator.returncode == 130
+
+
+def test_what_people_type(cli):
+    chain = cli.wire("dn", "dn")
+    chain[2].set_id = 40
+    cli(
+        "set",
+        "--id",
+        "all",
+        "source",
+        "vga",
+        "volume",
+        "50%",
+        "shutdown_temperature",
+        "80°C",
+        "on_time",
+        "7am",
+        "on_timer_repeat",
+        "weekdays",
+    )
+    assert [write[3:] for write in writes(chain) if write.startswith(b"040")] == [
+        b"MINW-PC0",
+        b"VOLW0500",
+        b"TSDW0800",
+        b"NTMW\x07\x00\x030",
+    ]
+    assert "did you mean volume?" in cli("get", "volum", code=2).stderr
+    chain.displays.clear()
+    assert "no display answered" in cli("status", "--id", "all", code=4).stderr
+
+
+@pytest.mark.parametrize(
+    "words", [("export",), ("send", "TPS", "--id", "1-4"), ("wall", "--id", "1-4", "--columns", 2)]
+)
+def test_long_commands_show_progress(cli, monkeypatch, words):
+    shares = []
+    monkeypatch.setattr(output, "progress_bar", lambda _: nullcontext(shares.append))
+    cli.wire(*["dk"] * 4)
+    cli(*words)
+    assert len(shares) >= 4 and shares == sorted(shares) and shares[-1] == 1

@@ -42,6 +42,8 @@ def test_bad_set_ids_name_the_range(text):
         ("socket://192.0.2.1:5001/", "socket://192.0.2.1:5001"),
         ("2001:DB8:0::1", "socket://[2001:db8::1]:5000"),
         ("[fe80::1%eth0]:23", "socket://[fe80::1%eth0]:23"),
+        ("http://192.0.2.7/", "socket://192.0.2.7:5000"),
+        ("HTTPS://admin@lobby.example:8443/setup?a=b", "socket://lobby.example:5000"),
         ("/dev/ttyUSB0", "/dev/ttyUSB0"),
         ("COM12", "COM12"),
         ("rfc2217://host:7000", "rfc2217://host:7000"),

@@ -10,7 +10,14 @@ import typer
 
 from .. import bridge
 from ..display import Display
-from ..protocol import BadValueError, NoAnswerError, parse_set_ids, plain, set_ids_in_order
+from ..protocol import (
+    BadValueError,
+    NoAnswerError,
+    means_all,
+    parse_set_ids,
+    plain,
+    set_ids_in_order,
+)
 from ..protocol import commands as c
 from ..tasks import Outcome, check_alone, for_each, scan, set_video_wall, sync_clock, write_set_id
 from . import output
@@ -88,13 +95,22 @@ async def wall(
     edge_vertical: Edge = None,
 ) -> None:
     """Make DK displays one video wall."""
-    async with session.displays(set_ids_in_order(set_ids)) as displays:
+    async with session.displays(
+        set_ids_in_order(set_ids), present_only=means_all(set_ids)
+    ) as displays:
         with output.progress_bar("Working") as progress:
-            failures = (await for_each(dict.fromkeys(displays), prepare)).failures
+            failures = (
+                await for_each(dict.fromkeys(displays), prepare, lambda share: progress(share / 2))
+            ).failures
             placed: list[Display] = []
-            progress(0.4)
             if not failures:
-                outcome = await set_video_wall(displays, columns, edge_horizontal, edge_vertical)
+                outcome = await set_video_wall(
+                    displays,
+                    columns,
+                    edge_horizontal,
+                    edge_vertical,
+                    lambda share: progress((1 + share) / 2),
+                )
                 placed, failures = list(outcome.results), outcome.failures
     position = c.WALL_POSITION
     results = {display: {"values": {position.key: display.value(position)}} for display in placed}

@@ -158,8 +158,9 @@ async def send(
     async def exchange(display: Display) -> Report:
         return await send_raw(display, requests[display.set_id])
 
-    async with session.displays(list(requests)) as displays:
-        outcome = await for_each(displays, exchange)
+    async with session.named(set_ids) as displays:
+        with output.progress_bar("Sending") as progress:
+            outcome = await for_each(displays, exchange, progress)
     session.report(
         outcome,
         lambda reports: output.print_table(
@@ -193,7 +194,7 @@ async def watch(
             else:
                 print(f"{at}  {display.set_id:3}  {name} {output.word(value)}", flush=True)
 
-    async with session.displays(parse_set_ids(set_ids)) as displays:
+    async with session.named(set_ids) as displays:
         polled = PolledDisplays(displays[0].line, interval)
         for display in displays:
             display.watch(rows, partial(print_changes, display))

@@ -3,7 +3,7 @@
 import asyncio
 import inspect
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Sequence
-from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from contextlib import AbstractAsyncContextManager, AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
 from typing import Annotated, Any, Final
 
@@ -21,11 +21,12 @@ from ..protocol import (
     NoAnswerError,
     NotConnectedError,
     SicpError,
+    means_all,
     not_a_choice,
     parse_set_ids,
     parse_target,
 )
-from ..tasks import Outcome, for_each, identify
+from ..tasks import Outcome, for_each, identify, sweep
 from . import output
 
 Report = dict[str, Any]
@@ -36,7 +37,7 @@ def seconds(text: str, least: float, most: float) -> Any:
     return typer.Option(min=least, max=most, metavar="SECONDS", help=text)
 
 
-SetIds = Annotated[str, typer.Option("--id", help="Set IDs, such as 1-4,7.")]
+SetIds = Annotated[str, typer.Option("--id", help="Set IDs, such as 1-4,7, or all.")]
 SetId = Annotated[str, typer.Option("--id", help="The set ID.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")]
 Trace = Annotated[bool, typer.Option("--trace", help="Print every frame on standard error.")]
@@ -78,14 +79,24 @@ class Session:
             yield line
 
     @asynccontextmanager
-    async def displays(self, set_ids: Sequence[int]) -> AsyncIterator[list[Display]]:
+    async def displays(
+        self, set_ids: Sequence[int], *, present_only: bool = False
+    ) -> AsyncIterator[list[Display]]:
         """Open the line, and give a display for each set ID. One ID is one display."""
         family = self.chosen_family
         if not set_ids:
             raise BadValueError("invalid_set_ids")
         async with self.line() as line:
+            if present_only:
+                with output.progress_bar("Scanning") as progress:
+                    if not (set_ids := await sweep(line, set_ids, progress)):
+                        raise NoAnswerError("nothing_found")
             displays = {set_id: Display(line, set_id, family) for set_id in set_ids}
             yield [displays[set_id] for set_id in set_ids]
+
+    def named(self, text: str) -> AbstractAsyncContextManager[list[Display]]:
+        """Give the displays that --id names. `all` means those that answer."""
+        return self.displays(parse_set_ids(text), present_only=means_all(text))
 
     async def on_each(
         self,
@@ -95,20 +106,14 @@ class Session:
     ) -> Outcome[Report]:
         """Run an action on each display. `needs` may spare detecting the family."""
         detect = needs is None or any(row.key not in AUTO.commands for row in needs)
-        async with self.displays(parse_set_ids(set_ids)) as displays:
+
+        async def run(display: Display) -> Report:
+            await prepare(display, detect=detect)
+            return await action(display)
+
+        async with self.named(set_ids) as displays:
             with output.progress_bar("Working") as progress:
-                done = 0
-
-                async def run(display: Display) -> Report:
-                    nonlocal done
-                    try:
-                        await prepare(display, detect=detect)
-                        return await action(display)
-                    finally:
-                        done += 1
-                        progress(done / len(displays))
-
-                return await for_each(displays, run)
+                return await for_each(displays, run, progress)
 
     def report(self, outcome: Outcome[Report], show: Callable[[dict[int, Report]], None]) -> None:
         """Print the results, then each failure, and exit with the first failure's code."""

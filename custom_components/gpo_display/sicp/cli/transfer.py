@@ -22,8 +22,11 @@ async def export(
 ) -> None:
     """Print one display's settings as YAML, or with --json as JSON."""
     async with session.displays([c.SET_ID.parse(set_id)]) as (display,):
-        await prepare(display)
-        text = settings_file.render(await export_settings(display), as_json=session.as_json)
+        with output.progress_bar("Reading") as progress:
+            await prepare(display)
+            text = settings_file.render(
+                await export_settings(display, progress), as_json=session.as_json
+            )
     if path:
         settings_file.write(path, text)
     else:

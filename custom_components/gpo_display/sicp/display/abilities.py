@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..protocol import AUTO, BadValueError, Command, Family, Read, T
+from ..protocol import AUTO, BadValueError, Command, Family, Read, SourceCode, T
 from ..protocol import commands as c
 
 
@@ -23,7 +23,7 @@ class Abilities:
     @property
     def sources(self) -> tuple[str, ...]:
         """The family's sources and those that the user added."""
-        return tuple(dict.fromkeys((*self.family.sources, *self.added_sources)))
+        return tuple(dict.fromkeys((*self.family.sources, *map(SourceCode, self.added_sources))))
 
     def has(self, command: Command[Any]) -> bool:
         """Whether this display is known to have the setting."""

@@ -40,6 +40,8 @@ class Display:
         self.writer = Writer(parts, self.reader, self.switcher)
         self.volume_lock = asyncio.Lock()
         """Held by whoever changes the volume relative to what it is."""
+        self.keys_lock = asyncio.Lock()
+        """Held for a sequence of keys, so that no other is mixed into it."""
         self.has, self.can_read, self.can_write = has.has, has.can_read, has.can_write
         self.row, self.lacks, self.working_reads = has.row, has.lacks, has.working_reads
         self.rested, self.answered, self.seen_at = has.rested, has.answered, known.seen_at
@@ -78,7 +80,10 @@ class Display:
             return cast(T, self.power.shown)
         if self.power.state == c.OFF and command.key in IN_STANDBY:
             return cast(T, IN_STANDBY[command.key])
-        return self.readings.values.get(command.key)
+        return cast(
+            T | None,
+            self.readings.postponed.get(command.key, self.readings.values.get(command.key)),
+        )
 
     def watch(
         self, commands: Iterable[Command[Any]], callback: Callable[[], None]
@@ -157,6 +162,8 @@ class Display:
         return {
             "power": self.power.remembered,
             "audible_volume": self.audible_volume,
+            "muted": self.readings.muted,
+            "postponed": {key: plain(value) for key, value in self.readings.postponed.items()},
             "habits": asdict(self.habits),
             "answered": sorted(self.answered),
             "assumed": {
@@ -172,10 +179,14 @@ class Display:
         self.parts.recall_habits(memory.get("habits", {}))
         self.audible_volume = memory.get("audible_volume", self.audible_volume)
         self.answered.update(memory.get("answered", ()))
-        for key, value in memory.get("assumed", {}).items():
-            if row := self.family.commands.get(key):
-                with suppress(BadValueError):
-                    self.readings.values[key] = row.parse(value)
+        self.readings.muted = memory.get("muted", False)
+        for name, values in (
+            ("assumed", self.readings.values),
+            ("postponed", self.readings.postponed),
+        ):
+            for key, value in memory.get(name, {}).items():
+                with suppress(BadValueError, KeyError):
+                    values[key] = self.family.commands[key].parse(value)
 
     def _addressable(self, command: Command[T]) -> Command[T]:
         if command.key == c.SET_ID.key:

@@ -35,6 +35,10 @@ class Readings:
         self.overheating: bool | None = None
         self.audible_volume = _UNMUTE_VOLUME
         """The last volume above 0, for families that mute by volume."""
+        self.muted = False
+        """Whether the volume is 0 because we muted it."""
+        self.postponed: dict[str, Any] = {}
+        """What a scene asked of the display in standby. It is shown, and written once it is on."""
         self.writes: Counter[tuple[str, int]] = Counter()
         """Acknowledged writes by frame, so that a read that began earlier undoes none."""
         self.watchers: defaultdict[str, Listeners] = defaultdict(Listeners)
@@ -64,11 +68,21 @@ class Readings:
         self.new_since[row.key] = self.seen_at[row.key]
         self._judge_heat()
         if row.key == c.VOLUME.key and value:
-            self.audible_volume = cast(int, value)
+            self.audible_volume, self.muted = cast(int, value), False
         if row.key == c.VOLUME.key or not row.reads or row.read_in_doubt:
             self.on_memory.notify()
         if watchers := self.watchers.get(row.key):
             watchers.notify()
+
+    def postpone(self, row: Command[T], value: T | None) -> None:
+        """Keep a value for when the display is on or, with None, drop the one that was kept."""
+        if self.postponed.get(row.key) == value:
+            return
+        self.postponed[row.key] = value
+        if value is None:
+            del self.postponed[row.key]
+        self.on_memory.notify()
+        self.watchers[row.key].notify()
 
     def forget(self, keys: Iterable[str]) -> None:
         """Drop values that no longer hold."""

@@ -105,7 +105,7 @@ class Switcher:
             if any(map(self._wiring.turns.is_turning_on, self._neighbours())):
                 since, send_at, attempt.unanswered = loop_time(), 0.0, 0
             elif blocker := parts.power.silences and self._wiring.blocker(parts):
-                raise NoAnswerError("cut_off", neighbour=f"set ID {blocker.set_id}") from error
+                raise NoAnswerError("cut_off", set_id=blocker.set_id) from error
             elif loop_time() - since >= self._patience(attempt):
                 raise error
             await parts.line.pause(RETRY_SECONDS)

@@ -37,15 +37,21 @@ class Writer:
             await self._power.submit(changes, self._write_power)
             return
         await self.await_turn_on()
-        if row.repeatable:
-            await self._settings[row.slot].submit(changes, self._write_setting)
-        else:
+        if not row.repeatable:
             await self._press(row, value)
+            return
+        await self._settings[row.slot].submit(changes, self._write_setting)
+        for part in changes:
+            self._parts.readings.postpone(part, None)
 
     async def await_turn_on(self) -> None:
         """Wait for a power-on that was asked for to be sent."""
         if self._power.pending.get(c.POWER) == c.ON:
             await self._power.idle()
+
+    def is_writing(self, row: Command[Any]) -> bool:
+        """Whether a value for this setting is on its way."""
+        return row in self._settings[row.slot].pending
 
     async def when_ready(self, attempt: Callable[[], Awaitable[T]]) -> T:
         """Do something, waiting and trying again while the display warms up."""

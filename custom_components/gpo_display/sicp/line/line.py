@@ -27,8 +27,9 @@ _LOGGER = logging.getLogger(__name__)
 _RECONNECT_DELAYS: Final = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 10.0)
 # A bridge refuses a quick reconnect, so the first few refusals are not an outage.
 _FORGIVEN_FAILURES: Final = 3
-# A bridge that is taken may accept and then close. One that holds this long is ours.
-_HOLDS_SECONDS: Final = 3.0
+# A bridge that is taken may accept and then close. One that holds this long is ours, and
+# its hanging up on an idle client is no failure.
+_HOLDS_SECONDS: Final = 1.5
 
 
 class Line:

@@ -42,7 +42,7 @@ class Port(asyncio.Protocol):
             self._limit_retransmission()
         except Exception as error:  # Each serialx backend has errors of its own.
             raise NotConnectedError(
-                "cannot_open", target=public_name(self._target), cause=_cause(error)
+                "cannot_open", target=public_name(self._target), cause=_cause(error, self._target)
             ) from error
 
     @property
@@ -85,10 +85,12 @@ class Port(asyncio.Protocol):
         self._on_lost()
 
 
-def _cause(error: Exception) -> str:
+def _cause(error: Exception, target: str) -> str:
     """Say why, without the error's own text, which may quote a secret in the URL."""
     if isinstance(error, TimeoutError):
-        return "timed out"
+        # ser2net answers serialx's request for a modem-state mask with the state itself.
+        handshake = target.lower().startswith("rfc2217:")
+        return "timed out; for ser2net, use its raw TCP port" if handshake else "timed out"
     if isinstance(error, socket.gaierror):
         return "unknown host name"
     if isinstance(error, OSError):

@@ -52,18 +52,19 @@ class PolledDisplays:
 
     def add(self, display: Display) -> None:
         """Start polling a display."""
-        self._pollers[display] = Poller(display, self._agenda)
+        self._pollers[display] = poller = Poller(display, self._agenda)
         display.wiring.members.add(display.parts)
-        display.on_status.add(partial(self.poll_values, display))
-        display.on_status.add(self.on_status.notify)
+        poller.on_stop.append(display.on_status.add(partial(self.poll_values, display)))
+        poller.on_stop.append(display.on_status.add(self.on_status.notify))
         if self.line.is_open:
             self.refresh(display)
 
     async def remove(self, display: Display) -> None:
         """Stop polling a display."""
         display.wiring.members.discard(display.parts)
-        await asyncio.gather(*self._pollers.pop(display).stop(), return_exceptions=True)
-        self.on_status.notify()
+        if poller := self._pollers.pop(display, None):
+            await asyncio.gather(*poller.stop(), return_exceptions=True)
+            self.on_status.notify()
 
     async def close(self) -> None:
         """Stop polling and close the line."""

@@ -3,6 +3,7 @@
 import asyncio
 import math
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Final
@@ -39,6 +40,7 @@ class Poller:
         self.display = display
         self.silent_at: float | None = None
         """When the last power poll ended unanswered, if it did."""
+        self.on_stop: list[Callable[[], None]] = []
         self._agenda = agenda
         self._under_way: dict[Command[Any] | None, asyncio.Task[None]] = {}
         self._planned: set[Command[Any]] = set()
@@ -74,6 +76,8 @@ class Poller:
         for row in (None, c.POWER, *self._planned):
             self._agenda.drop((self, row))
         self._planned.clear()
+        while self.on_stop:
+            self.on_stop.pop()()
         return [task for task in self._under_way.values() if task.cancel()]
 
     def plan(self) -> None:

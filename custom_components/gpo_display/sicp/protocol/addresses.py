@@ -19,8 +19,15 @@ _HOST_NAME = re.compile(
 )
 _HOST_AND_PORT = re.compile(r"(?:\[(?P<ipv6>[^]]*)]|(?P<name>[^:]*))(?::(?P<port>.*))?")
 _SOCKET_SCHEME = re.compile(r"(?:socket|tcp)://", re.IGNORECASE)
+# Pasted from a module's own web page, whose port and path are not the line's.
+_WEB_PAGE = re.compile(r"https?://(?:[^/@]*@)?(\[[^]]*]|[^:/?#]*)", re.IGNORECASE)
 _SERIAL_PORT = re.compile(r"\.*[/\\].*|COM[0-9]+", re.IGNORECASE)
 _INTERFACE = re.compile(r"[\w.-]*", re.ASCII)
+
+
+def means_all(text: str) -> bool:
+    """Whether text asks for every display of a line."""
+    return text.strip().casefold() == "all"
 
 
 def parse_set_ids(text: str) -> list[int]:
@@ -31,6 +38,8 @@ def parse_set_ids(text: str) -> list[int]:
 def set_ids_in_order(text: str) -> list[int]:
     """Read set IDs as they are written: `4-2, 2` is 4, 3, 2, 2."""
     tidy = _DASH.sub("-", " ".join(unicodedata.normalize("NFKC", text).split()))
+    if means_all(tidy):
+        return list(SET_IDS)
     set_ids: list[int] = []
     for part in filter(None, re.split("[ ,;]", tidy)):
         match = _ID_RANGE.fullmatch(part)
@@ -47,6 +56,8 @@ def socket_url(host: str, port: int = DEFAULT_PORT) -> str:
     text = host.strip()
     if scheme := _SOCKET_SCHEME.match(text):
         text = text[scheme.end() :]
+    elif page := _WEB_PAGE.match(text):
+        text = page[1]
     text = text.rstrip("/")
     port_text = str(port)
     match = _HOST_AND_PORT.fullmatch(text)
@@ -77,7 +88,7 @@ def parse_target(text: str) -> str:
         raise BadValueError("invalid_target")
     if _SERIAL_PORT.fullmatch(target):
         return target
-    if "://" not in target or _SOCKET_SCHEME.match(target):
+    if "://" not in target or _SOCKET_SCHEME.match(target) or _WEB_PAGE.match(target):
         return socket_url(target)
     try:
         urlsplit(target)

@@ -8,6 +8,9 @@ from .errors import BadReplyError
 from .frame import Frame, Kind, printable
 from .request import Priority, Request
 from .values import (
+    CELSIUS,
+    LUX,
+    PERCENT,
     ByteNumber,
     Choice,
     Day,
@@ -115,34 +118,44 @@ def _row(key: str, write: str | None, reads: str, value: ValueType[T], **more: A
 
 
 # fmt: off
+_SOURCE_WORDS: Final = {
+    "vga": "pc", "pc (vga)": "pc", "d-sub": "pc", "ypbpr": "component", "composite": "av",
+    "media player": "dmp", "media player (dmp)": "dmp",
+}
+_REPEAT_WORDS: Final = {
+    "never": OFF, "daily": EVERY_DAY, "weekdays": "mon_fri", "workdays": "mon_fri",
+    "monday to friday": "mon_fri", "monday-friday": "mon_fri", "monday to saturday": "mon_sat",
+    "monday-saturday": "mon_sat", "weekend": "sat_sun", "weekends": "sat_sun",
+    "saturday and sunday": "sat_sun", "sunday": "sun", "sundays": "sun",
+}
 SOURCES: Final = Source({
     "hdmi1": b"HD1", "hdmi2": b"HD2", "hdmi3": b"HD3",
     "displayport1": b"DP1", "displayport2": b"DP2",
     "pc": b"-PC", "dvi": b"DVI", "component": b"COM", "av": b"-AV", "dmp": b"DMP",
-})
+}, _SOURCE_WORDS)
 KEYS: Final = Choice({
     "menu": b"MEN", "source": b"SOU", "left": b"LEF", "right": b"RIG",
     "enter": b"ENT", "up": b"-UP", "down": b"DOW", "exit": b"EXI",
-})
+}, synonyms={"ok": "enter", "back": "exit", "input": "source"})
 SIGNALS: Final = Choice({
     SIGNAL_POWER_OFF: b"000", "normal": b"001", "no_signal": b"002",
     POWER_SAVING: b"003", "abnormal": b"004",
 })
 POWER_STATES: Final = Choice({ON: b"-ON", OFF: b"OFF", POWER_SAVING: b"DPM"})
-FAN_MODES: Final = Choice({"auto": b"AUT", ON: b"-ON", OFF: b"OFF"})
+FAN_MODES: Final = Choice({"auto": b"AUT", ON: b"-ON", OFF: b"OFF"}, synonyms={"automatic": "auto"})
 LINK_SPEEDS: Final = Choice(
     {"2_7_gbps": b"027", "5_4_gbps": b"054"}, synonyms={"2.7": "2_7_gbps", "5.4": "5_4_gbps"}
 )
 REPEATS: Final = Choice.counted(
-    (OFF, "once", EVERY_DAY, "mon_fri", "mon_sat", "sat_sun", "sun"), offset=2
+    (OFF, "once", EVERY_DAY, "mon_fri", "mon_sat", "sat_sun", "sun"), 2, _REPEAT_WORDS
 )
 TIMER_SOURCES: Final = Choice.counted(
-    ("component", "pc", "hdmi1", "hdmi2", "av", "dmp"), offset=0
+    ("component", "pc", "hdmi1", "hdmi2", "av", "dmp"), 0, _SOURCE_WORDS
 )
-_ON_OR_OFF = Choice({ON: b"-ON", OFF: b"OFF"}, synonyms={"true": ON, "false": OFF})
-_PERCENT = Number(0, 100)
-_CELSIUS = Number(0, 100)
-_AMBIENT = Number(0, 3000, digits=4)
+_ON_OR_OFF = Choice({ON: b"-ON", OFF: b"OFF"}, synonyms={"true": ON, "false": OFF, "standby": OFF})
+_PERCENT = Number(0, 100, unit=PERCENT)
+_CELSIUS = Number(0, 100, unit=CELSIUS)
+_AMBIENT = Number(0, 3000, digits=4, unit=LUX)
 _HDMI1_AT_20 = bytes([2, 20, 0])
 _TIME = TimeOfDay(seconds=True)
 
@@ -163,7 +176,7 @@ ILLUMINANCE = _row("illuminance", None, "LUX", Number(0, 9999, digits=4), poll=P
 FAN_MODE = _row("fan_mode", "FAN", "FAS", FAN_MODES, aliases=("FAN", "FAS"))
 FAN_START_TEMPERATURE = _row("fan_start_temperature", "TAT", "TAS", _CELSIUS)
 FAN_HYSTERESIS = _row("fan_hysteresis", "THY", "THS", _CELSIUS)
-SHUTDOWN_TEMPERATURE = _row("shutdown_temperature", "TSD", "TSS", Number(70, 100))
+SHUTDOWN_TEMPERATURE = _row("shutdown_temperature", "TSD", "TSS", Number(70, 100, unit=CELSIUS))
 
 BRIGHTNESS = _row("brightness", "DIM", "DIS", _PERCENT)
 AMBIENT_MIN = _row("ambient_min", "ANA", "ANS", _AMBIENT, aliases=("ANA", "ANS"), needs="auto_dimming")
@@ -174,7 +187,7 @@ CLOCK = _row("clock", "CTM", "CTS", _TIME, index=0, portable=False)
 DATE = _row("date", "CTM", "CTS", Day(), index=1, portable=False)
 
 ON_TIMER_SOURCE = _row("on_timer_source", "NTM", "NTS", TIMER_SOURCES, index=1, used_bytes=2, unset=_HDMI1_AT_20)
-ON_TIMER_VOLUME = _row("on_timer_volume", "NTM", "NTS", ByteNumber(0, 100, offset=1), index=1, used_bytes=2, unset=_HDMI1_AT_20)
+ON_TIMER_VOLUME = _row("on_timer_volume", "NTM", "NTS", ByteNumber(0, 100, offset=1, unit=PERCENT), index=1, used_bytes=2, unset=_HDMI1_AT_20)
 ON_TIME = _row("on_time", "NTM", "NTS", _TIME, index=0)
 ON_TIMER_REPEAT = _row("on_timer_repeat", "NTM", "NTS", REPEATS, index=0)
 ON_TIMER = _row("on_timer", "NTA", "NTA", Flag(), read_in_doubt=True)

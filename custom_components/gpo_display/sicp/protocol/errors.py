@@ -14,7 +14,7 @@ MESSAGES: Final = {
     "refused": "the display refused {code}",
     "in_standby": "the display is in standby; turn it on first",
     "not_ready": "the display is starting or saving power; try again once it shows a picture",
-    "cut_off": "{neighbour} is in standby and passes nothing on; turn that on first",
+    "cut_off": "set ID {set_id} is in standby and passes nothing on; turn that on first",
     "bad_reply": "the display gave {reply} for {setting}, which is not a valid value",
     "family_unknown": "the family is not known; turn the display on, or choose its family",
     "unsupported": "the {family} family has no {setting}",
@@ -72,12 +72,16 @@ def quote(value: object) -> str:
 
 
 class SicpError(Exception):
-    """Base of all errors. `reason` is a key of MESSAGES, `details` fills it in."""
+    """Base of all errors. `reason` is a key of MESSAGES, `details` fills it in.
+
+    The detail `meant` is what the user probably wanted to type.
+    """
 
     def __init__(self, reason: str, **details: object) -> None:
         self.reason = reason
-        self.details = {name: str(value) for name, value in details.items()}
-        super().__init__(MESSAGES[reason].format(**self.details))
+        self.details = {name: str(value) for name, value in details.items() if value is not None}
+        hint = "; did you mean {meant}?" if "meant" in self.details else ""
+        super().__init__((MESSAGES[reason] + hint).format(**self.details))
 
     def copy(self) -> Self:
         """Return the same error afresh: raising one again would grow its traceback."""

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from datetime import date, time
+from difflib import get_close_matches
 from typing import Final, Generic, TypeVar
 
 from .errors import BadValueError, quote
@@ -12,8 +13,13 @@ from .errors import BadValueError, quote
 T = TypeVar("T")
 Plain = bool | int | str | None
 
-_TIME = re.compile(r"([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}))? ?([ap]m)?")
-_WHOLE_NUMBER = re.compile(r"\+?([0-9]{1,9})(?:[.,]0{1,2})?")
+_TIME = re.compile(r"([0-9]{1,2})(?:[:.h]([0-9]{2})(?:[:.]([0-9]{2}))?)? ?(?:([ap])\.?m\.?)?")
+_TIME_WORDS: Final = {"noon": "12:00", "midday": "12:00", "midnight": "0:00"}
+_WHOLE_NUMBER = re.compile(r"\+?([0-9]{1,9})(?:[.,]0{1,2})?\s*(\D*)")
+_LOOSE_NUMBER = re.compile(r"([0-9]{1,9}(?:[.,][0-9]{1,9})?)\s*(\D*)")
+PERCENT: Final = ("%", "percent")
+CELSIUS: Final = ("°", "°c", "º", "ºc", "c", "\u2103", "degrees", "celsius")
+LUX: Final = ("lx", "lux")
 _SOURCE_CODE = re.compile(r"(?!000)[A-Z0-9-]{3}")
 
 
@@ -26,7 +32,7 @@ def plain(value: object) -> Plain:
     """Return a value in the form that JSON and YAML can hold."""
     if value is None or isinstance(value, bool | int):
         return value
-    return str(value)
+    return str.__str__(value) if isinstance(value, str) else str(value)
 
 
 def _text(given: object) -> str:
@@ -36,10 +42,22 @@ def _text(given: object) -> str:
     return str(given).strip() if isinstance(given, str | int | float) else ""
 
 
-def not_a_choice(setting: str, given: object, choices: Iterable[str]) -> BadValueError:
+def closest(given: object, spellings: Mapping[str, str]) -> str | None:
+    """Return the name that one of these spellings stands for, if it was nearly typed."""
+    folded = {fold(text): name for text, name in spellings.items()}
+    near = get_close_matches(fold(given)[:60], folded, n=len(folded) or 1, cutoff=0.7)
+    begun = [text for text in folded if len(fold(given)) > 2 and text.startswith(fold(given))]
+    return next((folded[text] for text in (*begun, *near)), None)
+
+
+def not_a_choice(
+    setting: str, given: object, choices: Iterable[str], synonyms: Mapping[str, str] | None = None
+) -> BadValueError:
     """Build the error for a value outside a list."""
+    names = list(choices)
+    meant = closest(given, {**{name: name for name in names}, **(synonyms or {})})
     return BadValueError(
-        "not_a_choice", setting=setting, value=quote(given), choices=", ".join(choices)
+        "not_a_choice", setting=setting, value=quote(given), choices=", ".join(names), meant=meant
     )
 
 
@@ -69,7 +87,11 @@ class ValueType(ABC, Generic[T]):
 class Number(ValueType[int]):
     """A whole number in decimal digits."""
 
-    def __init__(self, minimum: int, maximum: int, digits: int = 3) -> None:
+    def __init__(
+        self, minimum: int, maximum: int, digits: int = 3, unit: tuple[str, ...] = ()
+    ) -> None:
+        self.unit = unit
+        """The spellings that may follow the number."""
         self.minimum = minimum
         self.maximum = maximum
         self.size = digits
@@ -84,7 +106,11 @@ class Number(ValueType[int]):
 
     def parse(self, given: object, setting: str) -> int:
         match = _WHOLE_NUMBER.fullmatch(_text(given))
-        if match and self.minimum <= int(match[1]) <= self.maximum:
+        if (
+            match
+            and fold(match[2]) in ("", *self.unit)
+            and self.minimum <= int(match[1]) <= self.maximum
+        ):
             return int(match[1])
         raise BadValueError(
             "out_of_range",
@@ -92,7 +118,18 @@ class Number(ValueType[int]):
             value=quote(given),
             minimum=self.minimum,
             maximum=self.maximum,
+            meant=self._probably(_text(given)),
         )
+
+    def _probably(self, text: str) -> int | None:
+        if not (match := _LOOSE_NUMBER.fullmatch(text)):
+            return None
+        number, unit = float(match[1].replace(",", ".")), fold(match[2])
+        if self.unit is CELSIUS and unit in ("f", "°f"):
+            number = (number - 32) / 1.8
+        elif self.unit is PERCENT and number < 1:  # As a media player's volume is given.
+            number *= 100
+        return round(number) if self.minimum <= round(number) <= self.maximum else None
 
 
 class Temperature(Number):
@@ -107,8 +144,8 @@ class Temperature(Number):
 class ByteNumber(Number):
     """A whole number in one raw byte."""
 
-    def __init__(self, minimum: int, maximum: int, offset: int) -> None:
-        super().__init__(minimum, maximum, digits=1)
+    def __init__(self, minimum: int, maximum: int, offset: int, unit: tuple[str, ...] = ()) -> None:
+        super().__init__(minimum, maximum, 1, unit)
         self.offset = offset
 
     def decode(self, data: bytes) -> int:
@@ -122,8 +159,8 @@ class Flag(ValueType[bool]):
     """On or off."""
 
     _WORDS: Final = {
-        **dict.fromkeys(("on", "true", "yes", "1"), True),
-        **dict.fromkeys(("off", "false", "no", "0"), False),
+        **dict.fromkeys(("on", "true", "yes", "1", "enabled"), True),
+        **dict.fromkeys(("off", "false", "no", "0", "disabled"), False),
     }
 
     def __init__(self, also_on: bytes = b"-ON") -> None:
@@ -160,9 +197,11 @@ class Choice(ValueType[str]):
         self._spellings = {fold(text): name for text, name in spellings.items()}
 
     @classmethod
-    def counted(cls, names: Iterable[str], offset: int) -> "Choice":
+    def counted(
+        cls, names: Iterable[str], offset: int, synonyms: Mapping[str, str] | None = None
+    ) -> "Choice":
         """Return a choice held in one raw byte that counts from 0."""
-        return cls({name: bytes([n]) for n, name in enumerate(names)}, offset)
+        return cls({name: bytes([n]) for n, name in enumerate(names)}, offset, synonyms)
 
     def decode(self, data: bytes) -> str:
         if data not in self._names:
@@ -174,26 +213,37 @@ class Choice(ValueType[str]):
 
     def parse(self, given: object, setting: str) -> str:
         if (name := self._spellings.get(fold(given))) is None:
-            raise not_a_choice(setting, given, self.codes)
+            raise not_a_choice(setting, given, self.codes, self._spellings)
         return name
+
+
+class SourceCode(str):
+    """A code that is sent as it is, even if it spells another source's name, as VGA does."""
+
+    __slots__ = ()
 
 
 class Source(Choice):
     """A source's standard name or, where it has none, its code."""
 
-    def __init__(self, codes: Mapping[str, bytes]) -> None:
-        super().__init__(codes, synonyms={c.decode(): n for n, c in codes.items()})
+    def __init__(
+        self, codes: Mapping[str, bytes], synonyms: Mapping[str, str] | None = None
+    ) -> None:
+        by_code = {code.decode(): name for name, code in codes.items()}
+        super().__init__(codes, synonyms={**by_code, **(synonyms or {})})
 
     def decode(self, data: bytes) -> str:
         code = data.decode("ascii")
         if not _SOURCE_CODE.fullmatch(code):
             raise ValueError(data)
-        return self._names.get(data, code)
+        return self._names.get(data) or SourceCode(code)
 
     def encode(self, value: str) -> bytes:
         return self.codes.get(value) or value.encode("ascii")
 
     def parse(self, given: object, setting: str) -> str:
+        if isinstance(given, SourceCode):
+            return given
         if isinstance(given, str) and given.isascii():
             code = given.strip().upper()
             if fold(code) not in self._spellings and _SOURCE_CODE.fullmatch(code):
@@ -217,14 +267,32 @@ class TimeOfDay(ValueType[time]):
     def parse(self, given: object, setting: str) -> time:
         if isinstance(given, time):
             return self.decode(self.encode(given))
-        if match := _TIME.fullmatch(_text(given).lower()):
+        text = " ".join(_text(given).lower().split())
+        match = _TIME.fullmatch(_TIME_WORDS.get(text, text))
+        # A bare number may be an hour, or what YAML made of 0:07. A bare 7.25 may be a fraction.
+        if match and (match[2] or match[4]) and not isinstance(given, float):
             hour, minute, second = (int(part or 0) for part in match.group(1, 2, 3))
             if not match[4] or 1 <= hour <= 12:
                 if match[4]:
-                    hour = hour % 12 + (12 if match[4] == "pm" else 0)
+                    hour = hour % 12 + (12 if match[4] == "p" else 0)
                 with suppress(ValueError):
                     return self.parse(time(hour, minute, second), setting)
-        raise BadValueError("not_a_time", setting=setting, value=quote(given))
+        raise BadValueError(
+            "not_a_time", setting=setting, value=quote(given), meant=self._probably(given)
+        )
+
+    @staticmethod
+    def _probably(given: object) -> str | None:
+        text = f"{given:.2f}" if isinstance(given, float) else _text(given)
+        if isinstance(given, int) and given >= 60:  # YAML reads a bare 18:00 as 1080.
+            text = f"{given // 60}:{given % 60:02}"
+        if match := re.fullmatch(
+            r"([0-9]{1,2}?)\D?([0-9]{2})?(?: ?[ap]m)?", text if len(text) > 2 else f"{text}:00"
+        ):
+            hour, minute = int(match[1]), int(match[2] or 0)
+            if hour <= 24 and minute < 60:
+                return f"{hour % 24:02}:{minute:02}"
+        return None
 
 
 class Day(ValueType[date]):

@@ -18,7 +18,8 @@ async def press_keys(
     presses = [c.KEYS.parse(key, "key") for key in keys] * _REPEATS.parse(repeats, "repeats")
     if not 0 <= delay <= _LONGEST_DELAY:
         raise BadValueError("invalid_delay", value=quote(delay), maximum=_LONGEST_DELAY)
-    for count, key in enumerate(presses):
-        if count:
-            await display.line.pause(delay)
-        await display.set(c.REMOTE, key)
+    async with display.keys_lock:
+        for count, key in enumerate(presses):
+            if count:
+                await display.line.pause(delay)
+            await display.set(c.REMOTE, key)

@@ -16,15 +16,17 @@ from ..protocol import (
     NoAnswerError,
     Plain,
     RefusedError,
+    closest,
     fold,
     plain,
     quote,
 )
 from ..protocol import commands as c
+from .scanning import Progress, no_progress
 
 FORMAT_VERSION: Final = 1
 _ENVELOPE: Final = ("version", "family", "settings", "unknown")
-_BY_FOLDED_KEY: Final = {fold(key): row for key, row in c.ROWS.items()}
+_BY_FOLDED_KEY: Final[dict[str, Command[Any]]] = {fold(key): row for key, row in c.ROWS.items()}
 
 # mk and dk switch a timer on and off, where dn gives it a repeat.
 TIMERS: Final = ((c.ON_TIMER, c.ON_TIMER_REPEAT), (c.OFF_TIMER, c.OFF_TIMER_REPEAT))
@@ -33,11 +35,17 @@ TIMERS: Final = ((c.ON_TIMER, c.ON_TIMER_REPEAT), (c.OFF_TIMER, c.OFF_TIMER_REPE
 def find_setting(name: object) -> Command[Any]:
     """Return the row for a setting's name, in any letter case."""
     if (row := _BY_FOLDED_KEY.get(fold(name))) is None:
-        raise BadValueError("unknown_setting", setting=quote(name))
+        raise BadValueError(
+            "unknown_setting",
+            setting=quote(name),
+            meant=closest(name, {key: key for key in c.ROWS}),
+        )
     return row
 
 
-async def read_all(display: Display, rows: list[Command[Any]]) -> dict[str, Plain]:
+async def read_all(
+    display: Display, rows: list[Command[Any]], progress: Progress = no_progress
+) -> dict[str, Plain]:
     """Read these settings now. One that the display does not give is None."""
     values: dict[str, Plain] = {}
     for _, sharing in groupby(rows, key=lambda row: row.slot):
@@ -52,6 +60,7 @@ async def read_all(display: Display, rows: list[Command[Any]]) -> dict[str, Plai
             values |= {part.key: None for part in parts}
         else:
             values |= {part.key: plain(display.value(part)) for part in parts}
+        progress(len(values) / len(rows))
     return values
 
 
@@ -71,12 +80,12 @@ async def _require_awake(display: Display) -> None:
         raise BadValueError("family_unknown")
 
 
-async def export_settings(display: Display) -> dict[str, Any]:
+async def export_settings(display: Display, progress: Progress = no_progress) -> dict[str, Any]:
     """Return a display's settings, with the names of those that are not known."""
     await _require_awake(display)
     rows = [row for row in display.family.commands.values() if row.portable and row.write]
     values = {row.key: plain(display.value(row)) for row in rows}
-    values |= await read_all(display, [row for row in rows if row.reads])
+    values |= await read_all(display, [row for row in rows if row.reads], progress)
     return {
         "version": FORMAT_VERSION,
         "family": display.family.key,
@@ -158,7 +167,7 @@ async def plan_settings(display: Display, values: Values) -> Plan:
     return translate(display, values)
 
 
-def _in_working_order(values: Values) -> list[list[Command[Any]]]:
+def in_working_order(values: Values) -> list[list[Command[Any]]]:
     """Group rows by frame. One that needs a switch on goes after its on, and before its off."""
     rows = list(values)
     switches = {row.key: row for row in rows}
@@ -183,7 +192,7 @@ async def carry_out(display: Display, plan: Plan) -> dict[str, Any]:
             return False
         return True
 
-    frames = _in_working_order(plan.values)
+    frames = in_working_order(plan.values)
     refused = [rows for rows in frames if not await taken(rows)]
     # A later setting may have unlocked it, as a new maximum does a minimum.
     if refused != frames[len(frames) - len(refused) :]:

@@ -21,10 +21,17 @@ async def set_mute(display: Display, mute: bool) -> None:
         # The read also notes the level to come back to.
         if (await display.get(c.VOLUME) == 0) != mute:
             await display.set(c.VOLUME, 0 if mute else display.audible_volume)
+            display.readings.muted = mute
+            display.on_memory.notify()
 
 
 async def step_volume(display: Display, step: int) -> None:
     """Change the volume relative to what the display has now."""
     async with display.volume_lock:
         volume = await display.get(c.VOLUME)
-        await display.set(c.VOLUME, min(100, max(0, volume + step)))
+        if display.readings.muted and not volume:
+            # As on a family that has a mute command: it stays silent, and comes back louder.
+            display.audible_volume = min(100, max(1, display.audible_volume + step))
+            display.on_memory.notify()
+        else:
+            await display.set(c.VOLUME, min(100, max(0, volume + step)))

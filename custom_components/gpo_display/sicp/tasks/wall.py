@@ -7,6 +7,7 @@ from ..display import Display
 from ..protocol import BadValueError, Command
 from ..protocol import commands as c
 from .group import Outcome, for_each
+from .scanning import Progress, no_progress
 
 
 async def set_video_wall(
@@ -14,6 +15,7 @@ async def set_video_wall(
     columns: int,
     edge_horizontal: int | None = None,
     edge_vertical: int | None = None,
+    progress: Progress = no_progress,
 ) -> Outcome[None]:
     """Make a wall of displays given in reading order. All is checked before any write."""
     columns = c.WALL_COLUMNS.value.parse(columns, "columns")
@@ -33,4 +35,4 @@ async def set_video_wall(
         position = displays.index(display) + 1
         await display.set_many({**shared, c.WALL_POSITION: position, c.VIDEO_WALL: True})
 
-    return await for_each(displays, place)
+    return await for_each(displays, place, progress)

@@ -1,0 +1,112 @@
+"""Our actions pick the displays that Home Assistant's own do."""
+
+import asyncio
+
+import pytest
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers import area_registry as ar
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers import floor_registry as fr
+from homeassistant.helpers import label_registry as lr
+from homeassistant.setup import async_setup_component
+from pytest_homeassistant_custom_component.common import MockConfigEntry
+
+from tests.wires import writes
+
+from .rig import our_log
+
+ALL = "switch.display_line_all_displays"
+
+
+@pytest.fixture
+async def site(rig, hass):
+    """Displays 1 and 3 are in the lobby, but the player of 3 is hidden. 2 is in the bar."""
+    await rig.start(*["dk"] * 5)
+    floor = fr.async_get(hass).async_create("Ground")
+    for name in ("Lobby", "Bar"):
+        ar.async_get(hass).async_create(name, floor_id=floor.floor_id)
+    lr.async_get(hass).async_create("Menus")
+    devices, entities = dr.async_get(hass), er.async_get(hass)
+    for set_id, area in ((1, "lobby"), (2, "bar"), (3, "lobby")):
+        devices.async_update_device(rig.device_id(set_id), area_id=area)
+    devices.async_update_device(rig.device_id(4), labels={"menus"})
+    entities.async_update_entity("media_player.display_3", hidden_by=er.RegistryEntryHider.USER)
+    entities.async_update_entity("sensor.display_5_temperature", labels={"menus"})
+    assert await async_setup_component(hass, "homeassistant", {})
+    members = ["media_player.display_1", "media_player.display_5"]
+    assert await async_setup_component(hass, "group", {"group": {"old": members}})
+    helper = MockConfigEntry(
+        domain="group", title="Pair",
+        options={"group_type": "media_player", "name": "Pair", "entities": members, "hide_members": False},
+    )  # fmt: skip
+    helper.add_to_hass(hass)
+    assert await hass.config_entries.async_setup(helper.entry_id)
+    hass.states.async_set("media_player.other_brand", "on")
+    await asyncio.sleep(1)
+
+
+def written(chain):
+    found = sorted(int(write[:3]) for write in writes(chain))
+    chain.requests.clear()
+    return found
+
+
+@pytest.mark.parametrize(
+    ("target", "expected"),
+    [
+        ({"area_id": "lobby"}, [1]),
+        ({"area_id": "bar"}, [2]),
+        ({"floor_id": "ground"}, [1, 2]),
+        ({"label_id": "menus"}, [4]),
+        ({"entity_id": "all"}, [1, 2, 3, 4, 5]),
+        ({"entity_id": "media_player.pair"}, [1, 5]),
+        ({"entity_id": "group.old"}, [1, 5]),
+        ({"entity_id": ["media_player.display_3", "media_player.other_brand"]}, [3]),
+    ],
+)
+async def test_every_form_of_target(rig, site, target, expected):
+    await rig.call("gpo_display.apply_settings", settings={"volume": 1}, **target)
+    assert written(rig.chain) == expected
+    await rig.call("media_player.volume_set", volume_level=0.2, **target)
+    await asyncio.sleep(1)
+    assert sorted(set(written(rig.chain))) == expected
+
+
+async def test_a_disabled_device_is_left_alone(rig, hass, caplog):
+    chain = await rig.start("ts21", "ts21", options={"keep_clocks": True})
+    devices = dr.async_get(hass)
+    devices.async_update_device(rig.device_id(2), disabled_by=dr.DeviceEntryDisabler.USER)
+    for _ in range(2):
+        await asyncio.sleep(1)
+        chain.requests.clear()
+        await rig.call("gpo_display.apply_settings", "all", settings={"volume": 1})
+        with pytest.raises(ServiceValidationError, match=r"Display 2 .* disabled"):
+            await rig.act("apply_settings", 1, 2, settings={"volume": 1})
+        await rig.call("switch.turn_off", ALL)
+        await rig.call("switch.turn_on", ALL)
+        await asyncio.sleep(100)
+        assert {request[:3] for request in chain.requests} == {b"001"}
+        await rig.reload()
+    assert our_log(caplog) == []
+    devices.async_update_device(rig.device_id(2), disabled_by=None)
+    await asyncio.sleep(45)
+    assert rig.power(2) == "on"
+
+
+@pytest.mark.parametrize("action", ["homeassistant.turn_off", "switch.turn_off"])
+async def test_an_area_that_holds_the_line_turns_off_only_its_own_displays_once(
+    rig, hass, site, action
+):
+    line = rig.entry.runtime_data.device_id
+    dr.async_get(hass).async_update_device(line, area_id="bar")
+    await rig.call(action, area_id="bar")
+    assert written(rig.chain) == [2]
+    await rig.call(action, area_id="bar", device_id=line)
+    assert not any(display.on for display in rig.chain.displays)
+
+
+async def test_the_player_and_the_remote_make_one_power_write(rig, site):
+    await rig.call("homeassistant.turn_off", device_id=rig.device_id(4))
+    await rig.call("homeassistant.toggle", device_id=rig.device_id(4))
+    assert writes(rig.chain) == [b"004PWRWOFF0", b"004PWRW-ON0"]
