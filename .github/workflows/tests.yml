@@ -13,5 +13,7 @@ jobs:
     container: python:3.11-bookworm
     steps:
       - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with: { node-version: 22 }
       - run: git config --global --add safe.directory '*'
       - run: bash .ci/run

@@ -8,6 +8,7 @@ from homeassistant.helpers.typing import ConfigType
 from .actions.handlers import async_setup_services
 from .const import DOMAIN
 from .coordinator import GpoConfigEntry, LineCoordinator
+from .extras import async_offer_extras, async_withdraw_extras
 from .runtime.calls import Calls
 from .runtime.memory import Memory
 
@@ -44,6 +45,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: GpoConfigEntry) -> bool:
     entry.async_on_unload(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, close))
     entry.async_on_unload(entry.add_update_listener(_async_entry_updated))
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    async_offer_extras(hass)
     return True
 
 
@@ -63,3 +65,7 @@ async def async_unload_entry(hass: HomeAssistant, entry: GpoConfigEntry) -> bool
 async def async_remove_entry(hass: HomeAssistant, entry: GpoConfigEntry) -> None:
     """Forget what was remembered about a line's displays."""
     await Memory(hass, entry.entry_id).async_remove()
+    if all(
+        other is entry for other in hass.config_entries.async_entries(DOMAIN, include_ignore=False)
+    ):
+        await async_withdraw_extras(hass)

@@ -1,6 +1,6 @@
 """The coordinator of one line."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import timedelta
 from typing import override
 
@@ -12,10 +12,12 @@ from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 
 from .const import CONF_KEEP_CLOCKS, CONF_NUMBER, CONF_POLL_INTERVAL, DOMAIN, LOGGER
 from .runtime import options
+from .runtime.attention import Attention
 from .runtime.clock_keeper import ClockKeeper
 from .runtime.device import DisplayDevice
 from .runtime.memory import Memory
 from .runtime.outages import OutageReporter
+from .runtime.subentry import SubentryDevice
 from .sicp.line import Line
 from .sicp.polling import Health, PolledDisplays
 from .sicp.protocol import public_name
@@ -58,6 +60,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         self.on_new_device: list[Callable[[DisplayDevice], None]] = []
         self.data = self.polled.health
         self._memory = Memory(hass, entry.entry_id)
+        self.attention = Attention(self, self._memory)
         self._outages = OutageReporter(hass, entry, self.polled)
         self._clocks = ClockKeeper(hass, entry) if self._options[CONF_KEEP_CLOCKS] else None
 
@@ -77,6 +80,11 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
             device for device in self.devices.values() if device.display in self.polled.displays
         ]
 
+    @property
+    def in_use(self) -> Sequence[SubentryDevice]:
+        """The enabled displays."""
+        return self.active
+
     async def async_start(self) -> None:
         """Make the devices and begin polling. Waits for nothing on the wire."""
         await self._memory.async_load()
@@ -95,6 +103,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
     async def _async_update_data(self) -> Health:
         self.polled.poll()
         self._outages.check(self.active)
+        self.attention.check_soon()
         if self._clocks:
             self._clocks.check(self.active)
         return self.polled.health
@@ -102,6 +111,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
     @callback
     def _on_health(self) -> None:
         self._outages.check(self.active)
+        self.attention.check_soon()
         self.data = self.polled.health
         self.async_update_listeners()
 
@@ -125,6 +135,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
             while device.on_remove:
                 device.on_remove.pop()()
             await self.polled.remove(device.display)
+        self.attention.on_change.notify()
 
     async def _async_follow_device(self, event: Event[dr.EventDeviceRegistryUpdatedData]) -> None:
         for device in [d for d in self.devices.values() if d.device_id == event.data["device_id"]]:
@@ -133,6 +144,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
                 await self.polled.remove(device.display)
             elif device.display not in self.polled.displays:
                 self.polled.add(device.display)
+            self.attention.check_soon([device])
 
     def _register_line(self) -> None:
         entry = self.config_entry
@@ -153,6 +165,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         device = DisplayDevice(self, subentry)
         self.devices[device.id] = device
         device.on_remove.append(self._memory.keep(device.id, device.display))
+        device.on_remove.append(self.attention.follow(device))
         if self._clocks:
             device.on_remove.append(self._clocks.keep(device))
         if device.enabled:

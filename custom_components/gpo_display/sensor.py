@@ -11,9 +11,10 @@ from homeassistant.components.sensor import (
 from homeassistant.const import LIGHT_LUX, EntityCategory, UnitOfTemperature, UnitOfTime
 from homeassistant.util import dt as dt_util
 
-from .entities.base import DisplayEntity
+from .entities.base import DisplayEntity, LineEntity
 from .entities.platform import offering
 from .sicp.display import Display
+from .sicp.polling import Status
 from .sicp.protocol import commands as c
 from .sicp.tasks import clock_offset
 
@@ -48,6 +49,15 @@ SENSORS: Final = (
         entity_category=EntityCategory.DIAGNOSTIC,
         entity_registry_enabled_default=False,
     ),
+)
+STATUS: Final = SensorEntityDescription(
+    key="status", device_class=SensorDeviceClass.ENUM, options=[status.value for status in Status]
+)
+NEEDS_ATTENTION: Final = SensorEntityDescription(
+    key="needs_attention", state_class=SensorStateClass.MEASUREMENT
+)
+DISPLAYS_ON: Final = SensorEntityDescription(
+    key="displays_on", state_class=SensorStateClass.MEASUREMENT
 )
 CLOCK_OFFSET: Final = SensorEntityDescription(
     key="clock_offset",
@@ -96,4 +106,88 @@ class ClockOffset(DisplayEntity, SensorEntity):
         return self._shown
 
 
-async_setup_entry = offering({ReadingSensor: SENSORS, ClockOffset: [CLOCK_OFFSET]})
+class StatusSensor(DisplayEntity, SensorEntity):
+    """One word for how the display is doing, which is given when it is out of reach too."""
+
+    commands = (c.POWER,)
+
+    @classmethod
+    @override
+    def fits(cls, display: Display, key: str) -> bool:
+        return True
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        self.async_on_remove(self.device.on_new_status.add(self._handle_coordinator_update))
+
+    @property
+    @override
+    def available(self) -> bool:
+        return True
+
+    @property
+    @override
+    def assumed_state(self) -> bool:
+        return False
+
+    @property
+    @override
+    def native_value(self) -> str | None:
+        return self.device.status and self.device.status.value
+
+
+class LineCount(LineEntity, SensorEntity):
+    """A count that follows the statuses of the line's displays."""
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        self.async_on_remove(
+            self.coordinator.attention.on_change.add(self._handle_coordinator_update)
+        )
+
+
+class NeedsAttention(LineCount):
+    """How many displays have a problem, and which."""
+
+    _unrecorded_attributes = frozenset({"displays"})
+
+    @property
+    @override
+    def native_value(self) -> int:
+        return len(self.coordinator.attention.problems)
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any]:
+        problems = sorted(
+            self.coordinator.attention.problems.items(), key=lambda item: item[0].display.set_id
+        )
+        return {
+            "displays": [
+                {"name": device.name, "device_id": device.device_id, "problem": problem.value}
+                for device, problem in problems
+            ]
+        }
+
+
+class DisplaysOn(LineCount):
+    """How many displays are on, or on their way."""
+
+    @property
+    @override
+    def native_value(self) -> int:
+        displays = self.coordinator.polled.displays
+        return sum(d.available and d.value(c.POWER) not in (None, c.OFF) for d in displays)
+
+
+async_setup_entry = offering(
+    {
+        StatusSensor: [STATUS],
+        ReadingSensor: SENSORS,
+        ClockOffset: [CLOCK_OFFSET],
+        NeedsAttention: [NEEDS_ATTENTION],
+        DisplaysOn: [DISPLAYS_ON],
+    }
+)

@@ -29,7 +29,8 @@ def all_entities():
 
 
 @pytest.fixture
-async def rig(hass, enable_custom_integrations, virtual_time, monkeypatch):
+async def rig(hass, enable_custom_integrations, virtual_time, monkeypatch, tmp_path):
+    hass.config.config_dir = str(tmp_path)  # The blueprints are installed there.
     # A coordinator picks its moment within the second at random, and runs must repeat.
     monkeypatch.setattr("homeassistant.helpers.update_coordinator.randint", lambda *_: 250_000)
     async with AsyncExitStack() as stack:

@@ -1,6 +1,5 @@
 import asyncio
 from datetime import datetime
-from pathlib import Path
 
 import pytest
 from homeassistant.components import conversation
@@ -9,21 +8,24 @@ from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 from pytest_homeassistant_custom_component.common import async_mock_service
 
+from custom_components.gpo_display.extras import blueprints
+from tests.virtual_time import now
 from tests.wires import writes
+
+from .texts import INTEGRATION
 
 PLAYER = "media_player.display_1"
 
 
 @pytest.fixture
 async def automate(hass, rig, tmp_path):
-    hass.config.config_dir = str(tmp_path)
-    (Path(__file__).parents[2] / "blueprints").copy(tmp_path / "blueprints")
     await async_setup_component(hass, "homeassistant", {})
+    await async_setup_component(hass, "persistent_notification", {})
 
     async def automate(name, **inputs):
         config = {"use_blueprint": {"path": f"gpo_display/{name}.yaml", "input": inputs}}
         assert await async_setup_component(hass, "automation", {"automation": config})
-        await asyncio.sleep(1)
+        await asyncio.sleep(3)
         assert [state.state for state in hass.states.async_all("automation")] == ["on"]
 
     yield automate
@@ -86,3 +88,82 @@ async def test_voice(rig, hass, automate):
         result = await conversation.async_converse(hass, sentence, None, Context())
         assert answer in result.response.speech["plain"]["speech"]
     assert writes(chain) == [b"001MINWDP20", b"001DIMW0400", b"001DIMW0070"]
+
+
+async def test_needs_attention(rig, hass, automate):
+    chain = await rig.start("dk", "dk")
+    messages = async_mock_service(hass, "notify", "phone")
+    await automate(
+        "needs_attention", also=[{"action": "notify.phone", "data": {"message": "{{ message }}"}}]
+    )
+    chain[2].behaviour.dead = True
+    await asyncio.sleep(100)
+    assert [notice["message"] for notice in rig.notifications()] == [
+        "`Display 2` is not answering."
+    ]
+    chain[2].behaviour.dead = False
+    await asyncio.sleep(10)
+    assert (rig.notifications(), [call.data["message"] for call in messages]) == (
+        [],
+        ["Display 2 is not answering."],
+    )
+
+
+@pytest.fixture
+async def keeping(rig, automate, freezer):
+    """A Friday evening, in a bar that is open until 2 at night."""
+    freezer.move_to(datetime(2026, 12, 18, 23, 58, tzinfo=dt_util.get_default_time_zone()))
+    rig.time.move_wall_clock_too(freezer)
+    chain = await rig.start("dk", "dk", warm_up=10)
+    await automate(
+        "keep_source", display=PLAYER, source="HDMI 1", opens="18:00:00", closes="02:00:00"
+    )
+    return chain
+
+
+async def test_keep_source_undoes_a_remote_and_a_power_cut_until_closing(rig, keeping, freezer):
+    display = keeping[1]
+    display.registers["MIN"] = b"HD2"
+    await asyncio.sleep(200)
+    assert writes(keeping) == [b"001MINWHD10"]
+    display.behaviour.dead = True
+    await asyncio.sleep(60)
+    display.registers.update(PWR=b"OFF", MIN=b"DP1")
+    display.behaviour.dead = False
+    await asyncio.sleep(200)
+    assert (display.on, display.registers["MIN"]) == (True, b"HD1")
+    freezer.tick(2 * 3600)
+    display.switch(False, now())
+    await asyncio.sleep(200)
+    assert not display.on
+
+
+@pytest.mark.parametrize("manner", ["refuses", "goes back"])
+async def test_keep_source_does_not_fight(rig, keeping, manner):
+    display = keeping[1]
+    display.behaviour.refuses = {"MINW"} if manner == "refuses" else set()
+    keeping.on_exchange = lambda *_: display.registers.update(MIN=b"HD2")
+    await asyncio.sleep(1800)
+    assert (len(writes(keeping)), len(rig.notifications())) == (3, 1)
+
+
+async def test_blueprints_come_by_themselves_and_edits_and_deletions_stay(
+    rig, hass, tmp_path, monkeypatch
+):
+    folder, ours = tmp_path / "blueprints/automation/gpo_display", tmp_path / "ours"
+    (INTEGRATION / "blueprints").copy(ours)
+    monkeypatch.setattr("custom_components.gpo_display.extras.blueprints._OURS", ours)
+    folder.mkdir(parents=True)
+    (folder / "voice.yaml").write_text("copied by hand")
+    await rig.start("dk")
+    assert len(list(folder.iterdir())) == 6
+    (folder / "overheating.yaml").write_text("edited")
+    (folder / "opening_hours.yaml").unlink()
+    for blueprint in ours.iterdir():
+        blueprint.write_text("a new release")
+    await blueprints.async_install(hass)
+    theirs = {"voice": "copied by hand", "overheating": "edited"}
+    updated = dict.fromkeys(("keep_source", "needs_attention", "signal_fallback"), "a new release")
+    assert {path.stem: path.read_text() for path in folder.iterdir()} == theirs | updated
+    await hass.config_entries.async_remove(rig.entry.entry_id)
+    assert {path.stem: path.read_text() for path in folder.iterdir()} == theirs

@@ -57,7 +57,7 @@ async def test_removing_a_display(rig, hass, hass_storage):
     assert hass.states.get("media_player.display_2") is None
     assert not [request for request in chain.requests if request.startswith(b"002")]
     key = f"gpo_display.{rig.entry.entry_id}"
-    assert list(hass_storage[key]["data"]) == ["display1"]
+    assert list(hass_storage[key]["data"]) == ["display1", rig.entry.entry_id]
     await hass.config_entries.async_remove(rig.entry.entry_id)
     await asyncio.sleep(20)
     assert key not in hass_storage
@@ -90,6 +90,7 @@ async def test_auto_has_basic_entities_until_first_seen_on(rig, family, manner):
     await rig.load({1: "auto"}, settle=100)
     assert {entity_id for entity_id in rig.entity_ids() if "display_1" in entity_id} == {
         "media_player.display_1", "remote.display_1_remote", "select.display_1_source",
+        "sensor.display_1_status",
     }  # fmt: skip
     chain[1].switch(True, now())
     await asyncio.sleep(120)

@@ -36,10 +36,13 @@ async def site(rig, hass):
     assert await async_setup_component(hass, "homeassistant", {})
     members = ["media_player.display_1", "media_player.display_5"]
     assert await async_setup_component(hass, "group", {"group": {"old": members}})
-    helper = MockConfigEntry(
-        domain="group", title="Pair",
-        options={"group_type": "media_player", "name": "Pair", "entities": members, "hide_members": False},
-    )  # fmt: skip
+    options = {
+        "group_type": "media_player",
+        "name": "Pair",
+        "entities": members,
+        "hide_members": False,
+    }
+    helper = MockConfigEntry(domain="group", title="Pair", options=options)
     helper.add_to_hass(hass)
     assert await hass.config_entries.async_setup(helper.entry_id)
     hass.states.async_set("media_player.other_brand", "on")

@@ -84,6 +84,24 @@ def devices_in(hass: HomeAssistant, target: Mapping[str, Any]) -> list[DisplayDe
     return [device for device, player in players.items() if player in found]
 
 
+def devices_watched_by(hass: HomeAssistant, target: Mapping[str, Any]) -> list[DisplayDevice]:
+    """Return the displays that a trigger's target means: a line its own, and nothing all."""
+    selection, registry = TargetSelection(dict(target)), er.async_get(hass)
+    labelled = (er.async_entries_for_label(registry, label) for label in selection.label_ids)
+    named = selection.entity_ids | {
+        entity.entity_id for entities in labelled for entity in entities
+    }
+    owners = selection.device_ids | {
+        entity.device_id for entity in map(registry.async_get, named) if entity
+    }
+    for line in loaded_lines(hass):
+        if line.device_id in owners or not selection.has_any_target:
+            named.update(
+                filter(None, (device.entity_id(_PLAYER, _PLAYER) for device in line.active))
+            )
+    return devices_in(hass, {**target, ATTR_ENTITY_ID: list(named)})
+
+
 def only_by_area(hass: HomeAssistant, target: Mapping[str, Any], entity_id: str) -> bool:
     """Whether a target reaches an entity through its area, and does not also name it."""
     areas = async_extract_referenced_entity_ids(

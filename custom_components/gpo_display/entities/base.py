@@ -49,6 +49,7 @@ class GpoEntity(CoordinatorEntity[LineCoordinator]):
         return (
             self.state,
             self.state_attributes,
+            self.extra_state_attributes,
             self.capability_attributes,
             self.supported_features,
             self.assumed_state,

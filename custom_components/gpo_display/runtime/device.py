@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, override
 
 from homeassistant.config_entries import ConfigSubentry
 
@@ -17,6 +17,8 @@ from ..const import (
 )
 from ..errors import describe
 from ..sicp.display import Display
+from ..sicp.line import Listeners
+from ..sicp.polling import Status
 from ..sicp.protocol import (
     AUTO,
     FAMILIES,
@@ -43,11 +45,17 @@ class DisplayDevice(SubentryDevice):
         data = subentry.data
         self.display = Display(coordinator.line, data[CONF_SET_ID], FAMILIES[data[CONF_FAMILY]])
         self.on_remove.append(self.display.on_status.add(self._on_status))
+        self.on_new_status = Listeners()
         self._followed: Mapping[str, Any] = {}
         self._followed_title = ""
         self._answered = 0
         self._catching_up: asyncio.Task[None] | None = None
         self.follow_subentry()
+
+    @property
+    @override
+    def status(self) -> Status | None:
+        return self.coordinator.attention.statuses.get(self)
 
     def neighbour_name(self, set_id: int) -> str:
         """Return the name of another display of the line."""

@@ -1,6 +1,7 @@
 """What displays cannot tell us after a restart, kept on disk."""
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Mapping
 from typing import Any, Final
 
 from homeassistant.core import HomeAssistant
@@ -10,6 +11,8 @@ from ..const import DOMAIN
 from ..sicp.display import Display
 
 STORAGE_VERSION: Final = 1
+# 2 adds keys, each of which may be absent, so it needs no migration.
+_MINOR_VERSION: Final = 2
 _SAVE_DELAY_SECONDS: Final = 10
 
 
@@ -17,7 +20,11 @@ class Memory:
     """Kept by line, not by entity, since actions also set what disabled entities show."""
 
     def __init__(self, hass: HomeAssistant, entry_id: str) -> None:
-        self._store = Store[dict[str, Any]](hass, STORAGE_VERSION, f"{DOMAIN}.{entry_id}")
+        self._store = Store[dict[str, Any]](
+            hass, STORAGE_VERSION, f"{DOMAIN}.{entry_id}", minor_version=_MINOR_VERSION
+        )
+        self._entry_id = entry_id
+        self._notes: defaultdict[str, dict[str, Any]] = defaultdict(dict)
         self._loaded: dict[str, Any] = {}
         self._displays: dict[str, Display] = {}
         self._unsaved = False
@@ -25,6 +32,16 @@ class Memory:
     async def async_load(self) -> None:
         """Read what was stored."""
         self._loaded = await self._store.async_load() or {}
+        self._notes.update({key: kept.get("notes", {}) for key, kept in self._loaded.items()})
+
+    def notes(self, key: str) -> Mapping[str, Any]:
+        """Return what the integration noted about a display, or about the line."""
+        return self._notes[key]
+
+    def note(self, key: str, name: str, value: object) -> None:
+        """Note something beside what the display itself remembers."""
+        self._notes[key][name] = value
+        self._save_soon()
 
     def keep(self, subentry_id: str, display: Display) -> Callable[[], None]:
         """Give a display its memory, and save changes until the result is called."""
@@ -55,4 +72,6 @@ class Memory:
 
     def _data(self) -> dict[str, Any]:
         self._unsaved = False
-        return {key: display.memory() for key, display in self._displays.items()}
+        kept = {key: display.memory() for key, display in self._displays.items()}
+        kept[self._entry_id] = {}
+        return {key: {**memory, "notes": dict(self._notes[key])} for key, memory in kept.items()}

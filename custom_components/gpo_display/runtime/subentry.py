@@ -9,6 +9,7 @@ from homeassistant.helpers import entity_registry as er
 
 from ..const import DOMAIN
 from ..sicp.line import Listeners
+from ..sicp.polling import Status
 
 if TYPE_CHECKING:
     from ..coordinator import LineCoordinator
@@ -36,6 +37,11 @@ class SubentryDevice:
         """Whether the user has left its device enabled."""
         device = dr.async_get(self.coordinator.hass).async_get(self.device_id)
         return bool(device and not device.disabled)
+
+    @property
+    def status(self) -> Status | None:
+        """How it is doing, if that is known."""
+        return None
 
     def entity_id(self, domain: str, key: str) -> str | None:
         """Return the ID of one of its entities."""

@@ -10,7 +10,7 @@ from ..protocol import commands as c
 
 OVERHEATING_MARGIN: Final = 5
 # Further than it took to come on, or a reading at the threshold would make it flap.
-_COOLED_MARGIN: Final = 8
+COOLED_MARGIN: Final = 8
 _UNMUTE_VOLUME: Final = 20
 # Readings go stale in standby, when only power is asked for. Settings do not.
 IN_STANDBY: Final[dict[str, object]] = {
@@ -102,5 +102,5 @@ class Readings:
             self.overheating = None
         else:
             self.overheating = (
-                headroom < _COOLED_MARGIN if self.overheating else headroom <= OVERHEATING_MARGIN
+                headroom < COOLED_MARGIN if self.overheating else headroom <= OVERHEATING_MARGIN
             )

@@ -2,5 +2,8 @@
 
 from .cadence import POLL_SECONDS
 from .polled import Health, PolledDisplays
+from .status import PROBLEMS, STATUS_ROWS, Status, StatusJudge
 
-__all__ = ["POLL_SECONDS", "Health", "PolledDisplays"]
+__all__ = [
+    "POLL_SECONDS", "PROBLEMS", "STATUS_ROWS", "Health", "PolledDisplays", "Status", "StatusJudge",
+]  # fmt: skip

@@ -97,7 +97,9 @@ class PolledDisplays:
     def lost_alone(self, display: Display) -> bool:
         """Whether a display is lost although the line has worked since it was asked."""
         poller = self._pollers.get(display)
-        silent_at = poller.silent_at if poller else None
+        silent_at = (
+            poller.silent_at and (poller.silent_before or poller.silent_at) if poller else None
+        )
         return (
             display.power.missing
             and self.health is Health.OK

@@ -40,6 +40,8 @@ class Poller:
         self.display = display
         self.silent_at: float | None = None
         """When the last power poll ended unanswered, if it did."""
+        self.silent_before: float | None = None
+        """When the one before that did."""
         self.on_stop: list[Callable[[], None]] = []
         self._agenda = agenda
         self._under_way: dict[Command[Any] | None, asyncio.Task[None]] = {}
@@ -224,7 +226,7 @@ class Poller:
         try:
             await self.display.reader.read_power(options)
         except NoAnswerError:
-            self.silent_at = loop_time()
+            self.silent_before, self.silent_at = self.silent_at, loop_time()
         except (RefusedError, BadReplyError):
             self.silent_at = None
         else:

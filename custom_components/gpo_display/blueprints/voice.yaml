@@ -1,8 +1,8 @@
 blueprint:
   name: GPO display source and brightness by voice
   description: >-
-    Adds "switch the screen to HDMI 2" and "set the screen brightness to 40 percent" to Assist.
-    Power and volume work without this.
+    Gives one display's source and brightness sentences of your own, or in another language.
+    Assist knows the usual English ones without this.
   domain: automation
   input:
     display:

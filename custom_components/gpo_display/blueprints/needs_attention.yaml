@@ -1,0 +1,68 @@
+blueprint:
+  name: Tell me when a GPO display needs attention
+  description: >-
+    Shows a notification when a display has no signal, overheats or stops answering, and takes it
+    away when that is over. A line that goes down gives one notification.
+  domain: automation
+  input:
+    displays:
+      name: Displays
+      description: Leave this empty for all.
+      default: {}
+      selector:
+        target:
+          entity: { integration: gpo_display }
+    problems:
+      name: Problems
+      default: [no_signal, overheating, not_answering, line_down]
+      selector:
+        select:
+          multiple: true
+          mode: list
+          options:
+            - { value: no_signal, label: No signal }
+            - { value: overheating, label: Overheating }
+            - { value: not_answering, label: Not answering }
+            - { value: line_down, label: Line down }
+    patience:
+      name: How long to wait first
+      default: { minutes: 1 }
+      selector:
+        duration:
+    also:
+      name: More ways to tell
+      description: Such as a message to your phone, which can use the variable `message`.
+      default: []
+      selector:
+        action:
+
+mode: parallel
+max: 1000
+triggers:
+  - trigger: gpo_display.problem_started
+    target: !input displays
+    options: { problems: !input problems, for: !input patience }
+    id: started
+  - trigger: gpo_display.problem_cleared
+    target: !input displays
+    options: { problems: !input problems }
+actions:
+  - variables:
+      notification: "gpo_display_{{ trigger.device_id }}_{{ trigger.problem }}"
+      what: >-
+        {{ {'no_signal': 'has no signal', 'overheating': 'is overheating',
+            'not_answering': 'is not answering', 'line_down': 'is down'}[trigger.problem] }}
+      message: "{{ trigger.name }} {{ what }}."
+  - if:
+      - { condition: trigger, id: started }
+    then:
+      - action: persistent_notification.create
+        data:
+          notification_id: "{{ notification }}"
+          title: A display needs attention
+          message: "`{{ trigger.name | replace('`', '') }}` {{ what }}."
+      - sequence: !input also
+    else:
+      - action: persistent_notification.dismiss
+        data:
+          notification_id: "{{ notification }}"

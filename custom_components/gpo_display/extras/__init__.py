@@ -1,0 +1,55 @@
+"""What comes with the first line and goes with the last: dashboard, blueprints and voice."""
+
+from collections.abc import Awaitable, Callable
+from typing import cast
+
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.importlib import async_import_module
+from homeassistant.helpers.start import async_at_started
+from homeassistant.setup import async_when_setup
+from homeassistant.util.hass_dict import HassKey
+
+from ..const import DOMAIN, LOGGER
+from . import blueprints, dashboard
+
+_KEY: HassKey[list[Callable[[], None]]] = HassKey(f"{DOMAIN}_extras")
+
+
+@callback
+def async_offer_extras(hass: HomeAssistant) -> None:
+    """Offer each extra once the part of Home Assistant that it needs is there."""
+    if _KEY in hass.data:
+        return
+    undo = hass.data.setdefault(_KEY, [])
+
+    def when_set_up(
+        component: str, offer: Callable[[HomeAssistant], Awaitable[Callable[[], None]]]
+    ) -> None:
+        async def ready(_hass: HomeAssistant, _component: str) -> None:
+            if hass.data.get(_KEY) is undo:
+                undo.append(await offer(hass))
+
+        async_when_setup(hass, component, ready)
+
+    when_set_up("frontend", dashboard.async_offer)
+    when_set_up("conversation", _async_offer_voice)
+    undo.append(async_at_started(hass, blueprints.async_install))
+
+
+async def async_withdraw_extras(hass: HomeAssistant) -> None:
+    """Leave nothing behind but what the user made or uses."""
+    for undo in hass.data.pop(_KEY, ()):
+        undo()
+    await blueprints.async_uninstall(hass)
+
+
+async def _async_offer_voice(hass: HomeAssistant) -> Callable[[], None]:
+    # It rests on what Home Assistant does not promise, so that no change there may stop us.
+    try:
+        hook = await async_import_module(hass, f"{__package__.rpartition('.')[0]}.voice.hook")
+        return cast(Callable[[], None], await hook.async_listen(hass))
+    except Exception as error:
+        LOGGER.warning(
+            "This Home Assistant does not take our sentences for Assist. All else works: %r", error
+        )
+        return lambda: None

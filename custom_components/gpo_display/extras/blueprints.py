@@ -1,0 +1,71 @@
+"""Installs our blueprints. One that the user edited or deleted stays so."""
+
+from contextlib import suppress
+from hashlib import sha256
+from pathlib import Path
+from typing import Final
+
+from homeassistant.components.automation import automations_with_blueprint
+from homeassistant.components.automation.helpers import async_get_blueprints
+from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.storage import Store
+from homeassistant.util.file import write_utf8_file
+
+from ..const import DOMAIN, LOGGER
+
+_OURS: Final = Path(__file__).parent.parent / "blueprints"
+type _Checksums = dict[str, str]
+
+
+def _store(hass: HomeAssistant) -> Store[_Checksums]:
+    """Return the checksum of each blueprint as we last wrote it."""
+    return Store(hass, 1, f"{DOMAIN}.blueprints")
+
+
+def _folder(hass: HomeAssistant) -> Path:
+    return Path(hass.config.path("blueprints", "automation", DOMAIN))
+
+
+def _checksum(path: Path) -> str | None:
+    return sha256(path.read_bytes()).hexdigest() if path.is_file() else None
+
+
+def _copy(folder: Path, written: _Checksums) -> None:
+    for ours in sorted(_OURS.glob("*.yaml")):
+        found, newest = _checksum(theirs := folder / ours.name), _checksum(ours) or ""
+        if found == written.get(ours.name) != newest:
+            folder.mkdir(parents=True, exist_ok=True)
+            write_utf8_file(str(theirs), ours.read_text(encoding="utf-8"))
+            written[ours.name] = newest
+        written.setdefault(ours.name, newest)
+
+
+async def async_install(hass: HomeAssistant) -> None:
+    """Add those that are new, and update those that are as we wrote them."""
+    before = await _store(hass).async_load() or {}
+    written = dict(before)
+    try:
+        await hass.async_add_executor_job(_copy, _folder(hass), written)
+    except (OSError, HomeAssistantError) as error:
+        LOGGER.warning("The blueprints could not be installed: %s", error)
+    if written != before:
+        await _store(hass).async_save(written)
+        await async_get_blueprints(hass).async_reset_cache()
+
+
+async def async_uninstall(hass: HomeAssistant) -> None:
+    """Delete those that are as we wrote them, unless an automation uses them."""
+    written, folder = await _store(hass).async_load() or {}, _folder(hass)
+    unused = [name for name in written if not automations_with_blueprint(hass, f"{DOMAIN}/{name}")]
+
+    def delete() -> None:
+        with suppress(OSError):  # Such as a folder that is not empty.
+            for name in unused:
+                if _checksum(folder / name) == written[name]:
+                    (folder / name).unlink()
+            folder.rmdir()
+
+    await hass.async_add_executor_job(delete)
+    await _store(hass).async_remove()
+    await async_get_blueprints(hass).async_reset_cache()

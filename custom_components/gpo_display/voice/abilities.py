@@ -1,0 +1,124 @@
+"""What an assistant can do with displays and learn of them, through their entities."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any, Final
+
+from homeassistant.components.homeassistant.exposed_entities import async_should_expose
+from homeassistant.const import ATTR_ENTITY_ID, STATE_UNAVAILABLE
+from homeassistant.core import Context, HomeAssistant, State
+from homeassistant.exceptions import HomeAssistantError, ServiceNotSupported, Unauthorized
+from homeassistant.helpers import entity_registry as er
+
+from ..texts import text
+from .phrases import Speakable
+
+_PLAYER: Final = "media_player"
+_BRIGHTNESS_STEP: Final = 10
+# Nobody waits longer for an answer. The command goes on.
+_PATIENCE_SECONDS: Final = 8
+# The entity's platform, its action, and the action's data for a value.
+_ACTIONS: Final[dict[str, tuple[str, str, Callable[[Any], dict[str, Any]]]]] = {
+    "turn_on": (_PLAYER, "turn_on", lambda _: {}),
+    "turn_off": (_PLAYER, "turn_off", lambda _: {}),
+    "mute": (_PLAYER, "volume_mute", lambda _: {"is_volume_muted": True}),
+    "unmute": (_PLAYER, "volume_mute", lambda _: {"is_volume_muted": False}),
+    "volume_up": (_PLAYER, "volume_up", lambda _: {}),
+    "volume_down": (_PLAYER, "volume_down", lambda _: {}),
+    "volume": (_PLAYER, "volume_set", lambda level: {"volume_level": level / 100}),
+    "source": (_PLAYER, "select_source", lambda source: {"source": source}),
+    "brightness": ("number", "set_value", lambda level: {"value": level}),
+}
+_STEPS: Final = {"brighter": _BRIGHTNESS_STEP, "dimmer": -_BRIGHTNESS_STEP}
+COMMANDS: Final = frozenset(_ACTIONS.keys() | _STEPS.keys())
+DONE: Final = "done"
+
+
+class Assistant:
+    """Acts as the user of a context, on displays that were found to be exposed."""
+
+    def __init__(self, hass: HomeAssistant, assistant: str, context: Context | None) -> None:
+        self._hass = hass
+        self._assistant = assistant
+        self._context = context
+
+    async def do(
+        self, command: str, targets: Sequence[Speakable], value: object = None
+    ) -> list[str]:
+        """Return for each target `done`, a short word for why not, or an error's text."""
+        tasks = [
+            self._hass.async_create_background_task(self._do(command, one, value), "GPO voice")
+            for one in targets
+        ]
+        await asyncio.wait(tasks, timeout=_PATIENCE_SECONDS)
+        return [task.result() if task.done() else "slow" for task in tasks]
+
+    async def _do(self, command: str, one: Speakable, value: object) -> str:
+        if command in _STEPS:
+            if (level := self.facts(one)["brightness"]) is None:
+                return "unable"
+            command, value = "brightness", min(100, max(0, level + _STEPS[command]))
+        platform, action, data = _ACTIONS[command]
+        state = self._state(one, platform, _PLAYER if platform == _PLAYER else command)
+        if state is None:
+            return "unable"
+        if state.state == STATE_UNAVAILABLE:
+            return "unreachable"
+        try:
+            await self._hass.services.async_call(
+                platform,
+                action,
+                {ATTR_ENTITY_ID: state.entity_id, **data(value)},
+                blocking=True,
+                context=self._context,
+            )
+        except ServiceNotSupported:
+            return "unable"
+        except Unauthorized:
+            return "forbidden"
+        except HomeAssistantError as error:
+            return f"{str(error).rstrip('.')}."
+        return DONE
+
+    def _state(self, one: Speakable, platform: str, key: str) -> State | None:
+        """Return an entity's state, unless it is missing, disabled or hidden."""
+        entity = er.async_get(self._hass).async_get(one.device.entity_id(platform, key) or "")
+        return (
+            self._hass.states.get(entity.entity_id)
+            if entity and (platform == _PLAYER or not entity.hidden)
+            else None
+        )
+
+    def facts(self, one: Speakable) -> dict[str, Any]:
+        """Return what can be told of a display. None is not known."""
+        player = self._hass.states.get(one.player) or State(one.player, STATE_UNAVAILABLE)
+        thermometer = self._state(one, "sensor", "temperature")
+        # Of a display's other entities, Home Assistant exposes this one by itself.
+        if thermometer and not async_should_expose(
+            self._hass, self._assistant, thermometer.entity_id
+        ):
+            thermometer = None
+        source, volume = (player.attributes.get(name) for name in ("source", "volume_level"))
+        return {
+            "name": one.device.name,
+            "power": player.state,
+            "status": one.device.status and one.device.status.value,
+            "source": source and source_name(source),
+            "sources": [source_name(listed) for listed in player.attributes.get("source_list", ())],
+            "volume": None if volume is None else round(100 * volume),
+            "muted": player.attributes.get("is_volume_muted"),
+            "brightness": _number(self._state(one, "number", "brightness")),
+            "temperature": _number(thermometer),
+        }
+
+
+def source_name(source: str) -> str:
+    """Return a source as the UI shows it."""
+    return text(f"entity.select.source.state.{source}", source)
+
+
+def _number(state: State | None) -> int | None:
+    with suppress(ValueError):
+        return round(float(state.state)) if state else None
+    return None

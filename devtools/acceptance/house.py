@@ -1,0 +1,102 @@
+"""A house with six displays, a lamp and another brand's TV, and the sentences said in it."""
+
+import asyncio
+from typing import Any, Final
+
+from homeassistant.components import conversation
+from homeassistant.components.homeassistant.exposed_entities import async_expose_entity
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import EVENT_CALL_SERVICE
+from homeassistant.core import Context, Event, HomeAssistant, callback
+from homeassistant.helpers import area_registry as ar
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers import floor_registry as fr
+
+from custom_components.gpo_display.sicp.emulator import EmulatedChain
+
+from .. import ROOT
+
+FAMILIES: Final = ("dk", "dn", "mk", "ts21", "dk", "dk")
+_NAMES: Final = {3: "Menu Board", 4: "Bar", 5: "Secret", 6: "Window"}
+_AREAS: Final = {1: "lobby", 2: "lobby", 3: "bar", 4: "bar", 5: "lobby"}
+_OTHER_DEVICES: Final[dict[str, tuple[str, dict[str, Any]]]] = {
+    "light.lamp": ("Lamp", {"supported_color_modes": ["brightness"]}),
+    "media_player.tv": ("TV", {"supported_features": 0x18C, "device_class": "tv"}),
+}
+_SETTLE_SECONDS: Final = 15
+
+
+async def furnish(hass: HomeAssistant, entry: ConfigEntry, chain: EmulatedChain) -> list[str]:
+    """Name and place everything. Return a list that collects the calls to the other devices."""
+    entities, devices = er.async_get(hass), dr.async_get(hass)
+    floor = fr.async_get(hass).async_create("Ground floor")
+    for name in ("Lobby", "Bar"):
+        ar.async_get(hass).async_create(name, floor_id=floor.floor_id)
+    for set_id, device in enumerate(entry.runtime_data.devices.values(), 1):
+        devices.async_update_device(
+            device.device_id, name_by_user=_NAMES.get(set_id), area_id=_AREAS.get(set_id)
+        )
+    first = next(iter(entry.subentries.values()))
+    hass.config_entries.async_update_subentry(
+        entry, first, data={**first.data, "source_names": {"hdmi3": "Signage player"}}
+    )
+    entities.async_update_entity(
+        "media_player.display_1", aliases=[er.COMPUTED_NAME, "Welcome Board"]
+    )
+    for hidden in (
+        "media_player.display_5",
+        "sensor.display_5_temperature",
+        "sensor.display_2_temperature",
+    ):
+        async_expose_entity(hass, conversation.DOMAIN, hidden, False)
+    for entity_id, (name, attributes) in _OTHER_DEVICES.items():
+        domain, _, key = entity_id.partition(".")
+        entities.async_get_or_create(
+            domain, "other", key, suggested_object_id=key, original_name=name
+        )
+        entities.async_update_entity(entity_id, area_id="bar")
+        hass.states.async_set(entity_id, "on", {"friendly_name": name, **attributes})
+    calls: list[str] = []
+
+    @callback
+    def note(event: Event) -> None:
+        called = set(cv.ensure_list(event.data["service_data"].get("entity_id")))
+        if called & _OTHER_DEVICES.keys() and event.data["domain"] != "homeassistant":
+            calls.append(f"{event.data['domain']}.{event.data['service']}")
+
+    hass.bus.async_listen(EVENT_CALL_SERVICE, note)
+    chain[6].behaviour.dead = True
+    await asyncio.sleep(_SETTLE_SECONDS)
+    return calls
+
+
+async def say(hass: HomeAssistant, sentence: str, device_id: str | None = None) -> str:
+    """Return Assist's answer."""
+    result = await conversation.async_converse(hass, sentence, None, Context(), device_id=device_id)
+    return str(result.response.speech.get("plain", {}).get("speech", ""))
+
+
+async def misheard(
+    hass: HomeAssistant, chain: EmulatedChain, calls: list[str]
+) -> tuple[int, list[str]]:
+    """Say every sentence of the table. Return their number, and what went wrong."""
+    table = (ROOT / "tests/data/sentences.tsv").read_text(encoding="utf-8")
+    rows = [line.split("\t") for line in table.splitlines() if not line.startswith("#")]
+    wrong = []
+    for sentence, effects, part in rows:
+        chain.requests.clear()
+        calls.clear()
+        answer = await say(hass, sentence)
+        found = (
+            sorted({request.decode() for request in chain.requests if request[6:7] == b"W"}) + calls
+        )
+        # Where the table gives no answer, the sentence is not ours, and must tell no temperature.
+        if (
+            (" ".join(found) or "-") != effects
+            or part not in answer
+            or (not part and "41" in answer)
+        ):
+            wrong.append(f"{sentence!r} caused {found} and got {answer!r}")
+    return len(rows), wrong
