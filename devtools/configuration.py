@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Final
 from zipfile import ZipFile
 
-from . import DOMAIN, INTEGRATION, ROOT
+from . import DOMAIN, INTEGRATION
 
 # No default_config: it searches the network.
 _CONFIGURATION: Final = """\
@@ -46,8 +46,6 @@ def prepare(folder: Path, port: int, package: Path | None = None) -> None:
         installed.symlink_to(INTEGRATION)
     (folder / "configuration.yaml").write_text(_CONFIGURATION.format(time_zone=_time_zone()))
     (folder / "automations.yaml").write_text("[]\n")
-    (folder / "blueprints").mkdir()
-    (ROOT / "blueprints/automation").copy(folder / "blueprints/automation")
     (folder / ".storage").mkdir()
 
     def store(key: str, version: int, data: object) -> None:

@@ -85,13 +85,38 @@ class Instance:
 
         await eventually("Home Assistant has started", running, 180)
 
-    async def add_line(self, target: str, set_ids: str) -> None:
-        """Go through the config flow."""
-        flow = await self.api("config/config_entries/flow", {"handler": DOMAIN})
-        for answers in ({"next_step_id": "network"}, {"host": target}, {"set_ids": set_ids}, {}):
-            flow = await self.api(f"config/config_entries/flow/{flow['flow_id']}", answers)
-        if flow["type"] != "create_entry":
+    async def _go_through(self, start: dict[str, str], *answers: dict[str, str]) -> Any:
+        """Answer the steps of a config flow, and return its last result."""
+        flow = await self.api("config/config_entries/flow", {"handler": DOMAIN, **start})
+        path = f"config/config_entries/flow/{flow['flow_id']}"
+        for answer in answers:
+            flow = await self.api(path, answer)
+            while flow["type"] == "progress":
+                await asyncio.sleep(1)
+                flow = await self.api(path)
+        if flow["type"] not in ("create_entry", "abort"):
             raise RuntimeError(f"The config flow ended with {flow}")
+        return flow
+
+    async def add_line(self, target: str, set_ids: str) -> str:
+        """Go through the config flow, and return the entry's ID."""
+        flow = await self._go_through(
+            {}, {"next_step_id": "network"}, {"host": target}, {"set_ids": set_ids}, {}
+        )
+        return str(flow["result"]["entry_id"])
+
+    async def name_displays(self, entry_id: str, table: str) -> None:
+        """Paste a table of names and areas."""
+        await self._go_through(
+            {"entry_id": entry_id}, {"next_step_id": "names"}, {"table": table}, {}
+        )
+
+    async def remove_line(self, entry_id: str) -> None:
+        """Delete a config entry."""
+        url = f"{self.url}/api/config/config_entries/entry/{entry_id}"
+        (
+            await self._session.delete(url, headers={"Authorization": f"Bearer {self._token}"})
+        ).close()
 
     def complaints(self) -> list[str]:
         """Return the log's warnings and errors that concern the integration."""

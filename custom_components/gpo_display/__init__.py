@@ -11,6 +11,8 @@ from .coordinator import GpoConfigEntry, LineCoordinator
 from .extras import async_offer_extras, async_withdraw_extras
 from .runtime.calls import Calls
 from .runtime.memory import Memory
+from .runtime.saved import SavedSettings
+from .runtime.wall import async_rehome_walls
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = (
@@ -65,6 +67,8 @@ async def async_unload_entry(hass: HomeAssistant, entry: GpoConfigEntry) -> bool
 async def async_remove_entry(hass: HomeAssistant, entry: GpoConfigEntry) -> None:
     """Forget what was remembered about a line's displays."""
     await Memory(hass, entry.entry_id).async_remove()
+    await SavedSettings(hass, entry.entry_id).async_remove()
+    async_rehome_walls(hass, entry)
     if all(
         other is entry for other in hass.config_entries.async_entries(DOMAIN, include_ignore=False)
     ):

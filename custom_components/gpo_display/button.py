@@ -4,7 +4,7 @@ from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from typing import Any, Final, override
 
-from homeassistant.components.button import ButtonEntity, ButtonEntityDescription
+from homeassistant.components.button import ButtonDeviceClass, ButtonEntity, ButtonEntityDescription
 from homeassistant.const import EntityCategory
 from homeassistant.util import dt as dt_util
 
@@ -13,7 +13,7 @@ from .entities.platform import offering
 from .errors import translated
 from .sicp.display import Display
 from .sicp.protocol import commands as c
-from .sicp.tasks import sync_clock
+from .sicp.tasks import show_itself, sync_clock
 
 PARALLEL_UPDATES = 0
 
@@ -26,6 +26,9 @@ class _Description(ButtonEntityDescription):
 
 
 BUTTONS: Final = (
+    _Description(
+        key="identify", needs=c.REMOTE, press=show_itself, device_class=ButtonDeviceClass.IDENTIFY
+    ),
     _Description(
         key="sync_clock", needs=c.CLOCK, press=lambda display: sync_clock(display, dt_util.now)
     ),

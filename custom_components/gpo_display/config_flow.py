@@ -8,7 +8,6 @@ from homeassistant.config_entries import (
     SOURCE_IGNORE,
     SOURCE_RECONFIGURE,
     ConfigEntry,
-    ConfigFlow,
     ConfigFlowResult,
     ConfigSubentryData,
     ConfigSubentryFlow,
@@ -32,11 +31,13 @@ from homeassistant.helpers.selector import (
 from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
 from homeassistant.util.network import is_ipv4_address
 
-from .const import CONF_NUMBER, CONF_SET_ID, DOMAIN, SUBENTRY_DISPLAY
+from .const import CONF_NUMBER, CONF_SET_ID, DOMAIN, SUBENTRY_DISPLAY, SUBENTRY_WALL
 from .flows.display import DisplayFlow
 from .flows.finding import FindingSteps
 from .flows.lines import async_entry_using, async_explain, async_search_bridges, async_use_line
+from .flows.naming import NamingSteps
 from .flows.options import LineOptionsFlow
+from .flows.wall import WallFlow
 from .sicp.bridge import ask
 from .sicp.protocol import (
     DEFAULT_PORT,
@@ -57,7 +58,7 @@ _PORT_SELECTOR: Final = NumberSelector(
 )
 
 
-class GpoConfigFlow(FindingSteps[ConfigFlowResult], ConfigFlow, domain=DOMAIN):
+class GpoConfigFlow(FindingSteps[ConfigFlowResult], NamingSteps, domain=DOMAIN):
     """The flow of a line."""
 
     VERSION = 1
@@ -79,7 +80,7 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], ConfigFlow, domain=DOMAIN):
     def async_get_supported_subentry_types(
         cls, config_entry: ConfigEntry
     ) -> dict[str, type[ConfigSubentryFlow]]:
-        return {SUBENTRY_DISPLAY: DisplayFlow}
+        return {SUBENTRY_DISPLAY: DisplayFlow, SUBENTRY_WALL: WallFlow}
 
     @override
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
@@ -89,8 +90,8 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], ConfigFlow, domain=DOMAIN):
     async def async_step_reconfigure(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Ask how the displays are connected now."""
-        return self.async_show_menu(step_id="reconfigure", menu_options=_LINE_KINDS)
+        """Ask what to change."""
+        return self.async_show_menu(step_id="reconfigure", menu_options=("names", *_LINE_KINDS))
 
     @property
     def _moving(self) -> ConfigEntry | None:
@@ -218,7 +219,7 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], ConfigFlow, domain=DOMAIN):
     async def _async_try_line(self, answers: dict[str, Any]) -> tuple[str, dict[str, str]] | None:
         """Return the form error, unless the line opens and any displays it had answer."""
         await self._async_abort_if_in_use()
-        subentries = self._moving.subentries.values() if self._moving else ()
+        subentries = self._moving.get_subentries_of_type(SUBENTRY_DISPLAY) if self._moving else ()
         set_ids = [subentry.data[CONF_SET_ID] for subentry in subentries]
         try:
             async with async_use_line(self.hass, self.target) as line:

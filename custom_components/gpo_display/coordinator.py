@@ -8,16 +8,28 @@ from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.const import CONF_DEVICE
 from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 
-from .const import CONF_KEEP_CLOCKS, CONF_NUMBER, CONF_POLL_INTERVAL, DOMAIN, LOGGER
+from .const import (
+    CONF_KEEP_CLOCKS,
+    CONF_NUMBER,
+    CONF_POLL_INTERVAL,
+    DOMAIN,
+    LOGGER,
+    SUBENTRY_DISPLAY,
+    SUBENTRY_WALL,
+)
 from .runtime import options
 from .runtime.attention import Attention
 from .runtime.clock_keeper import ClockKeeper
 from .runtime.device import DisplayDevice
+from .runtime.lines import SIGNAL_DISPLAYS_CHANGED, loaded_lines
 from .runtime.memory import Memory
 from .runtime.outages import OutageReporter
+from .runtime.saved import SavedSettings
 from .runtime.subentry import SubentryDevice
+from .runtime.wall import WallDevice
 from .sicp.line import Line
 from .sicp.polling import Health, PolledDisplays
 from .sicp.protocol import public_name
@@ -57,6 +69,9 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         self.line = Line(entry.data[CONF_DEVICE], options.timing(entry.options))
         self.polled = PolledDisplays(self.line, interval)
         self.devices: dict[str, DisplayDevice] = {}
+        self.walls: dict[str, WallDevice] = {}
+        self.on_new_wall: list[Callable[[WallDevice], None]] = []
+        self.saved = SavedSettings(hass, entry.entry_id)
         self.on_new_device: list[Callable[[DisplayDevice], None]] = []
         self.data = self.polled.health
         self._memory = Memory(hass, entry.entry_id)
@@ -82,12 +97,14 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
 
     @property
     def in_use(self) -> Sequence[SubentryDevice]:
-        """The enabled displays."""
-        return self.active
+        """The enabled displays and walls."""
+        return [*self.active, *(wall for wall in self.walls.values() if wall.enabled)]
 
     async def async_start(self) -> None:
         """Make the devices and begin polling. Waits for nothing on the wire."""
         await self._memory.async_load()
+        await self.saved.async_load()
+        loaded_lines(self.hass).append(self)
         await self.async_follow_subentries()
         self.polled.on_health.add(self._on_health)
         self.line.start()
@@ -118,26 +135,46 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
     @override
     async def async_shutdown(self) -> None:
         await super().async_shutdown()
+        for wall in self.walls.values():
+            wall.release()
+        if self in (lines := loaded_lines(self.hass)):
+            lines.remove(self)
+            async_dispatcher_send(self.hass, SIGNAL_DISPLAYS_CHANGED)
         await self.polled.close()
         self._outages.withdraw_issue()
         await self._memory.async_flush()
 
     async def async_follow_subentries(self) -> None:
-        """Add, change and remove displays to match the entry."""
+        """Add, change and remove displays and walls to match the entry."""
         self._register_line()
-        subentries = self.config_entry.subentries
-        for subentry in subentries.values():
+        entry, before = self.config_entry, self.active
+        for subentry in entry.get_subentries_of_type(SUBENTRY_DISPLAY):
             if (device := self.devices.get(subentry.subentry_id)) is None:
                 self._add_device(subentry)
             elif device.follow_subentry():
                 self.polled.refresh(device.display)
-        for device in [self.devices.pop(key) for key in self.devices.keys() - subentries.keys()]:
-            while device.on_remove:
-                device.on_remove.pop()()
+        for subentry in entry.get_subentries_of_type(SUBENTRY_WALL):
+            if wall := self.walls.get(subentry.subentry_id):
+                wall.follow_subentry()
+            else:
+                self.walls[subentry.subentry_id] = wall = WallDevice(self, subentry)
+                for add_entities in self.on_new_wall:
+                    add_entities(wall)
+        for key in self.walls.keys() - entry.subentries.keys():
+            self.walls.pop(key).release()
+        for device in [
+            self.devices.pop(key) for key in self.devices.keys() - entry.subentries.keys()
+        ]:
+            device.release()
             await self.polled.remove(device.display)
+            await self.saved.async_update({}, self.devices)
         self.attention.on_change.notify()
+        if self.active != before:
+            async_dispatcher_send(self.hass, SIGNAL_DISPLAYS_CHANGED)
 
     async def _async_follow_device(self, event: Event[dr.EventDeviceRegistryUpdatedData]) -> None:
+        for wall in self.walls.values():
+            wall.follow_device()
         for device in [d for d in self.devices.values() if d.device_id == event.data["device_id"]]:
             device.follow_device()
             if not device.enabled:
@@ -145,6 +182,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
             elif device.display not in self.polled.displays:
                 self.polled.add(device.display)
             self.attention.check_soon([device])
+            async_dispatcher_send(self.hass, SIGNAL_DISPLAYS_CHANGED)
 
     def _register_line(self) -> None:
         entry = self.config_entry

@@ -1,6 +1,6 @@
 """A display's main entity: power, source, volume and mute."""
 
-from typing import Final, override
+from typing import Any, Final, override
 
 from homeassistant.components.media_player import (
     MediaPlayerDeviceClass,
@@ -9,13 +9,15 @@ from homeassistant.components.media_player import (
     MediaPlayerState,
 )
 from homeassistant.components.media_player import MediaPlayerEntityFeature as Feature
+from homeassistant.const import ATTR_ENTITY_ID
 
 from .entities.base import DisplayEntity
 from .entities.platform import offering
+from .entities.wall import WallEntity
 from .errors import translated
 from .sicp.display import Display
 from .sicp.protocol import commands as c
-from .sicp.tasks import is_muted, set_mute, step_volume
+from .sicp.tasks import agreed, is_muted, set_mute, step_volume, wall_power
 
 # The line orders the work, and merges writes that pile up.
 PARALLEL_UPDATES = 0
@@ -116,4 +118,54 @@ class DisplayPlayer(DisplayEntity, MediaPlayerEntity):
             await set_mute(self.display, mute)
 
 
-async_setup_entry = offering({DisplayPlayer: [PLAYER]})
+class WallPlayer(WallEntity, MediaPlayerEntity):
+    """The power and source of all displays of a wall."""
+
+    commands = (c.POWER, c.SOURCE)
+    _attr_supported_features = Feature.TURN_ON | Feature.TURN_OFF | Feature.SELECT_SOURCE
+    _unrecorded_attributes = frozenset({"places", "columns"})
+
+    @property
+    @override
+    def state(self) -> MediaPlayerState | None:
+        return _STATES.get(wall_power(self.displays) or "")
+
+    @property
+    @override
+    def source(self) -> str | None:
+        source = agreed(self.displays, c.SOURCE)
+        return source and self.wall.members[0].source_label(source)
+
+    @property
+    @override
+    def source_list(self) -> list[str]:
+        return next((member.source_labels for member in self.wall.members), [])
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any]:
+        places = [
+            member and member.entity_id("media_player", PLAYER.key) for member in self.wall.places
+        ]
+        return {
+            ATTR_ENTITY_ID: list(filter(None, places)),
+            "places": places,
+            "columns": self.wall.columns,
+        }
+
+    @override
+    async def async_turn_on(self) -> None:
+        await self.async_write(c.ON)
+
+    @override
+    async def async_turn_off(self) -> None:
+        await self.async_write(c.OFF)
+
+    @override
+    async def async_select_source(self, source: str) -> None:
+        with translated(self.wall.name):
+            found = self.wall.members[0].find_source(source)
+        await self.async_write(found, c.SOURCE)
+
+
+async_setup_entry = offering({DisplayPlayer: [PLAYER], WallPlayer: [PLAYER]})

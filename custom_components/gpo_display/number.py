@@ -15,6 +15,7 @@ from homeassistant.util.unit_conversion import TemperatureDeltaConverter
 
 from .entities.base import DisplayEntity
 from .entities.platform import offering
+from .entities.wall import WallEntity
 from .sicp.protocol import Number
 
 PARALLEL_UPDATES = 0
@@ -27,13 +28,13 @@ _rarely_changed = partial(
     mode=NumberMode.BOX,
     native_step=1,
 )
+BRIGHTNESS: Final = NumberEntityDescription(
+    key="brightness",
+    native_unit_of_measurement=PERCENTAGE,
+    mode=NumberMode.SLIDER,
+    native_step=1,
+)
 NUMBERS: Final = (
-    NumberEntityDescription(
-        key="brightness",
-        native_unit_of_measurement=PERCENTAGE,
-        mode=NumberMode.SLIDER,
-        native_step=1,
-    ),
     *(
         _rarely_changed(
             key=key,
@@ -62,6 +63,10 @@ DIFFERENCES: Final = (
 )
 
 
+def _whole(value: float) -> float:
+    return round(value) if math.isfinite(value) else value
+
+
 class SettingNumber(DisplayEntity, NumberEntity):
     """A setting that is a whole number."""
 
@@ -88,7 +93,7 @@ class SettingNumber(DisplayEntity, NumberEntity):
 
     @override
     async def async_set_native_value(self, value: float) -> None:
-        await self.async_write(round(self._from_native(value)) if math.isfinite(value) else value)
+        await self.async_write(_whole(self._from_native(value)))
 
 
 class TemperatureDifference(SettingNumber):
@@ -117,4 +122,23 @@ class TemperatureDifference(SettingNumber):
         return TemperatureDeltaConverter.convert(value, unit, UnitOfTemperature.CELSIUS)
 
 
-async_setup_entry = offering({SettingNumber: NUMBERS, TemperatureDifference: DIFFERENCES})
+class WallBrightness(WallEntity, NumberEntity):
+    """The brightness of all displays of a wall."""
+
+    @property
+    @override
+    def native_value(self) -> float | None:
+        return cast(int | None, self.setting)
+
+    @override
+    async def async_set_native_value(self, value: float) -> None:
+        await self.async_write(_whole(value))
+
+
+async_setup_entry = offering(
+    {
+        SettingNumber: (BRIGHTNESS, *NUMBERS),
+        TemperatureDifference: DIFFERENCES,
+        WallBrightness: [BRIGHTNESS],
+    }
+)

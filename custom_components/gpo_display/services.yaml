@@ -1,5 +1,10 @@
+# An option's label shows when the frontend draws a form before it has our translations.
 set_video_wall:
   fields:
+    name:
+      example: Lobby wall
+      selector:
+        text:
     displays:
       required: true
       selector:
@@ -36,12 +41,25 @@ set_schedule:
       selector:
         select:
           translation_key: repeat
-          options: ["off", once, every_day, mon_fri, mon_sat, sat_sun, sun]
+          options:
+            - { value: "off", label: "Off" }
+            - { value: "once", label: "Once" }
+            - { value: "every_day", label: "Every day" }
+            - { value: "mon_fri", label: "Monday to Friday" }
+            - { value: "mon_sat", label: "Monday to Saturday" }
+            - { value: "sat_sun", label: "Saturday and Sunday" }
+            - { value: "sun", label: "Sunday" }
     source:
       selector:
         select:
           translation_key: source
-          options: [component, pc, hdmi1, hdmi2, av, dmp]
+          options:
+            - { value: "component", label: "Component" }
+            - { value: "pc", label: "PC (VGA)" }
+            - { value: "hdmi1", label: "HDMI 1" }
+            - { value: "hdmi2", label: "HDMI 2" }
+            - { value: "av", label: "AV" }
+            - { value: "dmp", label: "Media player (DMP)" }
     volume:
       selector:
         number: { min: 0, max: 100, unit_of_measurement: "%" }
@@ -52,11 +70,26 @@ export_settings:
 apply_settings:
   target: *displays
   fields:
+    copy_from:
+      selector:
+        device:
+          filter: { integration: gpo_display }
+          entity: { domain: sensor, device_class: enum }
     settings:
-      required: true
       example: "{version: 1, settings: {brightness: 70, source: hdmi1}}"
       selector:
         object:
+
+save_settings:
+  target: *displays
+
+restore_settings:
+  target: *displays
+  fields:
+    dry_run:
+      default: false
+      selector:
+        boolean:
 
 send_command:
   target: *displays
@@ -70,7 +103,9 @@ send_command:
       selector:
         select:
           translation_key: mode
-          options: [read, write]
+          options:
+            - { value: "read", label: "Read" }
+            - { value: "write", label: "Write" }
     data:
       example: '"-ON"'
       selector:

@@ -1,8 +1,9 @@
 """Settings that are on or off, and the power of a whole line."""
 
 import asyncio
+from contextlib import AsyncExitStack
 from functools import partial
-from typing import Any, Final, override
+from typing import Any, Final, cast, override
 
 from homeassistant.components.switch import SwitchEntity, SwitchEntityDescription
 from homeassistant.const import EntityCategory
@@ -12,6 +13,7 @@ from .actions.targets import devices_in, only_by_area
 from .coordinator import LineCoordinator
 from .entities.base import DisplayEntity, LineEntity
 from .entities.platform import offering
+from .entities.wall import WallEntity
 from .errors import raise_failures, translated
 from .runtime.calls import Calls
 from .runtime.device import DisplayDevice
@@ -22,12 +24,15 @@ PARALLEL_UPDATES = 0
 
 
 ALL_DISPLAYS: Final = SwitchEntityDescription(key="all_displays")
+ONE_PICTURE: Final = SwitchEntityDescription(key="video_wall")
 _setting = partial(SwitchEntityDescription, entity_category=EntityCategory.CONFIG)
 SWITCHES: Final = (
     _setting(key="auto_dimming"),
     _setting(key="on_timer"),
     _setting(key="off_timer"),
     _setting(key="video_wall", entity_registry_enabled_default=False),
+    _setting(key="remote_lock", entity_registry_enabled_default=False),
+    _setting(key="keypad_lock", entity_registry_enabled_default=False),
 )
 
 
@@ -38,6 +43,23 @@ class SettingSwitch(DisplayEntity, SwitchEntity):
     @override
     def is_on(self) -> bool | None:
         return None if self.setting is None else bool(self.setting)
+
+    @override
+    async def async_turn_on(self, **kwargs: Any) -> None:
+        await self.async_write(True)
+
+    @override
+    async def async_turn_off(self, **kwargs: Any) -> None:
+        await self.async_write(False)
+
+
+class WallSwitch(WallEntity, SwitchEntity):
+    """One picture across a wall, or one on each display."""
+
+    @property
+    @override
+    def is_on(self) -> bool | None:
+        return cast(bool | None, self.setting)
 
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
@@ -94,7 +116,10 @@ class AllDisplays(LineEntity, SwitchEntity):
                     return
             # The wildcard would also reach a display that is disabled, or in another area.
             everyone = len(devices) == len(coordinator.devices)
-            async with self._one_at_a_time:
+            async with AsyncExitStack() as turn:
+                await turn.enter_async_context(self._one_at_a_time)
+                if on and coordinator.line.timing.power_on_stagger:
+                    await turn.aclose()  # It takes long, and an off must be able to cut it short.
                 outcome = await power_all(coordinator.line, displays, on=on, others_too=everyone)
         raise_failures(devices, outcome)
 
@@ -107,4 +132,6 @@ class AllDisplays(LineEntity, SwitchEntity):
         return [device for device in self.coordinator.active if device in meant]
 
 
-async_setup_entry = offering({SettingSwitch: SWITCHES, AllDisplays: [ALL_DISPLAYS]})
+async_setup_entry = offering(
+    {SettingSwitch: SWITCHES, AllDisplays: [ALL_DISPLAYS], WallSwitch: [ONE_PICTURE]}
+)

@@ -1,3 +1,4 @@
+# An option's label shows when the frontend draws a form before it has our translations.
 problem_started: &problem
   target:
     entity:
@@ -11,7 +12,11 @@ problem_started: &problem
           translation_key: problem
           multiple: true
           mode: list
-          options: [no_signal, overheating, not_answering, line_down]
+          options:
+            - { value: "no_signal", label: "No signal" }
+            - { value: "overheating", label: "Overheating" }
+            - { value: "not_answering", label: "Not answering" }
+            - { value: "line_down", label: "Line down" }
     for:
       required: true
       default: "00:00:00"

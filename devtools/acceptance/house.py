@@ -9,7 +9,6 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import EVENT_CALL_SERVICE
 from homeassistant.core import Context, Event, HomeAssistant, callback
 from homeassistant.helpers import area_registry as ar
-from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import floor_registry as fr
@@ -62,8 +61,11 @@ async def furnish(hass: HomeAssistant, entry: ConfigEntry, chain: EmulatedChain)
 
     @callback
     def note(event: Event) -> None:
-        called = set(cv.ensure_list(event.data["service_data"].get("entity_id")))
-        if called & _OTHER_DEVICES.keys() and event.data["domain"] != "homeassistant":
+        called = event.data["service_data"].get("entity_id") or ()
+        if (
+            any(other in called for other in _OTHER_DEVICES)
+            and event.data["domain"] != "homeassistant"
+        ):
             calls.append(f"{event.data['domain']}.{event.data['service']}")
 
     hass.bus.async_listen(EVENT_CALL_SERVICE, note)

@@ -2,29 +2,16 @@
 
 import argparse
 import asyncio
-import logging
 import sys
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
-from homeassistant import bootstrap, runner
-from homeassistant.const import __version__
-
-from ..configuration import free_port, prepare
+from ..inside import home_assistant
 from .emulators import Emulators
 from .measurements import Bench
 
 
-async def _measure(folder: Path, emulators: Emulators, minutes: float) -> list[str]:
-    runner.configure_event_loop(asyncio.get_running_loop())
-    hass = await bootstrap.async_setup_hass(runner.RuntimeConfig(str(folder), skip_pip=True))
-    assert hass
-    # Its log would bury the figures.
-    logging.disable(logging.WARNING)
-    await hass.async_start()
-    print(f"Home Assistant {__version__}, Python {sys.version.split()[0]}")
-    bench = Bench(hass, emulators)
-    try:
+async def _measure(emulators: Emulators, minutes: float) -> list[str]:
+    async with home_assistant() as hass:
+        bench = Bench(hass, emulators)
         await bench.bare_loop()
         await bench.scans()
         site = await bench.one_line()
@@ -32,9 +19,8 @@ async def _measure(folder: Path, emulators: Emulators, minutes: float) -> list[s
         await bench.burst(site)
         await bench.dead_displays(site)
         if minutes:
-            await bench.ten_lines(site, minutes)
-    finally:
-        await hass.async_stop()
+            await bench.ten_lines(site)
+            await bench.long_run(minutes)
     return bench.missed
 
 
@@ -47,9 +33,7 @@ def main() -> None:
     options = parser.parse_args()
     emulators = Emulators()
     try:
-        with TemporaryDirectory(prefix="gpo-bench-") as folder:
-            prepare(Path(folder), free_port())
-            missed = asyncio.run(_measure(Path(folder), emulators, options.minutes))
+        missed = asyncio.run(_measure(emulators, options.minutes))
     finally:
         emulators.stop()
     if missed:

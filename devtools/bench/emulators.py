@@ -4,20 +4,38 @@ import asyncio
 import multiprocessing
 from collections import Counter, defaultdict
 from contextlib import AsyncExitStack
+from dataclasses import dataclass
 from functools import partial
 from itertools import cycle
 from multiprocessing.connection import Connection
 from selectors import SelectSelector
 from typing import Any, Final
 
-from custom_components.gpo_display.sicp.emulator import EmulatedChain, EmulatedDisplay, TcpBridge
+from custom_components.gpo_display.sicp.emulator import (
+    Behaviour,
+    EmulatedChain,
+    EmulatedDisplay,
+    TcpBridge,
+)
 
-FAMILIES: Final = ("dk", "dn", "mk", "ts21")
+
+@dataclass(frozen=True)
+class LineKind:
+    """What a line is made of."""
+
+    name: str
+    count: int = 100
+    families: tuple[str, ...] = ("dk", "dn", "mk", "ts21")
+    traits: tuple[tuple[str, Any], ...] = ()
+
+    @property
+    def by_set_id(self) -> dict[int, str]:
+        """The family of each set ID."""
+        return dict(zip(range(1, self.count + 1), cycle(self.families)))
 
 
-def families(count: int) -> dict[int, str]:
-    """Return the family of each set ID of a line."""
-    return dict(zip(range(1, count + 1), cycle(FAMILIES)))
+HOT: Final = b"071"
+"""Within 10 °C of the emulator's shutdown temperature."""
 
 
 class _Lines:
@@ -31,8 +49,11 @@ class _Lines:
             lambda: defaultdict(Counter)
         )
 
-    async def add(self, count: int) -> str:
-        displays = (EmulatedDisplay(*pair) for pair in families(count).items())
+    async def add(self, kind: LineKind) -> str:
+        displays = (
+            EmulatedDisplay(*pair, Behaviour(**dict(kind.traits)))
+            for pair in kind.by_set_id.items()
+        )
         bridge = await self._stack.enter_async_context(
             TcpBridge(EmulatedChain(displays, paced=True))
         )
@@ -40,15 +61,25 @@ class _Lines:
         self._bridges[bridge.url] = bridge
         return bridge.url
 
-    def _note(self, url: str, request: bytes, _reply: bytes) -> None:
-        now = asyncio.get_running_loop().time()
-        if request[6:7] == b"R":
-            if before := self._asked_at.get((url, request)):
-                self._gaps[url][request[3:6].decode()][round(now - before, 1)] += 1
-            self._asked_at[url, request] = now
+    def _note(self, url: str, request: bytes, reply: bytes) -> None:
+        if request[6:7] != b"R" or not reply:
+            return
+        now, code = asyncio.get_running_loop().time(), request[3:6].decode()
+        names = [code, *(["power"] if code in ("PWS", "SGS") else [])]
+        if code == "TPS" and reply[7:10] == HOT:
+            names = ["hot"]
+        for name in names:
+            key = (url, request[:3] + name.encode() + request[10:])
+            if before := self._asked_at.get(key):
+                self._gaps[url][name][round(now - before, 1)] += 1
+            self._asked_at[key] = now
+
+    async def put(self, url: str, set_id: int, register: str, content: bytes) -> None:
+        """Change something at a display, as its remote or the weather would."""
+        self._bridges[url].chain[set_id].registers[register] = content
 
     async def gaps(self, url: str) -> dict[str, Counter[float]]:
-        """Return the times between reads of the same value, by code, and start anew."""
+        """Return the times between answered reads of the same value, and start anew."""
         return dict(self._gaps.pop(url, {}))
 
     async def switch_on(self, url: str) -> None:
@@ -87,11 +118,13 @@ class Emulators:
         context = multiprocessing.get_context("spawn")
         self._process = context.Process(target=_main, args=(theirs,), daemon=True)
         self._process.start()
+        self._one_at_a_time = asyncio.Lock()
 
     async def call(self, method: str, *arguments: object) -> Any:
         """Call a method of the lines."""
-        self._pipe.send((method, *arguments))
-        return await asyncio.to_thread(self._pipe.recv)
+        async with self._one_at_a_time:
+            self._pipe.send((method, *arguments))
+            return await asyncio.to_thread(self._pipe.recv)
 
     def stop(self) -> None:
         """End the process."""

@@ -2,26 +2,51 @@
 
 import asyncio
 import gc
+import random
 import sys
 from collections import Counter
 from contextlib import closing
+from functools import partial
 from statistics import median
 from time import perf_counter, process_time
 from typing import Final, NamedTuple
 from urllib.parse import urlsplit
 
 import psutil
-from homeassistant.core import HomeAssistant
+from homeassistant.core import Event, EventStateChangedData, HomeAssistant, callback
+from homeassistant.helpers.event import async_track_state_change_event
 
+from custom_components.gpo_display.sicp.emulator import Lacking
 from custom_components.gpo_display.sicp.line import Line
 from custom_components.gpo_display.sicp.tasks import scan
 
-from .emulators import Emulators
-from .site import Site, p95, wait_until
+from .emulators import HOT, Emulators, LineKind
+from .site import SETTINGS, Site, p95, wait_until
 
 EXCHANGE_SECONDS: Final = 26 * 10 / 9600
+_UNTIL_STEADY_SECONDS: Final = 15
 _DEAD: Final = list(range(5, 101, 10))
-_CLASSES: Final = {"power": "PWS", "source": "MIS", "temperature": "TPS", "brightness": "DIS"}
+_MIXED: Final = LineKind("mixed")
+_SLOW_HABITS: Final = (
+    ("pause", 0.07),
+    ("power_ack_delay", 2.5),
+    ("source_ack_delay", 2),
+    ("lacking", Lacking.IGNORED),
+)
+# Each kind of line, and whether the targets of freshness are meant for it.
+_WATCHED: Final = {
+    _MIXED: True,
+    LineKind("all dk", families=("dk",)): True,
+    LineKind("10 displays", 10): False,
+    LineKind("50 ms replies", traits=(("reply_delay", 0.05),)): False,
+    LineKind("slow habits", traits=_SLOW_HABITS): False,
+}
+# What the emulator times, and the target for its median in seconds.
+_CLASSES: Final = {
+    "power": ("power", 5), "signal": ("SGS", 10), "source": ("MIS", 27), "volume": ("VOS", 27),
+    "temperature": ("TPS", 83), "temperature when hot": ("hot", 15), "brightness": ("DIS", 180),
+    "auto dimming": ("ADS", None), "timers": ("FTS", None),
+}  # fmt: skip
 
 
 class Memory(NamedTuple):
@@ -64,12 +89,12 @@ class Bench:
         label = f"{what}, p95 of {len(latencies)}"
         self.report(label, p95(latencies) / EXCHANGE_SECONDS, "exchanges", most)
 
-    async def _site(self, count: int = 100) -> Site:
-        return Site(self._hass, await self._emulators.call("add", count), count)
+    async def _site(self, kind: LineKind = _MIXED) -> Site:
+        return Site(self._hass, await self._emulators.call("add", kind), kind)
 
     async def bare_loop(self) -> None:
         """Send and wait on a plain socket."""
-        address = urlsplit(await self._emulators.call("add", 100))
+        address = urlsplit(await self._emulators.call("add", _MIXED))
         reader, writer = await asyncio.open_connection(address.hostname, address.port)
         with closing(writer):
             began = perf_counter()
@@ -82,7 +107,7 @@ class Bench:
     async def scans(self) -> None:
         """Scan all set IDs, with family detection."""
         for count in (1, 100):
-            async with Line(await self._emulators.call("add", count)) as line:
+            async with Line(await self._emulators.call("add", LineKind("scan", count))) as line:
                 began = perf_counter()
                 assert len(await scan(line)) == count
                 self.report(f"Scan, {count} present", perf_counter() - began, "s", 20)
@@ -90,8 +115,7 @@ class Bench:
     async def one_line(self) -> Site:
         """Measure the first hundred displays, and their cost."""
         # One display first, so that what is loaded only once is not counted.
-        self._single = await self._site(1)
-        await self._single.set_up()
+        await (await self._site(LineKind("one", 1))).set_up()
         self._idle_cpu = await _cpu_share(30)
         self._idle_memory = Memory.now()
 
@@ -101,9 +125,10 @@ class Bench:
         self.report("Entry set-up returns", perf_counter() - began, "s")
         await wait_until(lambda: site.all_are("on"))
         self.report("Entry set-up, until all power states show", perf_counter() - began, "s", 5)
-        await asyncio.sleep(60)
+        await wait_until(site.all_have_values, 0.5)
+        await asyncio.sleep(_UNTIL_STEADY_SECONDS)
         self._cost_of_one_line = await self._cost("One line", 100)
-        self._report_p95("Volume command while polling", await site.volume_latencies(60), 2.5)
+        self._report_p95("Volume command while polling", await site.volume_latencies(60), 2.2)
         return site
 
     async def _cost(self, what: str, count: int, most: tuple[float, ...] = ()) -> tuple[float, ...]:
@@ -150,44 +175,101 @@ class Bench:
         await self._emulators.call("kill", site.url, _DEAD)
         dying = await site.volume_latencies(20, _DEAD)
         dead = await site.volume_latencies(90, _DEAD)
-        self._report_p95("10 dead: command in the first 20 s", dying, None)
+        self._report_p95("10 dead: command in the first 20 s", dying, 6)
         self._report_p95("10 dead: command in the next 90 s", dead, 3)
         self._report_p95("10 dead: both together", dying + dead, 3)
         await self._emulators.call("kill", site.url, [])
         await wait_until(lambda: site.all_are("on"))
 
-    async def ten_lines(self, first: Site, minutes: float) -> None:
-        """Measure a thousand displays, then leave them to run."""
+    async def ten_lines(self, first: Site) -> None:
+        """Measure a thousand displays."""
         sites = [first]
         for _ in range(9):
             sites.append(await self._site())
             await sites[-1].set_up()
-        await asyncio.sleep(60)
+        await wait_until(sites[-1].all_have_values, 0.5)
+        await asyncio.sleep(_UNTIL_STEADY_SECONDS)
         await self._cost("Ten lines", 1000, self._cost_of_one_line)
         runs = await asyncio.gather(*(site.volume_latencies(60) for site in sites))
         self._report_p95("Ten lines: volume command", [s for run in runs for s in run], 2.5)
 
-        ten = await self._site(10)
-        await ten.set_up()
-        watched = {1: self._single, 10: ten, 100: sites[-1]}
-        await asyncio.sleep(30)
-        for site in watched.values():
+    async def long_run(self, minutes: float) -> None:
+        """Add a line of each kind beside the ten, and see how fresh its values are."""
+        sites, filling = [], []
+        for kind in _WATCHED:
+            sites.append(site := await self._site(kind))
+            await self._emulators.call("put", site.url, 1, "TPS", HOT)
+            began = perf_counter()
+            await site.set_up()
+            filling.append(asyncio.create_task(self._first_fill(site, began)))
+            await asyncio.sleep(10)
+        lost: Counter[str] = Counter()
+
+        @callback
+        def note(event: Event[EventStateChangedData]) -> None:
+            if (state := event.data["new_state"]) and state.state == "unavailable":
+                lost.update(site.url for site in sites if state.entity_id in site.players.values())
+
+        stop = async_track_state_change_event(
+            self._hass, [player for site in sites for player in site.players.values()], note
+        )
+        # The first part lets each setting be read once, which fills its records.
+        await asyncio.sleep(10 * minutes)
+        for site in sites:
             await self._emulators.call("gaps", site.url)
-        # The first half lets each setting be read once, which fills its records.
-        await asyncio.sleep(30 * minutes)
+        await asyncio.sleep(20 * minutes)
         before = Memory.now()
         await asyncio.sleep(30 * minutes)
         after = Memory.now()
+        await asyncio.gather(*filling)
         span = f"over the last {minutes / 2:g} of {minutes:g} minutes"
         self.report(f"Allocations {span}", 100 * (after.blocks / before.blocks - 1), "%", 0.5)
         self.report(
             f"Resident memory {span}", 100 * (after.kilobytes / before.kilobytes - 1), "%", 2
         )
-        for count, site in watched.items():
-            self._report_freshness(count, await self._emulators.call("gaps", site.url))
+        for site in sites:
+            self._report_freshness(site.kind, await self._emulators.call("gaps", site.url))
+        latencies = await asyncio.gather(*(site.volume_latencies(30) for site in sites))
+        for site, found in zip(sites, latencies, strict=True):
+            self._report_p95(f"{site.kind.name}: volume command", found, None)
+            self.report(f"{site.kind.name}: displays declared lost", lost[site.url], "", 0)
+        stop()
+        targeted = [site for site in sites if _WATCHED[site.kind]]
+        await asyncio.gather(*map(self._next_change, targeted))
+        for site in targeted:
+            await self._hass.config_entries.async_reload(site.entry.entry_id)
+            self.report(
+                f"{site.kind.name}: settings missing straight after a reload",
+                not site.all_have_values(SETTINGS),
+                "",
+                0,
+            )
 
-    def _report_freshness(self, count: int, gaps: dict[str, Counter[float]]) -> None:
-        for name, code in _CLASSES.items():
+    async def _first_fill(self, site: Site, began: float) -> None:
+        await wait_until(site.all_have_values, 1)
+        self.report(
+            f"{site.kind.name}: until every entity has a value",
+            perf_counter() - began,
+            "s",
+            120 if _WATCHED[site.kind] else None,
+        )
+
+    async def _next_change(self, site: Site) -> None:
+        """Change one display's source at the display, again and again."""
+        delays, chance = [], random.Random(0)
+        for code, source in [(b"HD2", "hdmi2"), (b"HD1", "hdmi1")] * 5:
+            began = perf_counter()
+            await self._emulators.call("put", site.url, 50, "MIN", code)
+            await wait_until(partial(site.shows, 50, source))
+            delays.append(perf_counter() - began)
+            await asyncio.sleep(chance.uniform(0, 3))
+        self.report(
+            f"{site.kind.name}: next change of source seen, worst of 9", max(delays[1:]), "s", 5
+        )
+
+    def _report_freshness(self, kind: LineKind, gaps: dict[str, Counter[float]]) -> None:
+        for name, (code, most) in _CLASSES.items():
             if seen := list(gaps.get(code, Counter()).elements()):
-                label = f"{count} displays: {name} read every (longest {max(seen):g} s)"
-                self.report(label, median(seen), "s")
+                label = f"{kind.name}: {name} read every (longest {max(seen):g} s)"
+                # Home Assistant's own ticks wander by a few hundredths of a second.
+                self.report(label, round(median(seen)), "s", most if _WATCHED[kind] else None)

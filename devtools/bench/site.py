@@ -2,25 +2,27 @@
 
 import asyncio
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from statistics import quantiles
 from time import perf_counter
-from types import MappingProxyType
-from typing import Any
+from typing import Final
 
-from homeassistant.config_entries import ConfigEntry, ConfigSubentryData
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 
 from .. import DOMAIN
-from .emulators import families
+from ..inside import line_entry
+from .emulators import LineKind
+
+SETTINGS: Final = ("number", "select", "switch", "time")
+_WITH_VALUES: Final = (*SETTINGS, "binary_sensor", "media_player", "sensor")
 
 
-async def wait_until(condition: Callable[[], bool]) -> None:
-    """Look every 20 ms, for two minutes at most."""
-    async with asyncio.timeout(120):
+async def wait_until(condition: Callable[[], bool], step: float = 0.02) -> None:
+    """Look at each step, for a quarter of an hour at most."""
+    async with asyncio.timeout(900):
         while not condition():  # noqa: ASYNC110
-            await asyncio.sleep(0.02)
+            await asyncio.sleep(step)
 
 
 def p95(samples: list[float]) -> float:
@@ -31,30 +33,12 @@ def p95(samples: list[float]) -> float:
 class Site:
     """A config entry and its media players."""
 
-    def __init__(self, hass: HomeAssistant, url: str, count: int) -> None:
+    def __init__(self, hass: HomeAssistant, url: str, kind: LineKind) -> None:
         self.hass = hass
         self.url = url
+        self.kind = kind
         self.players: dict[int, str] = {}
-        self.entry: ConfigEntry[Any] = ConfigEntry(
-            domain=DOMAIN,
-            title=url,
-            data={"device": url},
-            options={},
-            source="user",
-            unique_id=None,
-            version=1,
-            minor_version=1,
-            discovery_keys=MappingProxyType({}),
-            subentries_data=[
-                ConfigSubentryData(
-                    data={"set_id": set_id, "family": family},
-                    subentry_type="display",
-                    title=f"Display {set_id}",
-                    unique_id=str(set_id),
-                )
-                for set_id, family in families(count).items()
-            ],
-        )
+        self.entry = line_entry(url, kind.by_set_id)
 
     async def set_up(self) -> None:
         """Add the entry."""
@@ -67,6 +51,21 @@ class Site:
     def all_are(self, state: str) -> bool:
         """Whether every display shows this state."""
         return all(self.hass.states.is_state(player, state) for player in self.players.values())
+
+    def shows(self, set_id: int, source: str) -> bool:
+        """Whether a display's player shows this source."""
+        state = self.hass.states.get(self.players[set_id])
+        return bool(state and state.attributes.get("source") == source)
+
+    def all_have_values(self, domains: Container[str] = _WITH_VALUES) -> bool:
+        """Whether every enabled entity of these platforms shows a value."""
+        entries = er.async_entries_for_config_entry(er.async_get(self.hass), self.entry.entry_id)
+        states = (
+            self.hass.states.get(e.entity_id)
+            for e in entries
+            if e.domain in domains and not e.disabled
+        )
+        return all(state and state.state not in ("unknown", "unavailable") for state in states)
 
     async def call(self, service: str, set_ids: list[int], **data: object) -> float:
         """Call a media player action, and return the seconds until it was acknowledged."""

@@ -28,8 +28,8 @@ def our_log(caplog):
 
 
 def checked(flow):
-    of_display = isinstance(flow["handler"], tuple)
-    texts = TEXTS["config_subentries"]["display"] if of_display else TEXTS["config"]
+    of_subentry = isinstance(flow["handler"], tuple)
+    texts = TEXTS["config_subentries"][flow["handler"][1]] if of_subentry else TEXTS["config"]
     return check_flow_texts(flow, texts)
 
 
@@ -55,7 +55,7 @@ class Rig:
     async def answer_segcp(self):
         self._monkeypatch.setattr(finding, "SEGCP_PORT", await self.bridge.segcp.start(0))
 
-    async def load(self, families=None, options=None, settle=10, **entry):
+    async def load(self, families=None, options=None, settle=10, prefix="display", **entry):
         """Set up an entry for the wired chain."""
         families = families or {display.set_id: display.family for display in self.chain.displays}
         self.entry = MockConfigEntry(
@@ -65,9 +65,9 @@ class Rig:
             options=options or {},
             subentries_data=[
                 {
-                    "subentry_id": f"display{set_id}",
+                    "subentry_id": f"{prefix}{set_id}",
                     "subentry_type": "display",
-                    "title": f"Display {set_id}",
+                    "title": f"{prefix.title()} {set_id}",
                     "unique_id": str(set_id),
                     "data": {"set_id": set_id, "family": family},
                 }

@@ -17,7 +17,8 @@ ICONS = json.loads((INTEGRATION / "icons.json").read_bytes())
 NOT_RAISED = {
     "invalid_set_ids", "invalid_host", "invalid_port", "invalid_target", "not_alone", "not_a_date",
     "use_set_id", "unusable_file", "invalid_rate", "invalid_broadcast", "nothing_found",
-    "garbled", *BridgeProblem,
+    "garbled", "not_in_file", *(reason for reason in MESSAGES if reason.startswith("roster_")),
+    *BridgeProblem,
 }  # fmt: skip
 
 
@@ -56,7 +57,7 @@ async def test_actions_and_fields(rig, hass):
         for field in described[name]["fields"].values():
             if select := field["selector"].get("select"):
                 options = TEXTS["selector"][select["translation_key"]]["options"]
-                assert set(select["options"]) <= set(options)
+                assert all(options[o["value"]] == o["label"] for o in select["options"])
 
 
 def test_errors():

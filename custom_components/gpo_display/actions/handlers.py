@@ -18,10 +18,10 @@ from homeassistant.helpers.service import async_register_admin_service, verify_d
 from homeassistant.helpers.typing import VolDictType
 
 from ..const import DOMAIN, LOGGER
-from ..errors import invalid, raise_failures, shown_error, translated
+from ..errors import invalid, raise_failures, translated
+from ..runtime.lines import active_devices
 from ..sicp.display import Display
-from ..sicp.protocol import BadValueError, Choice
-from ..sicp.protocol import commands as c
+from ..sicp.protocol import Choice
 from ..sicp.tasks import (
     TIMERS,
     Schedule,
@@ -32,10 +32,12 @@ from ..sicp.tasks import (
     raw_request,
     send_raw,
     set_schedule,
-    set_video_wall,
+    settings_to_copy,
 )
 from ..texts import escape, text
-from .targets import active_devices, devices_by_id, targeted_device, targeted_devices
+from .saving import async_restore_settings, async_save_settings
+from .targets import devices_by_id, targeted_device, targeted_devices
+from .walls import async_set_video_wall
 
 _SCHEDULE_FIELDS: Final = ("on_time", "off_time", "repeat", "source", "volume")
 
@@ -43,6 +45,7 @@ _MODES: Final = Choice({"read": b"R", "write": b"W"})
 _WALL_SCHEMA: Final = vol.Schema(
     {
         vol.Required("displays"): vol.All(cv.ensure_list, [cv.string]),
+        vol.Optional("name"): cv.string,
         vol.Required("columns"): cv.match_all,
         vol.Optional("edge_horizontal"): cv.match_all,
         vol.Optional("edge_vertical"): cv.match_all,
@@ -64,12 +67,17 @@ def _with_target(fields: VolDictType) -> vol.Schema:
 def async_setup_services(hass: HomeAssistant) -> None:
     """Register the actions."""
     schedule_schema = _with_target({vol.Optional(name): cv.match_all for name in _SCHEDULE_FIELDS})
-    apply_schema = _with_target({vol.Required("settings"): cv.match_all})
+    apply_schema = _with_target(
+        {vol.Optional("settings"): cv.match_all, vol.Optional("copy_from"): cv.string}
+    )
+    restore_schema = _with_target({vol.Optional("dry_run", default=False): cv.boolean})
     for name, handler, schema, response in (
-        ("set_video_wall", _set_video_wall, _WALL_SCHEMA, SupportsResponse.NONE),
+        ("set_video_wall", async_set_video_wall, _WALL_SCHEMA, SupportsResponse.NONE),
         ("set_schedule", _set_schedule, schedule_schema, SupportsResponse.OPTIONAL),
         ("export_settings", _export_settings, _with_target({}), SupportsResponse.ONLY),
         ("apply_settings", _apply_settings, apply_schema, SupportsResponse.OPTIONAL),
+        ("save_settings", async_save_settings, _with_target({}), SupportsResponse.OPTIONAL),
+        ("restore_settings", async_restore_settings, restore_schema, SupportsResponse.OPTIONAL),
     ):
         hass.services.async_register(
             DOMAIN, name, verify_domain_control(DOMAIN)(handler), schema, response
@@ -106,27 +114,6 @@ async def _write_each(
     return {"displays": reports}
 
 
-async def _set_video_wall(call: ServiceCall) -> ServiceResponse:
-    devices = devices_by_id(call.hass, call.data["displays"])
-    for device in devices:
-        if not device.display.has(c.WALL_POSITION):
-            raise shown_error(
-                BadValueError(
-                    "wall_family", set_id=device.display.set_id, family=device.display.family.key
-                ),
-                device,
-            )
-    with translated(_name_of(call)):
-        outcome = await set_video_wall(
-            [device.display for device in devices],
-            call.data["columns"],
-            call.data.get("edge_horizontal"),
-            call.data.get("edge_vertical"),
-        )
-    raise_failures(devices, outcome)
-    return None
-
-
 async def _set_schedule(call: ServiceCall) -> ServiceResponse:
     with translated(_name_of(call)):
         schedule = Schedule.parse(**{f: call.data[f] for f in _SCHEDULE_FIELDS if f in call.data})
@@ -161,9 +148,19 @@ async def _export_settings(call: ServiceCall) -> ServiceResponse:
 
 
 async def _apply_settings(call: ServiceCall) -> ServiceResponse:
-    with translated(_name_of(call)):
-        values = parse_settings(call.data["settings"])
-    return await _write_each(call, lambda display: apply_settings(display, values))
+    if ("settings" in call.data) == ("copy_from" in call.data):
+        raise invalid("settings_or_copy")
+    model = None
+    if "settings" in call.data:
+        with translated(_name_of(call)):
+            values = parse_settings(call.data["settings"])
+    else:
+        (model,) = devices_by_id(call.hass, [call.data["copy_from"]])
+        with translated(model):
+            values = await settings_to_copy(model.display)
+    return await _write_each(
+        call, lambda d: apply_settings(d, {} if model and d is model.display else values)
+    )
 
 
 async def _send_command(call: ServiceCall) -> ServiceResponse:

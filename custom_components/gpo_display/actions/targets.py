@@ -12,24 +12,13 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.target import TargetSelection, async_extract_referenced_entity_ids
 
 from ..const import DOMAIN, SUBENTRY_DISPLAY
-from ..coordinator import GpoConfigEntry, LineCoordinator
 from ..errors import invalid
 from ..runtime.device import DisplayDevice
+from ..runtime.lines import active_devices, loaded_lines
 from ..sicp.protocol import quote
 
 _PLAYER: Final = "media_player"
 _EXCLUDE: Final = "exclude"
-
-
-def loaded_lines(hass: HomeAssistant) -> list[LineCoordinator]:
-    """Return the coordinator of each line that is running."""
-    entries: list[GpoConfigEntry] = hass.config_entries.async_loaded_entries(DOMAIN)
-    return [entry.runtime_data for entry in entries]
-
-
-def active_devices(hass: HomeAssistant) -> dict[str, DisplayDevice]:
-    """Return every display that can be written to, by device ID."""
-    return {device.device_id: device for line in loaded_lines(hass) for device in line.active}
 
 
 def _not_a_display(hass: HomeAssistant, device_or_entity_id: str) -> ServiceValidationError:
@@ -80,7 +69,6 @@ def devices_in(hass: HomeAssistant, target: Mapping[str, Any]) -> list[DisplayDe
             found.add(players[device])
     # Once more, so that Home Assistant takes what is excluded out of the groups' members too.
     found = _entities_in(hass, {ATTR_ENTITY_ID: list(found), _EXCLUDE: target.get(_EXCLUDE)})
-    found -= _with_members(hass, TargetSelection(target.get(_EXCLUDE) or {}).entity_ids)
     return [device for device, player in players.items() if player in found]
 
 

@@ -15,7 +15,9 @@ from homeassistant.helpers.entity_platform import (
 from ..const import DOMAIN
 from ..coordinator import GpoConfigEntry
 from ..runtime.device import DisplayDevice
+from ..runtime.wall import WallDevice
 from .base import DisplayEntity, GpoEntity, LineEntity
+from .wall import WallEntity
 
 type Offer = Mapping[type[GpoEntity], Iterable[EntityDescription]]
 
@@ -62,11 +64,25 @@ def offering(
             for kind, description in kinds
             if issubclass(kind, LineEntity)
         )
+
+        def add_wall(wall: WallDevice) -> None:
+            add_entities(
+                [
+                    kind(coordinator, wall, description)
+                    for kind, description in kinds
+                    if issubclass(kind, WallEntity)
+                ],
+                config_subentry_id=wall.id,
+            )
+
         coordinator.on_new_device.append(follow)
         for device in list(coordinator.devices.values()):
             if device.id in coordinator.devices:
                 follow(device)
             # A hundred displays' entities take a second to make, and the line must run meanwhile.
             await asyncio.sleep(0)
+        coordinator.on_new_wall.append(add_wall)
+        for wall in coordinator.walls.values():
+            add_wall(wall)
 
     return async_setup_entry

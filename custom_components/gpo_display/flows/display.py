@@ -27,12 +27,13 @@ from ..const import (
     CONF_HIDDEN_SOURCES,
     CONF_SET_ID,
     CONF_SOURCE_NAMES,
+    SUBENTRY_DISPLAY,
 )
 from ..errors import describe
 from ..sicp.display import Display
 from ..sicp.protocol import FAMILIES, SET_IDS, BadValueError, Family, NotAloneError, SicpError
 from ..sicp.protocol import commands as c
-from ..sicp.tasks import check_alone, write_set_id
+from ..sicp.tasks import check_alone, is_usable_name, write_set_id
 from ..texts import escape
 from . import sources
 from .finding import FAMILY_SELECTOR, FindingSteps, line_numbers
@@ -61,7 +62,10 @@ class DisplayFlow(FindingSteps[SubentryFlowResult], ConfigSubentryFlow):
 
     @override
     def known_set_ids(self) -> Collection[int]:
-        return {subentry.data[CONF_SET_ID] for subentry in self._get_entry().subentries.values()}
+        return {
+            subentry.data[CONF_SET_ID]
+            for subentry in self._get_entry().get_subentries_of_type(SUBENTRY_DISPLAY)
+        }
 
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Add displays, by set ID or by a scan."""
@@ -131,7 +135,7 @@ class DisplayFlow(FindingSteps[SubentryFlowResult], ConfigSubentryFlow):
         errors = {}
         if user_input is not None:
             name, set_id = user_input[CONF_NAME].strip(), user_input[CONF_SET_ID]
-            if not sources.is_usable_name(name):
+            if not is_usable_name(name):
                 errors[CONF_NAME] = "invalid_name"
             if self._is_another_displays(set_id):
                 errors[CONF_SET_ID] = "set_id_in_use"

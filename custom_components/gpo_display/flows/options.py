@@ -16,6 +16,7 @@ from ..const import (
     CONF_COMMAND_GAP,
     CONF_KEEP_CLOCKS,
     CONF_POLL_INTERVAL,
+    CONF_POWER_ON_STAGGER,
     CONF_REPLY_TIMEOUT,
     CONF_WARM_UP,
 )
@@ -39,6 +40,7 @@ _SELECTORS: Final[dict[str, Any]] = {
     CONF_REPLY_TIMEOUT: _seconds(0.1, 3, 0.05),
     CONF_COMMAND_GAP: _seconds(0, 1, 0.01),
     CONF_WARM_UP: _seconds(0, 120, 1),
+    CONF_POWER_ON_STAGGER: _seconds(0, 60, 0.1),
     CONF_KEEP_CLOCKS: BooleanSelector(),
 }
 

@@ -16,8 +16,8 @@ from homeassistant.helpers.selector import (
 from ..const import CONF_ADDED_SOURCES, CONF_HIDDEN_SOURCES
 from ..sicp.protocol import BadValueError, Family, fold
 from ..sicp.protocol import commands as c
+from ..sicp.tasks import is_usable_name
 
-_LONGEST_NAME: Final = 50
 # A select in one of these states would look broken.
 _RESERVED: Final = ("unknown", "unavailable")
 
@@ -67,8 +67,3 @@ def check_names(names: Mapping[str, str], sources: list[str]) -> dict[str, str]:
         elif meanings.intersection(sources) - {source}:
             errors[source] = "name_in_use"
     return errors
-
-
-def is_usable_name(name: str) -> bool:
-    """Whether text will do as the name of a display or a source."""
-    return 0 < len(name) <= _LONGEST_NAME and name.isprintable()

@@ -7,6 +7,7 @@ from ..const import (
     CONF_COMMAND_GAP,
     CONF_KEEP_CLOCKS,
     CONF_POLL_INTERVAL,
+    CONF_POWER_ON_STAGGER,
     CONF_REPLY_TIMEOUT,
     CONF_WARM_UP,
 )
@@ -18,6 +19,7 @@ _DEFAULTS: Final[Mapping[str, Any]] = {
     CONF_REPLY_TIMEOUT: Timing().reply_timeout,
     CONF_COMMAND_GAP: Timing().command_gap,
     CONF_WARM_UP: Timing().warm_up,
+    CONF_POWER_ON_STAGGER: Timing().power_on_stagger,
     CONF_KEEP_CLOCKS: False,
 }
 
@@ -34,4 +36,5 @@ def timing(options: Mapping[str, Any]) -> Timing:
         reply_timeout=chosen[CONF_REPLY_TIMEOUT],
         command_gap=chosen[CONF_COMMAND_GAP],
         warm_up=chosen[CONF_WARM_UP],
+        power_on_stagger=chosen[CONF_POWER_ON_STAGGER],
     )

@@ -49,6 +49,11 @@ class SubentryDevice:
             domain, DOMAIN, f"{self.id}_{key}"
         )
 
+    def release(self) -> None:
+        """Undo whatever follows it."""
+        while self.on_remove:
+            self.on_remove.pop()()
+
     def follow_device(self) -> None:
         """Take over a name that the user gave the device."""
         device = dr.async_get(self.coordinator.hass).async_get(self.device_id)

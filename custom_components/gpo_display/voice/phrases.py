@@ -17,9 +17,10 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import floor_registry as fr
 from homeassistant.helpers import intent
 
-from ..actions.targets import area_id, loaded_lines
+from ..actions.targets import area_id
 from ..const import DOMAIN
 from ..runtime.device import DisplayDevice
+from ..runtime.lines import loaded_lines
 from ..runtime.subentry import SubentryDevice
 from .language import Language, tidy
 

@@ -10,7 +10,8 @@ from datetime import datetime
 import pytest
 
 from custom_components.gpo_display.sicp.cli import output
-from custom_components.gpo_display.sicp.emulator import Manner
+from custom_components.gpo_display.sicp.emulator import EmulatedDisplay, Manner
+from tests.virtual_time import now
 from tests.wires import writes
 
 
@@ -264,3 +265,56 @@ def test_long_commands_show_progress(cli, monkeypatch, words):
     cli.wire(*["dk"] * 4)
     cli(*words)
     assert len(shares) >= 4 and shares == sorted(shares) and shares[-1] == 1
+
+
+@pytest.mark.parametrize("style", [(), ("--json",)])
+def test_one_file_for_many_displays(cli, tmp_path, style):
+    chain = cli.wire(*["dk", "dn", "mk", "ts21"] * 24, "mk_diamond")
+    chain[2].registers["DIM"] = b"033"
+    file = tmp_path / "site"
+    cli("export", "--id", "all", "--output", file, *style)
+    saved, before = file.read_text(), chain[2].registers
+    chain.displays[1] = EmulatedDisplay(2, "dn")
+    chain[2].registers["PWR"] = b"OFF"
+    assert (
+        "display 2: the display is in standby"
+        in cli("export", "--id", "1-2", "--output", file, *style, code=1).stderr
+    )
+    assert file.read_text() == saved
+    chain[2].registers["PWR"] = b"-ON"
+    assert "80 -> 33" in cli("apply", file, "--id", "1-2", "--dry-run").stdout
+    assert len(cli.json("apply", file)["displays"]) == 97
+    assert (writes(chain), chain[2].registers) == ([b"002DIMW0330"], before)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("version: 3\ndisplays: {1: {volume: 1}}", "version 2, not '3'"),
+        ("displays: {1: {volume: 1}, 01: {volume: 2}}", "set ID 1 is given twice"),
+        ("displays: {1: {volume: 1}, 2: {volume: 101}}", "set ID 2:\ngpo-sicp: volume must"),
+        ("displays: {1: {volume: 1}}\n2: {volume: 1}", "expected exported settings"),
+        ("displays: {2: {volume: 1}}", "no settings for this set ID"),
+    ],
+)
+def test_a_bad_file_of_many_writes_nothing(cli, tmp_path, text, cause):
+    chain = cli.wire("dk", "dk")
+    (file := tmp_path / "site").write_text(text)
+    assert cause in cli("apply", file, "--id", 1, code=2).stderr
+    assert writes(chain) == []
+
+
+def test_identify_and_stagger(cli):
+    chain = cli.wire("dk", "dn")
+    cli("identify", "--id", "1-2")
+    assert [write[:3] + write[7:10] for write in writes(chain)] == [
+        b"001MEN",
+        b"001EXI",
+        b"002MEN",
+        b"002EXI",
+    ]
+    cli("set", "--id", "all", "power", "off")
+    times = []
+    chain.on_exchange = lambda request, _: b"PWRW" in request and times.append(now())
+    cli("set", "--id", "1-2", "power", "on", "--stagger", 3)
+    assert times[1] - times[0] >= 3

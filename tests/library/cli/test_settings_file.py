@@ -58,7 +58,7 @@ def test_a_legacy_code_page_in_a_comment(tmp_path):
         (b"#" * 1_000_001, "larger than 1 MB"),
         (b"[" * 100_000, "more than 5 levels"),
         (b"a: &a [1]\nb: [" + b"*a," * 21 + b"]", "more than 20 aliases"),
-        (b"[" + b"1," * 400_000 + b"]", "more than 1000 items"),
+        (b"[" + b"1," * 400_000 + b"]", "more than 10000 items"),
         (b"volume: &a [*a]", "recursive"),
         (b"volume: 1\nvolume: 2", "'volume' is given twice"),
         (b"volume: 1\nmute: [", "near line 2"),

@@ -19,6 +19,7 @@ for _command in (
     everyday.send,
     commissioning.scan_,
     commissioning.sync_clock_,
+    commissioning.identify_,
     commissioning.wall,
     commissioning.set_id,
     checking.check,

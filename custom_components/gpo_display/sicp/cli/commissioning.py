@@ -19,7 +19,16 @@ from ..protocol import (
     set_ids_in_order,
 )
 from ..protocol import commands as c
-from ..tasks import Outcome, check_alone, for_each, scan, set_video_wall, sync_clock, write_set_id
+from ..tasks import (
+    Outcome,
+    check_alone,
+    for_each,
+    scan,
+    set_video_wall,
+    show_itself,
+    sync_clock,
+    write_set_id,
+)
 from . import output
 from .everyday import show_values
 from .session import AsJson, Report, Session, SetIds, prepare
@@ -139,3 +148,16 @@ async def set_id(
     session.report(
         Outcome({display: {"old_set_id": old}}), lambda _: print(f"Set ID {old} is now {new}.")
     )
+
+
+async def identify_(session: Session, set_ids: SetIds = "1") -> None:
+    """Have displays show their menu for a few seconds, one after the other."""
+    in_turn = asyncio.Lock()
+
+    async def show(display: Display) -> Report:
+        async with in_turn:
+            output.note(f"Set ID {display.set_id} ...")
+            await show_itself(display)
+        return {}
+
+    session.report(await session.on_each(set_ids, show, [c.REMOTE]), lambda _: None)

@@ -55,6 +55,9 @@ class Session:
     timeout: Annotated[float, seconds("Reply time-out.", 0.05, 10)] = _DEFAULT.reply_timeout
     gap: Annotated[float, seconds("Gap between commands.", 0, 10)] = _DEFAULT.command_gap
     warm_up: Annotated[float, seconds("Time to allow for starting.", 0, 120)] = _DEFAULT.warm_up
+    stagger: Annotated[float, seconds("Time between two power-ons.", 0, 60)] = (
+        _DEFAULT.power_on_stagger
+    )
 
     @property
     def chosen_family(self) -> Family:
@@ -66,7 +69,9 @@ class Session:
     @asynccontextmanager
     async def line(self) -> AsyncIterator[Line]:
         """Open the line."""
-        line = Line(parse_target(self.target), Timing(self.timeout, self.gap, self.warm_up))
+        line = Line(
+            parse_target(self.target), Timing(self.timeout, self.gap, self.warm_up, self.stagger)
+        )
         if self.trace:
             line.traffic.trace = lambda direction, frame: output.note(f"{direction} {frame}")
         async with AsyncExitStack() as stack:
@@ -130,6 +135,10 @@ class Session:
             output.print_json({"displays": [reports[set_id] for set_id in sorted(reports)]})
         else:
             show(reports)
+        self.report_failures(outcome)
+
+    def report_failures(self, outcome: Outcome[Report]) -> None:
+        """Print each failure, and exit with the first one's code."""
         for display, error in outcome.failures.items():
             output.note(f"gpo-sicp: display {display.set_id}: {error}")
         first: SicpError | None = next(iter(outcome.failures.values()), None)

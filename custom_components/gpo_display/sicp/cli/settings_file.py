@@ -12,7 +12,7 @@ from ..protocol import BadValueError, quote
 MOST_BYTES: Final = 1_000_000
 MOST_LEVELS: Final = 5
 MOST_ALIASES: Final = 20
-MOST_ITEMS: Final = 1000
+MOST_ITEMS: Final = 10_000
 
 # What word processors and web pages put in place of plain characters.
 _TYPOGRAPHY: Final = str.maketrans("\u201c\u201d\u201e\u2018\u2019\u00a0", '"""\'\' ')

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
-from typing import Any, cast
+from typing import Any, Final, cast
 
 from ..line import TRIES, Line, RequestOptions
-from ..protocol import AUTO, BadValueError, Command, Family, Priority, T, plain
+from ..protocol import AUTO, BadValueError, Command, Family, Priority, SourceCode, T, plain
 from ..protocol import commands as c
 from .abilities import Abilities
 from .habits import Habits
@@ -21,6 +21,11 @@ from .readings import IN_STANDBY
 from .switcher import Switcher
 from .wiring import Wiring
 from .writer import Writer
+
+# Settings, which are shown at once after a restart. A sensor's old reading would mislead.
+_KEPT: Final = frozenset(
+    key for key, row in c.ROWS.items() if row.portable and row.write and row.reads
+)
 
 
 class Display:
@@ -158,35 +163,45 @@ class Display:
         await self.writer.when_ready(send)
 
     def memory(self) -> dict[str, Any]:
-        """Return what cannot be read back from the display after a restart."""
+        """Return what the display cannot tell after a restart, or not at once."""
         return {
             "power": self.power.remembered,
             "audible_volume": self.audible_volume,
             "muted": self.readings.muted,
             "postponed": {key: plain(value) for key, value in self.readings.postponed.items()},
+            "values": {
+                key: plain(value)
+                for key, value in self.readings.values.items()
+                if value is not None and key in _KEPT
+            },
             "habits": asdict(self.habits),
             "answered": sorted(self.answered),
             "assumed": {
                 key: plain(value)
                 for key, row in self.family.commands.items()
-                if (not row.reads or row.read_in_doubt) and (value := self.value(row)) is not None
+                if not row.reads and (value := self.value(row)) is not None
             },
         }
 
     def recall(self, memory: Mapping[str, Any]) -> None:
-        """Take back what `memory` returned. Nothing is written to the display."""
+        """Take back what `memory` returned. Nothing is written, and polls confirm the values."""
+        readings = self.readings
         self.power.recall(memory.get("power"))
         self.parts.recall_habits(memory.get("habits", {}))
         self.audible_volume = memory.get("audible_volume", self.audible_volume)
         self.answered.update(memory.get("answered", ()))
-        self.readings.muted = memory.get("muted", False)
+        readings.muted = memory.get("muted", False)
         for name, values in (
-            ("assumed", self.readings.values),
-            ("postponed", self.readings.postponed),
+            ("values", readings.values),
+            ("assumed", readings.values),
+            ("postponed", readings.postponed),
         ):
             for key, value in memory.get(name, {}).items():
                 with suppress(BadValueError, KeyError):
-                    values[key] = self.family.commands[key].parse(value)
+                    # A source was stored as its name or its code, never as another word for it.
+                    values[key] = self.family.commands[key].parse(
+                        SourceCode(value) if key == c.SOURCE.key else value
+                    )
 
     def _addressable(self, command: Command[T]) -> Command[T]:
         if command.key == c.SET_ID.key:

@@ -69,7 +69,7 @@ class Readings:
         self._judge_heat()
         if row.key == c.VOLUME.key and value:
             self.audible_volume, self.muted = cast(int, value), False
-        if row.key == c.VOLUME.key or not row.reads or row.read_in_doubt:
+        if row.portable and row.write:
             self.on_memory.notify()
         if watchers := self.watchers.get(row.key):
             watchers.notify()

@@ -77,8 +77,23 @@ class Switcher:
             turn.sent.set()
             if parts.power.silences and not parts.power.assumed:
                 turn.over.set()
-            if wanted():
+            if await self._needs_no_turn(target) or not wanted():
+                return
+            try:
                 await self._insist(attempt, wanted)
+            except SicpError as error:
+                if error.reason != "withdrawn":
+                    raise
+
+    async def _needs_no_turn(self, target: str) -> bool:
+        """Whether a staggered power-on would only keep others waiting, as the display is on."""
+        staggered = target == c.ON and self._parts.line.timing.power_on_stagger
+        lit = (c.ON, c.POWER_SAVING)
+        return (
+            bool(staggered)
+            and self._parts.power.state in lit
+            and await self._reader.glance() in lit
+        )
 
     async def _await_steady(self, target: str) -> None:
         """Wait out the opposite change, during which the display may only seem to obey."""
@@ -96,6 +111,8 @@ class Switcher:
             if loop_time() >= send_at:
                 if not (error := await self._try(attempt, options)):
                     break
+                if parts.line.timing.power_on_stagger and options.priority is Priority.COMMAND:
+                    since = loop_time()  # The wait for its turn is not the display's.
                 # Each frame may make the display deaf for a while, so they get rarer.
                 send_at = loop_time() + min(2**attempt.unanswered - 2, _LONGEST_GAP_SECONDS)
                 options = replace(options, priority=Priority.POWER)

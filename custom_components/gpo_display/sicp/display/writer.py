@@ -34,6 +34,8 @@ class Writer:
         """Write checked values that share a frame."""
         row, value = next(iter(changes.items()))
         if row is c.POWER:
+            if value == c.OFF:
+                self._parts.line.withdraw_power_on(self._parts.address)
             await self._power.submit(changes, self._write_power)
             return
         await self.await_turn_on()

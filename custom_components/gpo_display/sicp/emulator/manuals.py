@@ -86,6 +86,9 @@ MANUALS: Final = {
             "HEG": _digits(0, 200),
             "VEG": _digits(0, 200),
             "DPS": _words("027 054"),
+            # Its manual only names these.
+            "RML": _SWITCH,
+            "KPL": _SWITCH,
         },
         _reads(f"{_MK_READS} {_AMBIENT_READS} VDW:VDW DPS:DPS"),
     ),

@@ -51,6 +51,7 @@ class Line:
         """Called for each new connection."""
         self._sender = Sender(self.queue, self.traffic, timing or Timing(), self._proved_working)
         self.on_room = self._sender.on_room
+        self.withdraw_power_on = self._sender.stagger.withdraw
         self._port: Port | None = None
         self._worker: asyncio.Task[None] | None = None
         self._tried = asyncio.Event()

@@ -14,6 +14,7 @@ from .listeners import Listeners
 from .pause import FULL_PAUSE
 from .port import Port
 from .queue import QueuedRequest, RequestQueue
+from .stagger import Stagger
 from .traffic import Traffic, loop_time
 
 REOPEN_AFTER_SILENCE_SECONDS: Final = 20.0
@@ -28,6 +29,7 @@ class Timing:
     reply_timeout: float = 0.5
     command_gap: float = 0.0
     warm_up: float = 30.0
+    power_on_stagger: float = 0.0
 
 
 class Sender:
@@ -40,6 +42,7 @@ class Sender:
         self.on_room = Listeners()
         """Called when no poll waits any more."""
         self.exchanger = Exchanger(traffic)
+        self.stagger = Stagger(self._again)
         self._queue = queue
         self._traffic = traffic
         self._on_reply = on_reply
@@ -103,6 +106,8 @@ class Sender:
         ):
             earlier.result.add_done_callback(lambda _: self._again(queued))
             return
+        if self.stagger.holds_back(queued, request):
+            return
         pause = max(self.timing.command_gap, self._pause(queued, request))
         if pause and loop_time() < self._traffic.quiet_since + pause:
             if not await self._await_quiet(pause, queued, port):
@@ -144,6 +149,7 @@ class Sender:
         quiet = max(0.0, loop_time() - self._traffic.quiet_since)
         settle = partial(self._settle, queued, request)
         exchange = self.exchanger.send(port, request, hold, settle)
+        self.stagger.sent(queued, request, self.timing.power_on_stagger)
         queued.first_sent_at = queued.first_sent_at or exchange.sent_at
         self.nudge()
         try:

@@ -63,6 +63,8 @@ class Command(Generic[T]):
     """What to write for the rest of a frame that has never been set."""
     needs: str | None = None
     """A switch that may have to be on for this setting to be read or written."""
+    documented: bool = True
+    """False where only third-party control systems describe it."""
     read_in_doubt: bool = False
     """The manuals print its read in a form that is unsafe to send, and ours may be refused."""
 
@@ -203,6 +205,9 @@ WALL_EDGE_VERTICAL = _row("wall_edge_vertical", "VEG", "", Number(0, 200))
 VIDEO_WALL = _row("video_wall", "VDW", "VDW", Flag())
 
 DISPLAYPORT_SPEED = _row("displayport_speed", "DPS", "DPS", LINK_SPEEDS)
+
+REMOTE_LOCK = _row("remote_lock", "RML", "", Flag(), documented=False)
+KEYPAD_LOCK = _row("keypad_lock", "KPL", "", Flag(), documented=False)
 # fmt: on
 
 

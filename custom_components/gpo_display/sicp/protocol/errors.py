@@ -9,6 +9,7 @@ MESSAGES: Final = {
     "connection_lost": "the connection to {target} was lost",
     "line_closed": "the line is closed",
     "queue_full": "the line already has {limit} commands waiting; try again shortly",
+    "withdrawn": "it was turned off while it waited for its turn to start",
     # A display
     "no_answer": "no answer to {code}; check the power, the cable and the set ID",
     "refused": "the display refused {code}",
@@ -46,6 +47,14 @@ MESSAGES: Final = {
     "settings_version": "this release reads settings of version {version}, not {value}",
     "setting_twice": "{setting} is given twice",
     "setting_not_portable": "{setting} is never applied from settings",
+    "not_in_file": "the file holds no settings for this set ID",
+    "no_saved_settings": "no settings have been saved for it",
+    "roster_empty": "there is no row with a set ID and a name",
+    "roster_set_id": "row {row} must start with a set ID from 1 to 100, not {value}",
+    "roster_unknown": "row {row}: set ID {value} is not on this line",
+    "roster_twice": "row {row}: set ID {value} is there twice",
+    "roster_cells": "row {row} does not have a set ID, a name and an area; check its quotes",
+    "roster_name": "row {row}: a name or area is 1 to 50 ordinary characters, not {value}",
     # The command line
     "unusable_file": "cannot use {path}: {cause}",
     "invalid_rate": "a fault's rate must be from 0 to 1, not {value}",

@@ -44,6 +44,7 @@ class Family:
 
 
 _BASIC: Final[tuple[Command[Any], ...]] = (c.POWER, c.REMOTE, c.SOURCE, c.VOLUME)
+_LOCKS: Final = (c.REMOTE_LOCK, c.KEYPAD_LOCK)
 _SENSING: Final[tuple[Command[Any], ...]] = (
     c.TEMPERATURE,
     c.ILLUMINANCE,
@@ -74,14 +75,14 @@ _DIGITAL_SOURCES: Final = ("hdmi1", "hdmi2", "hdmi3", "displayport1", "displaypo
 MK: Final = Family(
     "mk",
     "MK kiosk",
-    (*_BASIC, *_SENSING, *_MK_AND_DK, *_TIMES, c.SET_ID, c.write_only(c.AMBIENT_MAX)),
+    (*_BASIC, *_LOCKS, *_SENSING, *_MK_AND_DK, *_TIMES, c.SET_ID, c.write_only(c.AMBIENT_MAX)),
     sources=_DIGITAL_SOURCES,
 )
 MK_DIAMOND: Final = Family(
     "mk_diamond",
     "MK Diamond",
     # Its manual names the source command but no source: users add their own codes.
-    (c.POWER, c.AUTO_ADJUST, c.write_only(c.MUTE), c.write_only(c.SOURCE)),
+    (c.POWER, c.AUTO_ADJUST, c.write_only(c.MUTE), c.write_only(c.SOURCE), *_LOCKS),
     reports_power=False,
 )
 DK: Final = Family(
@@ -89,6 +90,7 @@ DK: Final = Family(
     "DK / TS 4K",
     (
         *_BASIC,
+        *_LOCKS,
         *_SENSING,
         *_MK_AND_DK,
         *_DK_ONLY,
@@ -107,6 +109,7 @@ DN: Final = Family(
     "DN",
     (
         *_BASIC,
+        *_LOCKS,
         *_SENSING,
         *_TIMES_WITHOUT_SECONDS,
         c.FAN_MODE,
@@ -127,6 +130,7 @@ TS21: Final = Family(
     'TS 21"',
     (
         *_BASIC,
+        *_LOCKS,
         *_SENSING,
         c.SIGNAL,
         c.also_read_by_write_code(c.FAN_MODE),
@@ -138,7 +142,7 @@ TS21: Final = Family(
 GENERIC: Final = Family(
     "generic",
     "Other series",
-    _BASIC,
+    (*_BASIC, *_LOCKS),
     sources=c.SOURCES.codes,
     # A timer's third byte may be seconds or a repeat, so it is left as it is.
     tentative=(*_SENSING, *_MK_AND_DK, *_DK_ONLY, *_TIMES_WITHOUT_SECONDS),

@@ -47,6 +47,12 @@ class Request:
             )
         )
 
+    @property
+    def power_asked(self) -> bytes | None:
+        """The data of a power command, if this is one."""
+        frame = self.frame
+        return frame.payload[:3] if (frame.code, frame.kind) == ("PWR", Kind.WRITE) else None
+
     def accepts(self, reply: Frame) -> bool:
         """Whether the reply settles this request: for a write, with its value."""
         sent = self.frame.payload

@@ -1,12 +1,14 @@
 """Jobs of several steps, which the integration and the command line share."""
 
+from .backup import back_up, compare, many_displays, restore, settings_to_copy, split_displays
 from .check import check_display
 from .clock import clock_offset, sync_clock
 from .group import Outcome, for_each
-from .keys import press_keys
+from .keys import press_keys, show_itself
 from .line_power import power_all
 from .raw import raw_request, send_raw
 from .report import REPORT_VERSION
+from .roster import RosterRow, format_roster, is_usable_name, parse_roster
 from .scanning import Progress, anything_answers, identify, scan, sweep
 from .scene import arrive, catch_up
 from .schedule import Schedule, set_schedule
@@ -17,17 +19,18 @@ from .settings import (
     export_settings,
     find_setting,
     parse_settings,
-    plan_settings,
     read_all,
 )
 from .sound import is_muted, set_mute, step_volume
-from .wall import set_video_wall
+from .wall import agreed, check_wall, set_video_wall, wall_power
 
 __all__ = [
-    "REPORT_VERSION", "TIMERS", "Outcome", "Progress", "Schedule", "anything_answers",
-    "apply_settings", "arrive", "catch_up", "check_alone", "check_display", "clock_offset",
-    "export_settings", "find_setting", "for_each", "identify", "is_muted", "parse_settings",
-    "plan_settings", "power_all", "press_keys", "raw_request", "read_all", "scan", "send_raw",
-    "set_mute", "set_schedule", "set_video_wall", "step_volume", "sweep", "sync_clock",
+    "REPORT_VERSION", "TIMERS", "Outcome", "Progress", "RosterRow", "Schedule", "agreed",
+    "anything_answers", "apply_settings", "arrive", "back_up", "catch_up", "check_alone",
+    "check_display", "check_wall", "clock_offset", "compare", "export_settings", "find_setting",
+    "for_each", "format_roster", "identify", "is_muted", "is_usable_name", "many_displays",
+    "parse_roster", "parse_settings", "power_all", "press_keys", "raw_request", "read_all",
+    "restore", "scan", "send_raw", "set_mute", "set_schedule", "set_video_wall", "settings_to_copy",
+    "show_itself", "split_displays", "step_volume", "sweep", "sync_clock", "wall_power",
     "write_set_id",
 ]  # fmt: skip

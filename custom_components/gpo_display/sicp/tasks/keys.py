@@ -1,6 +1,7 @@
 """Pressing keys of the remote control."""
 
 from collections.abc import Iterable
+from contextlib import AsyncExitStack
 from typing import Final
 
 from ..display import Display
@@ -9,6 +10,7 @@ from ..protocol import commands as c
 
 _REPEATS: Final = Number(0, 255)
 _LONGEST_DELAY: Final = 60
+_SHOW_SECONDS: Final = 4.0
 
 
 async def press_keys(
@@ -23,3 +25,17 @@ async def press_keys(
             if count:
                 await display.line.pause(delay)
             await display.set(c.REMOTE, key)
+
+
+async def show_itself(display: Display) -> None:
+    """Open the display's menu for a few seconds. One in standby is turned on for that long."""
+    display.row(c.REMOTE)
+    async with display.keys_lock, AsyncExitStack() as undo:
+        if not display.power.assumed:
+            await display.reader.glance()
+        if display.value(c.POWER) == c.OFF:
+            undo.push_async_callback(display.set, c.POWER, c.OFF)
+            await display.set(c.POWER, c.ON)
+        await display.set(c.REMOTE, "menu")
+        undo.push_async_callback(display.set, c.REMOTE, "exit")
+        await display.line.pause(_SHOW_SECONDS)

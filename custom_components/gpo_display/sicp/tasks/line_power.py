@@ -20,7 +20,8 @@ async def power_all(
     """Power a line. With `others_too`, the wildcard also reaches displays that are not given.
 
     A display in standby may cut off those behind it. So off goes from far to near and ends
-    with the wildcard, and on goes the other way. Calls for one line must not overlap.
+    with the wildcard, and on goes the other way. Calls for one line must not overlap, but
+    for an off during a staggered on.
     """
     target = c.ON if on else c.OFF
     wildcard = c.POWER.write_request(EVERY_DISPLAY, c.POWER.value.encode(target))
@@ -36,6 +37,7 @@ async def power_all(
     ):
         mute = NoAnswerError("no_answer", code=wildcard.frame.code)
         return Outcome(failures=dict.fromkeys(displays, mute))
+    others_too &= not (on and line.timing.power_on_stagger)
     if not on or not others_too:
         outcome = await for_each(displays, lambda display: display.set(c.POWER, target))
         if others_too:

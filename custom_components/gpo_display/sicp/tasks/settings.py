@@ -90,7 +90,11 @@ async def export_settings(display: Display, progress: Progress = no_progress) ->
         "version": FORMAT_VERSION,
         "family": display.family.key,
         "settings": {key: value for key, value in values.items() if value is not None},
-        "unknown": [row.key for row in rows if values[row.key] is None and display.has(row)],
+        "unknown": [
+            row.key
+            for row in rows
+            if values[row.key] is None and display.has(row) and row.documented
+        ],
     }
 
 

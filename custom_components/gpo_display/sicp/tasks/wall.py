@@ -1,10 +1,9 @@
 """Configuring a whole video wall."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
 
-from ..display import Display
-from ..protocol import BadValueError, Command
+from ..display import Display, Values
+from ..protocol import BadValueError, Command, T
 from ..protocol import commands as c
 from .group import Outcome, for_each
 from .scanning import Progress, no_progress
@@ -18,6 +17,22 @@ async def set_video_wall(
     progress: Progress = no_progress,
 ) -> Outcome[None]:
     """Make a wall of displays given in reading order. All is checked before any write."""
+    shared = check_wall(displays, columns, edge_horizontal, edge_vertical)
+
+    async def place(display: Display) -> None:
+        position = displays.index(display) + 1
+        await display.set_many({**shared, c.WALL_POSITION: position, c.VIDEO_WALL: True})
+
+    return await for_each(displays, place, progress)
+
+
+def check_wall(
+    displays: Sequence[Display],
+    columns: int,
+    edge_horizontal: int | None = None,
+    edge_vertical: int | None = None,
+) -> Values:
+    """Return the settings that all displays of a wall share, or raise BadValueError."""
     columns = c.WALL_COLUMNS.value.parse(columns, "columns")
     if len(set(displays)) != len(displays):
         raise BadValueError("wall_duplicate")
@@ -28,11 +43,18 @@ async def set_video_wall(
         if not display.has(c.WALL_POSITION):
             raise BadValueError("wall_family", set_id=display.set_id, family=display.family.key)
     edges = {c.WALL_EDGE_HORIZONTAL: edge_horizontal, c.WALL_EDGE_VERTICAL: edge_vertical}
-    shared: dict[Command[Any], object] = {c.WALL_COLUMNS: columns, c.WALL_ROWS: rows}
+    shared: Values = {c.WALL_COLUMNS: columns, c.WALL_ROWS: rows}
     shared |= {row: row.parse(edge) for row, edge in edges.items() if edge is not None}
+    return shared
 
-    async def place(display: Display) -> None:
-        position = displays.index(display) + 1
-        await display.set_many({**shared, c.WALL_POSITION: position, c.VIDEO_WALL: True})
 
-    return await for_each(displays, place, progress)
+def wall_power(displays: Iterable[Display]) -> str | None:
+    """Return on while any display is, else power saving while any does, else off."""
+    states = {display.value(c.POWER) for display in displays if display.available}
+    return next((state for state in (c.ON, c.POWER_SAVING, c.OFF) if state in states), None)
+
+
+def agreed(displays: Iterable[Display], row: Command[T]) -> T | None:
+    """Return the value that all displays within reach have, if they have the same."""
+    values = {display.value(row) for display in displays if display.available}
+    return values.pop() if len(values) == 1 else None

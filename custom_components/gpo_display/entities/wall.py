@@ -1,0 +1,78 @@
+"""What the entities of a video wall share."""
+
+from contextlib import ExitStack
+from typing import Any, override
+
+from homeassistant.helpers.entity import EntityDescription
+
+from ..coordinator import LineCoordinator
+from ..errors import raise_failures, translated
+from ..runtime.wall import WallDevice
+from ..sicp.display import Display
+from ..sicp.protocol import Command
+from ..sicp.protocol import commands as c
+from ..sicp.tasks import agreed, for_each
+from .base import GpoEntity
+
+
+class WallEntity(GpoEntity):
+    """Shows and sets one thing for all displays of a wall."""
+
+    commands: tuple[Command[Any], ...] = ()
+    """What it shows, if not the row of the command table that has its key."""
+
+    def __init__(
+        self, coordinator: LineCoordinator, wall: WallDevice, description: EntityDescription
+    ) -> None:
+        super().__init__(coordinator, wall.id, description)
+        self.wall = wall
+        self.commands = self.commands or (c.ROWS[description.key],)
+        self._watching = ExitStack()
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        self.async_on_remove(self.wall.on_reshaped.add(self._watch_members))
+        self.async_on_remove(self._watching.close)
+        self._watch_members()
+
+    def _watch_members(self) -> None:
+        self._watching.close()
+        for member in self.wall.members:
+            self._watching.callback(
+                member.display.watch(self.commands, self._handle_coordinator_update)
+            )
+            self._watching.callback(
+                member.coordinator.line.on_change.add(self._handle_coordinator_update)
+            )
+        if self.hass.states.get(self.entity_id):
+            self._handle_coordinator_update()
+
+    @property
+    def displays(self) -> list[Display]:
+        """The wall's displays."""
+        return [member.display for member in self.wall.members]
+
+    @property
+    @override
+    def available(self) -> bool:
+        return any(display.available for display in self.displays)
+
+    @property
+    def setting(self) -> Any:
+        """The value of the entity's first command, unless the displays differ."""
+        return agreed(self.displays, self.commands[0])
+
+    async def async_write(self, value: object, command: Command[Any] | None = None) -> None:
+        """Write a setting to every display, past any that fails."""
+        row, members = command or self.commands[0], self.wall.members
+        with translated(self.wall.name):
+            value = row.parse_for_writing(value)
+            if scene := self.scene:
+                outcome = await scene.ask(
+                    {display: {row: value} for display in self.displays}, as_group=True
+                )
+            else:
+                outcome = await for_each(self.displays, lambda display: display.set(row, value))
+        raise_failures(members, outcome)
+        self.wall.require_all_lines()

@@ -1,0 +1,112 @@
+"""Adding a video wall, and changing one."""
+
+from typing import Any, Final, cast
+
+import voluptuous as vol
+from homeassistant.config_entries import ConfigSubentry, ConfigSubentryFlow, SubentryFlowResult
+from homeassistant.const import CONF_NAME
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.selector import (
+    DeviceSelector,
+    DeviceSelectorConfig,
+    NumberSelector,
+    NumberSelectorConfig,
+    NumberSelectorMode,
+    TextSelector,
+)
+
+from ..actions.walls import Layout
+from ..const import CONF_COLUMNS, CONF_EDGES, CONF_MEMBERS, DOMAIN
+from ..runtime.lines import active_devices
+from ..runtime.wall import find_wall
+from ..sicp.protocol import FAMILIES, Command, Number
+from ..sicp.protocol import commands as c
+from ..sicp.tasks import is_usable_name
+
+
+def _number(row: Command[int], mode: NumberSelectorMode) -> NumberSelector:
+    limits = cast(Number, row.value)
+    return NumberSelector(NumberSelectorConfig(min=limits.minimum, max=limits.maximum, mode=mode))
+
+
+_DISPLAYS: Final = "displays"
+_WALL_FAMILIES: Final = [
+    family for family in FAMILIES.values() if c.WALL_POSITION.key in family.commands
+]
+_SCHEMA: Final = vol.Schema(
+    {
+        vol.Required(CONF_NAME): TextSelector(),
+        vol.Required(_DISPLAYS): DeviceSelector(
+            DeviceSelectorConfig(
+                multiple=True,
+                filter=[
+                    {"integration": DOMAIN, "model": family.label} for family in _WALL_FAMILIES
+                ],
+            )
+        ),
+        vol.Required(CONF_COLUMNS, default=2): _number(c.WALL_COLUMNS, NumberSelectorMode.BOX),
+        **{
+            vol.Optional(name): _number(c.WALL_EDGE_VERTICAL, NumberSelectorMode.BOX)
+            for name in CONF_EDGES
+        },
+    }
+)
+
+
+class WallFlow(ConfigSubentryFlow):
+    """The flow of a line's `wall` subentries."""
+
+    async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
+        """Add a wall."""
+        return await self._async_step("user", None, user_input)
+
+    async def async_step_reconfigure(
+        self, user_input: dict[str, Any] | None = None
+    ) -> SubentryFlowResult:
+        """Change a wall."""
+        return await self._async_step("reconfigure", self._get_reconfigure_subentry(), user_input)
+
+    def _answers_of(self, wall: ConfigSubentry) -> dict[str, Any]:
+        device_ids = {device.id: key for key, device in active_devices(self.hass).items()}
+        displays = [device_ids[key] for key in wall.data[CONF_MEMBERS] if key in device_ids]
+        return {CONF_NAME: wall.title, _DISPLAYS: displays} | {
+            k: v for k, v in wall.data.items() if k != CONF_MEMBERS
+        }
+
+    async def _async_step(
+        self, step_id: str, wall: ConfigSubentry | None, answers: dict[str, Any] | None
+    ) -> SubentryFlowResult:
+        errors, placeholders = {}, {}
+        if answers is not None:
+            name = answers[CONF_NAME].strip()
+            namesake = find_wall(self.hass, name)
+            if not is_usable_name(name):
+                errors[CONF_NAME] = "invalid_name"
+            elif namesake and namesake[1] is not wall:
+                errors[CONF_NAME] = "name_in_use"
+            else:
+                try:
+                    return await self._async_save(name, wall, answers)
+                except HomeAssistantError as error:
+                    errors["base"], placeholders["cause"] = "failed", str(error)
+        shown = answers or (self._answers_of(wall) if wall else {})
+        return self.async_show_form(
+            step_id=step_id,
+            data_schema=self.add_suggested_values_to_schema(_SCHEMA, shown),
+            errors=errors,
+            description_placeholders=placeholders,
+        )
+
+    async def _async_save(
+        self, name: str, wall: ConfigSubentry | None, answers: dict[str, Any]
+    ) -> SubentryFlowResult:
+        # A new name alone needs no display to be on, or even there.
+        if wall and answers | {CONF_NAME: wall.title} == self._answers_of(wall):
+            return self.async_update_and_abort(self._get_entry(), wall, title=name)
+        layout = Layout.checked(self.hass, answers)
+        await layout.async_write(self.hass)
+        if wall:
+            return self.async_update_and_abort(
+                self._get_entry(), wall, title=name, data=layout.data
+            )
+        return self.async_create_entry(title=name, data=layout.data)

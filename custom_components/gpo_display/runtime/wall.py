@@ -1,0 +1,91 @@
+"""A video wall as Home Assistant knows it. Its displays may be on several lines."""
+
+from typing import TYPE_CHECKING, override
+
+from homeassistant.config_entries import ConfigEntry, ConfigSubentry
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
+
+from ..const import CONF_COLUMNS, CONF_MEMBERS, DOMAIN, SUBENTRY_WALL
+from ..errors import invalid
+from ..sicp.polling import PROBLEMS, Status
+from ..texts import text
+from .device import DisplayDevice
+from .lines import SIGNAL_DISPLAYS_CHANGED, active_devices, loaded_lines
+from .subentry import SubentryDevice
+
+if TYPE_CHECKING:
+    from ..coordinator import LineCoordinator
+
+
+class WallDevice(SubentryDevice):
+    """Keeps its places, so that one whose display was removed stays empty."""
+
+    def __init__(self, coordinator: LineCoordinator, subentry: ConfigSubentry) -> None:
+        super().__init__(coordinator, subentry)
+        self.places: list[DisplayDevice | None] = []
+        self._followed: object = None
+        self.on_remove.append(
+            async_dispatcher_connect(coordinator.hass, SIGNAL_DISPLAYS_CHANGED, self._find_members)
+        )
+        self.follow_subentry()
+
+    @property
+    def members(self) -> list[DisplayDevice]:
+        """The displays that can be reached, in reading order."""
+        return [device for device in self.places if device]
+
+    @property
+    def columns(self) -> int:
+        """How many places a row has."""
+        return int(self.subentry.data[CONF_COLUMNS])
+
+    @property
+    @override
+    def status(self) -> Status | None:
+        statuses = [member.status for member in self.members]
+        return next((status for status in (*PROBLEMS, *Status) if status in statuses), None)
+
+    def require_all_lines(self) -> None:
+        """Raise for a display that still exists, on a line that is not loaded."""
+        hass = self.coordinator.hass
+        loaded = {line.config_entry.entry_id for line in loaded_lines(hass)}
+        for entry in hass.config_entries.async_entries(DOMAIN):
+            for key in entry.subentries.keys() & self.subentry.data[CONF_MEMBERS]:
+                if entry.entry_id not in loaded:
+                    raise invalid("not_a_display", name=entry.subentries[key].title)
+
+    def follow_subentry(self) -> None:
+        """Take over what the subentry says."""
+        if self._followed != (now := (self.subentry.data, self.name)):
+            self._followed = now
+            rows = len(self.subentry.data[CONF_MEMBERS]) // self.columns
+            self._register(text("common.wall_model"), f"{self.columns} \u00d7 {rows}")
+            self._find_members()
+
+    @callback
+    def _find_members(self) -> None:
+        by_subentry = {
+            device.id: device for device in active_devices(self.coordinator.hass).values()
+        }
+        self.places = [by_subentry.get(key) for key in self.subentry.data[CONF_MEMBERS]]
+        self.on_reshaped.notify()
+
+
+def find_wall(hass: HomeAssistant, name: str) -> tuple[ConfigEntry, ConfigSubentry] | None:
+    """Return the wall of this name, on whichever line it is kept."""
+    for entry in hass.config_entries.async_entries(DOMAIN):
+        for wall in entry.get_subentries_of_type(SUBENTRY_WALL):
+            if wall.title.casefold() == name.casefold():
+                return entry, wall
+    return None
+
+
+@callback
+def async_rehome_walls(hass: HomeAssistant, removed: ConfigEntry) -> None:
+    """Move the walls of a line that was deleted to another that has some of their displays."""
+    for wall in removed.get_subentries_of_type(SUBENTRY_WALL):
+        for entry in hass.config_entries.async_entries(DOMAIN):
+            if entry is not removed and entry.subentries.keys() & wall.data[CONF_MEMBERS]:
+                hass.config_entries.async_add_subentry(entry, wall)
+                break

@@ -1,0 +1,98 @@
+"""Keeping each display's settings, and putting back what differs."""
+
+from collections.abc import Mapping
+from typing import Any, Final
+
+from ..display import Display, Values
+from ..protocol import BadValueError, Command, fold, plain, quote
+from ..protocol import commands as c
+from .settings import Plan, carry_out, export_settings, parse_settings, plan_settings, read_all
+
+MANY_VERSION: Final = 2
+# A place in a wall is one display's own, and is not copied to others.
+_WALL_ROWS: Final[tuple[Command[Any], ...]] = (
+    c.VIDEO_WALL,
+    c.WALL_COLUMNS,
+    c.WALL_ROWS,
+    c.WALL_POSITION,
+    c.WALL_EDGE_HORIZONTAL,
+    c.WALL_EDGE_VERTICAL,
+)
+
+
+async def settings_to_copy(display: Display) -> Values:
+    """Return what other displays should get to be like this one."""
+    values = parse_settings(await export_settings(display))
+    return {row: value for row, value in values.items() if row not in _WALL_ROWS}
+
+
+async def back_up(display: Display, earlier: Values | None = None) -> dict[str, Any]:
+    """Export a display's settings. What it does not tell is kept from an earlier copy."""
+    document = await export_settings(display)
+    kept = {
+        row.key: plain(value) for row, value in (earlier or {}).items() if display.can_write(row)
+    }
+    document["settings"] = kept | document["settings"]
+    document["unknown"] = [key for key in document["unknown"] if key not in kept]
+    return document
+
+
+async def compare(display: Display, values: Values) -> tuple[Plan, dict[str, Any]]:
+    """Fit settings to a display, and return them with `from` and `to` for each that differs."""
+    plan = await plan_settings(display, values)
+    current = {row.key: plain(display.value(row)) for row in plan.values}
+    current |= await read_all(display, [row for row in plan.values if row.reads])
+    return plan, {
+        row.key: {"from": current[row.key], "to": plain(value)}
+        for row, value in plan.values.items()
+        if current[row.key] != plain(value)
+    }
+
+
+async def restore(display: Display, values: Values, *, dry_run: bool = False) -> dict[str, Any]:
+    """Write the settings that differ, and those that cannot be read if there is any doubt."""
+    plan, differences = await compare(display, values)
+    # What we last wrote says nothing about a screen that may have been swapped since.
+    certain = set() if differences else display.seen_at.keys() - display.readings.stale
+    unreadable = [
+        row.key for row in plan.values if not row.reads and row.key not in {*certain, *differences}
+    ]
+    if not dry_run:
+        await carry_out(
+            display,
+            Plan(
+                {row: v for row, v in plan.values.items() if row.key in {*differences, *unreadable}}
+            ),
+        )
+    return {"differences": differences, "unreadable": unreadable, "skipped": plan.skipped}
+
+
+def many_displays(documents: Mapping[int, Mapping[str, Any]]) -> dict[str, Any]:
+    """Put the exports of several displays into one, by set ID."""
+    displays = {
+        set_id: {name: part for name, part in documents[set_id].items() if fold(name) != "version"}
+        for set_id in sorted(documents)
+    }
+    return {"version": MANY_VERSION, "displays": displays}
+
+
+def split_displays(document: object) -> dict[int, Any] | None:
+    """Return each display's export by set ID, or None if the document is not of many."""
+    envelope = (
+        {fold(name): part for name, part in document.items()}
+        if isinstance(document, Mapping)
+        else {}
+    )
+    if "displays" not in envelope:
+        return None
+    version, displays = envelope.pop("version", MANY_VERSION), envelope.pop("displays")
+    if str(version).strip() not in (str(MANY_VERSION), f"{MANY_VERSION}.0"):
+        raise BadValueError("settings_version", value=quote(version), version=MANY_VERSION)
+    if envelope or not isinstance(displays, Mapping) or not displays:
+        raise BadValueError("not_settings")
+    found = {}
+    for given, export in displays.items():
+        if (set_id := c.SET_ID.parse(given)) in found:
+            raise BadValueError("setting_twice", setting=f"set ID {set_id}")
+        found[set_id] = export
+    return found

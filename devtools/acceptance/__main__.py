@@ -1,0 +1,215 @@
+"""Uses the integration in the newest Home Assistant, against the emulator, as its users do."""
+
+import asyncio
+import logging
+from itertools import pairwise
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import Context, HomeAssistant, callback
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import llm, trigger
+from homeassistant.setup import async_setup_component
+
+from custom_components.gpo_display.sicp.emulator import (
+    Behaviour,
+    EmulatedChain,
+    EmulatedDisplay,
+    Manner,
+    TcpBridge,
+)
+
+from ..inside import home_assistant, line_entry
+from ..instance import eventually
+from .house import FAMILIES, furnish, misheard
+
+
+class Acceptance:
+    """Each `check_` method raises if something does not hold."""
+
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, chain: EmulatedChain) -> None:
+        self.hass = hass
+        self.chain = chain
+        self._entry = entry
+        self._ids = [device.device_id for device in entry.runtime_data.devices.values()]
+
+    async def call(self, action: str, *, answer: bool = False, **data: Any) -> Any:
+        """Call an action, with the record of requests cleared first."""
+        self.chain.requests.clear()
+        domain, service = action.split(".")
+        return await self.hass.services.async_call(
+            domain, service, data, blocking=True, return_response=answer
+        )
+
+    def expect_writes(self, *frames: str) -> None:
+        """Raise unless exactly these were written since the last call."""
+        found = sorted(
+            request.decode("latin-1") for request in self.chain.requests if request[6:7] == b"W"
+        )
+        if found != sorted(frames):
+            raise AssertionError(f"wrote {found}, not {sorted(frames)}")
+
+    async def check_targets(self) -> None:
+        """Exclusions and group helpers pick what they pick for a media player."""
+        flow = await self.hass.config_entries.flow.async_init("group", context={"source": "user"})
+        members = [f"media_player.display_{set_id}" for set_id in (1, 3)]
+        answers: dict[str, Any]
+        for answers in ({"next_step_id": "media_player"}, {"name": "Pair", "entities": members}):
+            await self.hass.config_entries.flow.async_configure(flow["flow_id"], answers)
+        await self.hass.async_block_till_done()
+        but_1 = {"exclude": {"entity_id": ["media_player.display_1"]}}
+        cases: list[tuple[dict[str, Any], tuple[int, ...]]] = [
+            ({"area_id": "lobby", **but_1}, (2, 5)),
+            ({"floor_id": "ground_floor", "exclude": {"area_id": ["bar"]}}, (1, 2, 5)),
+            (
+                {
+                    "entity_id": "all",
+                    "exclude": {
+                        "device_id": self._ids[2:],
+                        "entity_id": ["media_player.pair", members[0]],
+                    },
+                },
+                (2,),
+            ),
+            ({"device_id": self._ids[:2], **but_1}, (2,)),
+            ({"entity_id": "media_player.pair"}, (1, 3)),
+        ]
+        for target, set_ids in cases:
+            await self.call("gpo_display.apply_settings", settings={"volume": "7%"}, **target)
+            self.expect_writes(*(f"{set_id:03}VOLW0070" for set_id in set_ids))
+            await self.call("media_player.volume_set", volume_level=0.08, **target)
+            await asyncio.sleep(0.3)
+            self.expect_writes(*(f"{set_id:03}VOLW0080" for set_id in set_ids))
+
+    async def check_an_area_that_holds_the_line(self) -> None:
+        """Only that area's displays go off, with one write each."""
+        dr.async_get(self.hass).async_update_device(
+            self._entry.runtime_data.device_id, area_id="lobby"
+        )
+        await self.call("homeassistant.turn_off", area_id="lobby")
+        self.expect_writes("001PWRWOFF0", "002PWRWOFF0", "005PWRWOFF0")
+        await self.call("media_player.turn_on", area_id="lobby")
+
+    async def check_a_scene(self) -> None:
+        """It arrives whole from standby, and a second time changes nothing."""
+        await self.call("media_player.turn_off", entity_id="media_player.display_1")
+        entities = {
+            "select.display_1_source": "hdmi2",
+            "number.display_1_brightness": "25",
+            "media_player.display_1": "on",
+        }
+        await self.call("scene.apply", entities=entities)
+        self.expect_writes("001PWRW-ON0", "001MINWHD20", "001DIMW0250")
+        await self.call("scene.apply", entities=entities)
+        self.expect_writes()
+
+    async def check_triggers(self) -> None:
+        """A problem fires once, and not again at a reload."""
+        fired: list[str] = []
+
+        @callback
+        def note(variables: dict[str, Any], _context: object = None) -> None:
+            fired.append(f"{variables['trigger']['name']} {variables['trigger']['id']}")
+
+        configs = [
+            {"platform": f"gpo_display.problem_{kind}", "id": kind, "target": {"area_id": "bar"}}
+            for kind in ("started", "cleared")
+        ]
+        checked = await trigger.async_validate_trigger_config(self.hass, configs)
+        await trigger.async_initialize_triggers(
+            self.hass, checked, note, "test", "test", logging.getLogger().log
+        )
+        self.chain[3].registers["SGS"] = self.chain[1].registers["SGS"] = b"002"
+        await eventually("the problem is told", lambda: asyncio.sleep(0, fired), 40)
+        await self.hass.config_entries.async_reload(self._entry.entry_id)
+        await asyncio.sleep(3)
+        self.chain[3].registers["SGS"] = self.chain[1].registers["SGS"] = b"001"
+        await eventually("it is told to be over", lambda: asyncio.sleep(0, len(fired) > 1))
+        if fired != ["Menu Board started", "Menu Board cleared"]:
+            raise AssertionError(fired)
+
+    async def check_tools(self) -> None:
+        """A language model's tool reaches the wire."""
+        api = await llm.async_get_api(
+            self.hass, "assist", llm.LLMContext("test", Context(), "en", "conversation", None)
+        )
+        self.chain.requests.clear()
+        await api.async_call_tool(
+            llm.ToolInput("gpo_display__control", {"names": ["menu board"], "brightness": 44})
+        )
+        self.expect_writes("003DIMW0440")
+
+    async def check_a_display_that_differs(self) -> None:
+        """One that cuts the chain, acknowledges late and only pretends while it starts."""
+        plain, self.chain[1].behaviour = (
+            self.chain[1].behaviour,
+            Behaviour(
+                blocks_in_standby=True, power_ack_delay=2.5, changing=Manner.ZEROS, warm_up=6
+            ),
+        )
+        players = [f"media_player.display_{set_id}" for set_id in (1, 2, 3)]
+        for on in (False, True):
+            await self.call(f"media_player.turn_{'on' if on else 'off'}", entity_id=players)
+            if [display.on for display in self.chain.displays[:3]] != [on] * 3:
+                raise AssertionError(f"not all are {on=}")
+        await self.call("media_player.select_source", entity_id=players[0], source="hdmi1")
+        self.chain[1].behaviour = plain
+        if self.chain[1].registers["MIN"] != b"HD1":
+            raise AssertionError("the source was lost")
+
+    async def check_commissioning(self) -> None:
+        """A wall, identify, copy, and a swapped screen put back."""
+        await self.call(
+            "gpo_display.set_video_wall",
+            name="Wall",
+            displays=[self._ids[0], self._ids[4]],
+            columns=2,
+        )
+        await self.call("button.press", entity_id="button.display_2_identify")
+        self.expect_writes("002RMTWMEN0", "002RMTWEXI0")
+        await self.call("number.set_value", entity_id="number.wall_brightness", value=9)
+        self.expect_writes("001DIMW0090", "005DIMW0090")
+        await self.call(
+            "gpo_display.apply_settings", device_id=self._ids[4], copy_from=self._ids[0]
+        )
+        await self.call("gpo_display.save_settings", device_id=self._ids[4])
+        before, self.chain.displays[4] = self.chain[5].registers, EmulatedDisplay(5, "dk")
+        await self.call("gpo_display.restore_settings", device_id=self._ids[4], answer=True)
+        if self.chain[5].registers != before:
+            raise AssertionError(self.chain[5].registers)
+
+    async def check_a_stagger(self) -> None:
+        """Power-ons keep their distance."""
+        self.hass.config_entries.async_update_entry(self._entry, options={"power_on_stagger": 1})
+        await asyncio.sleep(4)
+        await self.call("media_player.turn_off", area_id="lobby")
+        times: list[float] = []
+        self.chain.on_exchange = lambda request, _: (
+            times.append(self.hass.loop.time()) if b"PWRW-ON" in request else None
+        )
+        await self.call("media_player.turn_on", area_id="lobby")
+        # The emulator sees a frame a moment after it is sent.
+        if len(times) != 3 or min(later - earlier for earlier, later in pairwise(times)) < 0.9:
+            raise AssertionError(times)
+
+
+async def _run() -> None:
+    chain = EmulatedChain((EmulatedDisplay(*pair) for pair in enumerate(FAMILIES, 1)), paced=True)
+    async with TcpBridge(chain) as bridge, home_assistant() as hass:
+        await async_setup_component(hass, "llm", {})
+        await hass.config_entries.async_add(
+            entry := line_entry(bridge.url, dict(enumerate(FAMILIES, 1)))
+        )
+        await asyncio.sleep(3)
+        count, wrong = await misheard(hass, chain, await furnish(hass, entry, chain))
+        if wrong:
+            raise AssertionError("\n".join(wrong))
+        print(f"passed: {count} sentences", flush=True)
+        acceptance = Acceptance(hass, entry, chain)
+        for name in (name for name in vars(Acceptance) if name.startswith("check_")):
+            await getattr(acceptance, name)()
+            print(f"passed: {name.removeprefix('check_').replace('_', ' ')}", flush=True)
+
+
+if __name__ == "__main__":
+    asyncio.run(_run())

@@ -1,0 +1,1 @@
+"""The browser test: Chromium against a real Home Assistant."""

@@ -1,0 +1,151 @@
+"""What a new user does, screen by screen."""
+
+import asyncio
+import re
+from pathlib import Path
+
+from playwright.async_api import Page, expect
+
+from custom_components.gpo_display.sicp.emulator import TcpBridge
+
+from ..demo import table_of_names
+from ..instance import PASSWORD, USERNAME, Instance, eventually
+
+
+class Tour:
+    """What a new user does."""
+
+    def __init__(self, page: Page, instance: Instance, pictures: Path | None) -> None:
+        self.page = page
+        self._instance = instance
+        self._pictures = pictures
+
+    async def photograph(self, name: str) -> None:
+        """Take a screenshot, if they are wanted, once animations have ended."""
+        if self._pictures:
+            await self.page.mouse.move(0, 0)
+            await asyncio.sleep(1.5)
+            await self.page.screenshot(path=self._pictures / f"{name}.png")
+
+    async def press(self, name: str) -> None:
+        """Click the topmost button with this name."""
+        await self.page.get_by_role("button", name=re.compile(f"^({name})$")).last.click()
+
+    async def log_in(self) -> None:
+        """Log in as the owner."""
+        await self.page.goto(self._instance.url)
+        await self.page.locator("input[name=username]").fill(USERNAME)
+        await self.page.locator("input[name=password]").fill(PASSWORD)
+        await self.press("Log in")
+        await self.page.locator("home-assistant-main").wait_for()
+
+    async def add_integration(self, bridge: TcpBridge) -> None:
+        """Go from "Add integration" to five displays, typing no set ID."""
+        page = self.page
+        await page.goto(f"{self._instance.url}/config/integrations/dashboard")
+        await self.press("Add integration")
+        await page.locator("dialog-add-integration input").fill("GPO")
+        await page.locator("dialog-add-integration").get_by_text("GPO Display").click()
+        await page.get_by_text("Network cable", exact=True).click()
+        await page.locator("input[name=host]").fill(f"{bridge.host}:{bridge.port}")
+        await self.press("Next")
+        await expect(page.get_by_text("search the whole line")).to_be_visible()
+        await self.press("Next")
+        await expect(page.get_by_text("Asking each set ID")).to_be_visible()
+        await expect(page.get_by_text("Display 2: DN (Sirius)")).to_be_visible()
+        await self.photograph("scan")
+        await self.press("Submit")
+        await self.press("Skip and finish|Finish")
+
+    async def change_source(self, bridge: TcpBridge) -> None:
+        """Open a display's page, pick a source, and see it at the emulator."""
+        page = self.page
+        await page.goto(f"{self._instance.url}/config/devices/dashboard")
+        await page.get_by_text("Display 1", exact=True).click()
+        await page.locator("hui-select-entity-row ha-select").first.click()
+        await page.get_by_role("menuitem", name="DisplayPort 1").click()
+
+        async def arrived() -> bool:
+            return bridge.chain[1].registers["MIN"] == b"DP1"
+
+        await eventually("the emulator shows DisplayPort 1", arrived)
+        await self.photograph("device")
+
+    async def _integration_page(self) -> None:
+        await self.page.goto(f"{self._instance.url}/config/integrations/integration/gpo_display")
+
+    async def name_displays(self) -> None:
+        """Paste names and areas, see a bad row named, and confirm the changes."""
+        page = self.page
+        await self._integration_page()
+        await page.locator("ha-config-entry-row").get_by_role("button", name="Menu").first.click()
+        await page.get_by_role("menuitem", name="Reconfigure").click()
+        await self.photograph("reconfigure")
+        await page.get_by_text("Names and areas", exact=True).click()
+        await expect(page.locator("textarea")).to_have_value(re.compile("2\tDisplay 2"))
+        await page.locator("textarea").fill("1,Door\n200,Bar")
+        await self.press("Next")
+        await expect(page.get_by_text("Row 2 must start with a set ID")).to_be_visible()
+        await self.photograph("names")
+        await page.locator("textarea").fill(table_of_names(5))
+        await self.press("Next")
+        await expect(page.get_by_text("Cafe (new)").first).to_be_visible()
+        await self.photograph("names-confirm")
+        await self.press("Submit")
+        await expect(page.get_by_text("Displays changed: 5")).to_be_visible()
+
+    async def add_wall(self, *names: str) -> None:
+        """Make a wall in one row, on the integration's page."""
+        page = self.page
+        await self._integration_page()
+        await self.press("Add video wall")
+        await page.locator("input[name=name]").fill("Window wall")
+        for name in names:
+            await page.locator("ha-devices-picker ha-device-picker").last.click()
+            await page.locator("ha-picker-combo-box input").fill(name)
+            await page.locator("ha-picker-combo-box").get_by_text(name, exact=True).first.click()
+        await self.photograph("wall")
+        await self.press("Submit")
+        await self.press("Skip and finish|Finish")
+
+    async def see_forms(self) -> None:
+        """Open the forms of our trigger and actions."""
+        page, url = self.page, self._instance.url
+        await page.goto(f"{url}/config/automation/edit/new")
+        await self.press("Add trigger")
+        await page.locator("add-automation-element-dialog input").first.fill("display problem")
+        await page.get_by_text("Display problem started").first.click()
+        await expect(page.get_by_text("Not answering").first).to_be_visible()
+        await self.photograph("trigger")
+        for action, label in (
+            ("apply_settings", "Copy from"),
+            ("restore_settings", "Only compare"),
+            ("set_video_wall", "from 0 to 200"),
+            ("send_command", "Data in hex"),
+        ):
+            await page.goto(f"{url}/config/tools/action?service=gpo_display.{action}")
+            await expect(page.get_by_text(label).first).to_be_visible()
+            await self.photograph(action)
+        await page.goto(f"{url}/config/blueprint/dashboard")
+        await expect(page.get_by_text("Tell me when a GPO display needs attention")).to_be_visible()
+
+    async def open_new_dashboard_dialog(self) -> None:
+        """Choose Add dashboard."""
+        await self.page.goto(f"{self._instance.url}/config/lovelace/dashboards")
+        await self.press("Add dashboard")
+        await expect(self.page.get_by_text("New dashboard from scratch")).to_be_visible()
+
+    async def add_dashboard(self) -> str:
+        """Add ours, and return its address."""
+        await self.open_new_dashboard_dialog()
+        await self.photograph("add-dashboard")
+        await self.page.get_by_text("GPO Display", exact=True).click()
+        await self.press("Create")
+        await eventually("the dashboard exists", self._our_dashboards)
+        return f"{self._instance.url}/{(await self._our_dashboards())[0]}"
+
+    async def _our_dashboards(self) -> list[str]:
+        dashboards = await self._instance.websocket("lovelace/dashboards/list")
+        return [
+            dashboard["url_path"] for dashboard in dashboards if dashboard["title"] == "Displays"
+        ]

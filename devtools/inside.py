@@ -1,0 +1,62 @@
+"""A real Home Assistant in this process, for the benchmark and the acceptance run."""
+
+import asyncio
+import logging
+import sys
+from collections.abc import AsyncIterator, Mapping
+from contextlib import asynccontextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from types import MappingProxyType
+from typing import Any
+
+from homeassistant import bootstrap, runner
+from homeassistant.config_entries import ConfigEntry, ConfigSubentryData
+from homeassistant.const import __version__
+from homeassistant.core import HomeAssistant
+
+from . import DOMAIN
+from .configuration import free_port, prepare
+
+
+@asynccontextmanager
+async def home_assistant() -> AsyncIterator[HomeAssistant]:
+    """Start one in a temporary folder."""
+    with TemporaryDirectory(prefix="gpo-inside-") as folder:
+        prepare(Path(folder), free_port())
+        runner.configure_event_loop(asyncio.get_running_loop())
+        # Its log would bury our output.
+        logging.disable(logging.ERROR)
+        hass = await bootstrap.async_setup_hass(runner.RuntimeConfig(folder, skip_pip=True))
+        assert hass
+        await hass.async_start()
+        logging.disable(logging.WARNING)
+        print(f"Home Assistant {__version__}, Python {sys.version.split()[0]}", flush=True)
+        try:
+            yield hass
+        finally:
+            await hass.async_stop()
+
+
+def line_entry(url: str, families: Mapping[int, str]) -> ConfigEntry[Any]:
+    """Return a config entry that has yet to be added."""
+    return ConfigEntry(
+        domain=DOMAIN,
+        title=url,
+        data={"device": url},
+        options={},
+        source="user",
+        unique_id=None,
+        version=1,
+        minor_version=1,
+        discovery_keys=MappingProxyType({}),
+        subentries_data=[
+            ConfigSubentryData(
+                data={"set_id": set_id, "family": family},
+                subentry_type="display",
+                title=f"Display {set_id}",
+                unique_id=str(set_id),
+            )
+            for set_id, family in families.items()
+        ],
+    )

@@ -1,0 +1,61 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from custom_components.gpo_display.sicp.protocol import BadValueError
+from custom_components.gpo_display.sicp.tasks import RosterRow, format_roster, parse_roster
+
+ROWS = [(1, "Door, left", "Lobby"), (7, "Café", "Bar")]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1\tDoor, left\tLobby\n7\tCafé\tBar",
+        '\ufeff1,"Door, left",Lobby\r\n\r\n,,\r\n007, "Cafe\u0301" , Bar ,,\r\n',
+        "sep=;\nStore 12, London\n\nSet ID;Name;Area\n1;Door, left;Lobby\n7.0;Café;Bar",
+        "Screens 2026\nNummer;Bezeichnung;Raum\n'001;Door,\u00a0left;Lobby\n7;Café;Bar",
+        "\tRoom\tSerial\tName\tID\n\tLobby\tA1\tDoor, left\t1\n\tBar\tA2\tCafé\t7",
+        "Set ID\tName\tArea\n1\tDoor, left\tLobby\n7, Café, Bar",
+    ],
+)
+def test_rows_as_people_paste_them(text):
+    assert parse_roster(text, range(1, 10)) == ROWS
+
+
+def test_a_missing_area_says_nothing_and_an_empty_one_means_none():
+    assert parse_roster("1,Door\n2,,", [1, 2]) == [(1, "Door", None), (2, "", "")]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Set ID,Name\n", "no row with a set ID"),
+        ("1O,Door\n2,Bar", "row 1 must start with a set ID from 1 to 100, not '1O'"),
+        ("1,Door\n\nTotal,2", "row 3 must start"),
+        ("1,Door\n101,Bar", "row 2 must start"),
+        ("1,Door\n50,Bar", "row 2: set ID 50 is not on this line"),
+        ("1,Door\n01,Bar", "row 2: set ID 1 is there twice"),
+        ("1,Door, left,Lobby", "row 1 does not have"),
+        ('1,Door\n2,"Bar\n3,Hall', "row 2 does not have"),
+        ("1,Door\n2", "row 2 does not have"),
+        ("1," + "x" * 51, "row 1: a name or area is 1 to 50"),
+        ("1,Door\x07", "row 1: a name"),
+    ],
+)
+def test_a_bad_row_is_named_by_its_number(text, message):
+    with pytest.raises(BadValueError, match=message):
+        parse_roster(text, range(1, 10))
+
+
+names = (
+    st.text(alphabet='ab1,;" é', min_size=1, max_size=12)
+    .map(lambda text: " ".join(text.split()))
+    .filter(bool)
+)
+
+
+@given(st.lists(st.tuples(names, names | st.just("")), min_size=1, max_size=5))
+def test_the_export_reads_back_as_it_was(cells):
+    rows = [RosterRow(set_id, *pair) for set_id, pair in enumerate(cells, 1)]
+    assert parse_roster(format_roster(rows), range(1, 10)) == rows
