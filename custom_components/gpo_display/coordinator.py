@@ -120,7 +120,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
     async def _async_update_data(self) -> Health:
         self.polled.poll()
         self._outages.check(self.active)
-        self.attention.check_soon()
+        self.attention.check_unsettled()
         if self._clocks:
             self._clocks.check(self.active)
         return self.polled.health

@@ -34,6 +34,7 @@ async def async_get_config_entry_diagnostics(
             "connections": traffic.connections,
             "noise_bytes": traffic.noise_bytes,
             "load_percent": round(100 * traffic.load(now), 1),
+            "seconds_between_reads": coordinator.polled.freshness.summary(),
             "waiting": {p.name.lower(): line.queue.waiting(p) for p in Priority},
         },
         "bridge": bridge and async_redact_data(asdict(bridge), {"mac", "host", "name"}),

@@ -5,7 +5,7 @@ import re
 from time import perf_counter
 from typing import Final, Literal
 
-from playwright.async_api import expect
+from playwright.async_api import Locator, expect
 
 from custom_components.gpo_display.sicp.emulator import EmulatedChain
 
@@ -15,6 +15,10 @@ from .tour import Tour
 _SIZES: Final = {"desktop": (1400, 900), "phone": (390, 844)}
 _THEMES: Final[tuple[Literal["light", "dark"], ...]] = ("dark", "light")
 _MARKUP: Final = "<b>x</b> **{{ 1 }}**"
+
+
+def _tile(tour: Tour, name: str) -> Locator:
+    return tour.page.locator("hui-tile-card:visible", has_text=name)
 
 
 async def _expect_sound(tour: Tour) -> None:
@@ -47,7 +51,7 @@ async def look_at(tour: Tour, url: str, count: int, tiles: int) -> None:
                 if (count, size, theme) == (5, "desktop", "light")
                 else f"dashboard-{count}-{size}-{theme}"
             )
-            await page.locator("hui-tile-card", has_text="Welcome").last.click()
+            await _tile(tour, "Welcome").click()
             await expect(page.locator("hui-history-graph-card")).to_be_visible()
             await _expect_sound(tour)
             await tour.photograph(f"display-{count}-{size}-{theme}")
@@ -57,21 +61,21 @@ async def use(tour: Tour, instance: Instance, url: str, chain: EmulatedChain) ->
     """Press a key, see what a family lacks, turn all off and on, and rename a display."""
     page = tour.page
     await page.goto(url)
-    await page.locator("hui-tile-card", has_text="Welcome").click()
+    await _tile(tour, "Welcome").click()
     await page.locator("hui-button-card").get_by_text("Menu").click()
     await eventually(
         "the emulator got the menu key", lambda: asyncio.sleep(0, chain[1].keys == ["MEN"])
     )
     await page.goto(url)
-    await page.locator("hui-tile-card", has_text="Wayfinder").click()
+    await _tile(tour, "Wayfinder").click()
     await expect(page.get_by_text("Auto adjust")).to_be_visible()
     await expect(page.get_by_text(re.compile("^(Brightness|Schedule|Remote)$"))).to_have_count(0)
     await page.goto(url)
-    await page.locator("hui-button-card").get_by_text("All off").click()
+    await _tile(tour, "All off").click()
     await tour.press("OK")
     await eventually("all are off", lambda: asyncio.sleep(0, not any(d.on for d in chain.displays)))
     await expect(page.get_by_text("Nothing needs attention")).to_be_visible()
-    await page.locator("hui-button-card").get_by_text("All on").click()
+    await _tile(tour, "All on").click()
     await eventually("all are on", lambda: asyncio.sleep(0, all(d.on for d in chain.displays)))
     devices = await instance.websocket("config/device_registry/list")
     device_id = next(device["id"] for device in devices if device["name"] == "Directory")
@@ -79,7 +83,7 @@ async def use(tour: Tour, instance: Instance, url: str, chain: EmulatedChain) ->
         await instance.websocket(
             "config/device_registry/update", device_id=device_id, name_by_user=name
         )
-        await expect(page.locator("hui-tile-card").get_by_text(name, exact=True)).to_be_visible()
+        await expect(_tile(tour, name)).to_be_visible()
 
 
 _TILES_SHOWN: Final = """(wanted) => {

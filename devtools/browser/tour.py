@@ -142,6 +142,7 @@ class Tour:
         await self.page.get_by_text("GPO Display", exact=True).click()
         await self.press("Create")
         await eventually("the dashboard exists", self._our_dashboards)
+        await expect(self.page.get_by_role("button", name="Create", exact=True)).to_have_count(0)
         return f"{self._instance.url}/{(await self._our_dashboards())[0]}"
 
     async def _our_dashboards(self) -> list[str]:

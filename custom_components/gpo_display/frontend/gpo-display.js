@@ -2,9 +2,10 @@
 
 const DOMAIN = "gpo_display";
 const OWN_PROBLEMS = ["no_signal", "overheating", "not_answering"];
+const PROBLEMS = [...OWN_PROBLEMS, "line_down"];
 const SCHEDULE = [
   "on_timer", "on_time", "on_timer_repeat", "on_timer_source", "on_timer_volume",
-  "off_timer", "off_time", "off_timer_repeat", "clock_offset", "sync_clock",
+  "off_timer", "off_time", "off_timer_repeat", "clock_offset",
 ];
 // The remote's keys, three to a row.
 const PAD = [
@@ -62,6 +63,7 @@ const perform = (action, entity_id, more) => ({
 });
 const open = (device) => ({ action: "navigate", navigation_path: `display-${device.id}` });
 const ownName = { type: "entity" };
+const HALF = { grid_options: { columns: 6 } };
 
 function tile(entity, more) {
   return entity && { type: "tile", entity, name: ownName, grid_options: { columns: 12 }, ...more };
@@ -73,9 +75,20 @@ function displayTile(device, more) {
     state_content: ["state", "source"],
     tap_action: open(device),
     icon_tap_action: { action: "toggle" },
-    grid_options: { columns: 6 },
+    ...HALF,
     ...more,
   });
+}
+
+/** Returns a display's tile, and the red one that takes its place while it has a problem. */
+function displayTiles(device, more) {
+  const entity = device.entities.status;
+  if (!entity) return [displayTile(device, more)];
+  const trouble = { entity, color: "red", state_content: "state", icon_tap_action: open(device) };
+  return [
+    displayTile(device, { ...more, visibility: [{ condition: "state", entity, state_not: PROBLEMS }] }),
+    displayTile(device, { ...more, ...trouble, visibility: [{ condition: "state", entity, state: PROBLEMS }] }),
+  ];
 }
 
 function attentionSection(lines, displays) {
@@ -110,44 +123,32 @@ function attentionSection(lines, displays) {
 
 function powerSection(lines) {
   const switches = lines.map((line) => line.entities.all_displays).filter(Boolean);
-  const button = (name, icon, action, more) =>
-    switches.length && {
-      type: "button",
-      name,
-      icon,
-      icon_height: "24px",
-      tap_action: perform(action, switches, more),
-      grid_options: { columns: 6, rows: 2 },
-    };
-  const counts = lines.flatMap(({ name, entities }) =>
-    [entities.displays_on, entities.needs_attention].map((entity) =>
-      tile(entity, {
-        name: lines.length > 1 ? [{ type: "text", text: name }, ownName] : ownName,
-        grid_options: { columns: lines.length > 1 ? 12 : 6 },
-      }),
-    ),
-  );
+  const button = (name, icon, action) =>
+    tile(switches[0], { name, icon, hide_state: true, tap_action: action, icon_tap_action: action, ...HALF });
+  const confirmation = { text: TEXT.confirmOff };
   return section([
     heading(TEXT.everything, "mdi:monitor-multiple"),
-    button(TEXT.allOn, "mdi:power-on", "switch.turn_on"),
-    button(TEXT.allOff, "mdi:power-off", "switch.turn_off", { confirmation: { text: TEXT.confirmOff } }),
-    ...counts,
+    button(TEXT.allOn, "mdi:monitor", perform("switch.turn_on", switches)),
+    button(TEXT.allOff, "mdi:monitor-off", perform("switch.turn_off", switches, { confirmation })),
+    ...lines.map(({ name, entities }) =>
+      tile(entities.displays_on, lines.length > 1 && { name: [{ type: "text", text: name }, ownName] }),
+    ),
   ]);
 }
 
 function wallSection(hass, wall, displays) {
   const { places, columns } = layoutOf(hass, wall.entities.media_player);
-  const cards = places.map((player) => {
+  const cards = places.flatMap((player) => {
     const member = displays.find((display) => display.entities.media_player === player);
     return member
-      ? displayTile(member, { vertical: true, state_content: "state" })
+      ? displayTiles(member, { vertical: true, state_content: "state" })
       : { type: "button", icon: "mdi:monitor-off", icon_height: "24px", tap_action: { action: "none" } };
   });
   return section(
     [
       heading(wall.name, "mdi:view-grid", { tap_action: open(wall) }),
       displayTile(wall),
-      tile(wall.entities.video_wall, { grid_options: { columns: 6 } }),
+      tile(wall.entities.video_wall, HALF),
       { type: "grid", columns, square: false, cards, grid_options: { columns: "full" } },
     ],
     { column_span: Math.ceil(columns / 4) },
@@ -159,13 +160,16 @@ function areaSections(hass, displays) {
   return areas.flatMap(({ area_id, name, icon }) => {
     const inside = displays.filter((display) => (display.area ?? null) === area_id);
     const title = inside.length === displays.length && !area_id ? TEXT.title : name;
-    const cards = [heading(title, icon), ...inside.map((display) => displayTile(display))];
-    return inside.length ? [section(cards, { column_span: Math.min(4, Math.ceil(inside.length / 14)) })] : [];
+    const cards = [heading(title, icon), ...inside.flatMap((display) => displayTiles(display))];
+    return inside.length ? [section(cards, { column_span: inside.length > 8 ? 4 : 1 })] : [];
   });
 }
 
 function deviceView({ id, name, entities }) {
-  const schedule = SCHEDULE.filter((key) => entities[key]).map((key) => ({ entity: entities[key], name: ownName }));
+  const button = (key) => {
+    const press = perform("button.press", entities[key]);
+    return tile(entities[key], { hide_state: true, tap_action: press, icon_tap_action: press, ...HALF });
+  };
   const keys = PAD.map(([key, icon]) => ({
     type: "button",
     name: TEXT.keys[key],
@@ -173,7 +177,6 @@ function deviceView({ id, name, entities }) {
     icon_height: "24px",
     tap_action: perform("remote.send_command", entities.remote, { data: { command: key } }),
   }));
-  const half = { grid_options: { columns: 6 } };
   const groups = [
     [
       heading(TEXT.controls, "mdi:monitor"),
@@ -188,7 +191,8 @@ function deviceView({ id, name, entities }) {
       }),
       tile(entities.source, { hide_state: true, features_position: "inline", features: [{ type: "select-options" }] }),
       tile(entities.brightness, { features: [{ type: "numeric-input", style: "slider" }] }),
-      ...["auto_dimming", "video_wall", "identify", "auto_adjust"].map((key) => tile(entities[key], half)),
+      ...["auto_dimming", "video_wall"].map((key) => tile(entities[key], HALF)),
+      ...["identify", "auto_adjust"].map(button),
     ],
     [
       heading(TEXT.remote, "mdi:remote"),
@@ -196,17 +200,18 @@ function deviceView({ id, name, entities }) {
     ],
     [
       heading(TEXT.health, "mdi:heart-pulse"),
-      tile(entities.status, half),
-      tile(entities.temperature, half),
+      tile(entities.status, HALF),
+      tile(entities.temperature, HALF),
       entities.temperature && { type: "history-graph", entities: [entities.temperature], show_names: false },
     ],
     [
       heading(TEXT.schedule, "mdi:clock-outline"),
-      schedule.length && { type: "entities", show_header_toggle: false, entities: schedule },
+      ...SCHEDULE.map((key) => tile(entities[key], HALF)),
+      button("sync_clock"),
     ],
   ];
   const sections = groups.map((cards) => section(cards)).filter(({ cards }) => cards.length > 1);
-  return { type: "sections", title: name, path: `display-${id}`, subview: true, max_columns: 4, sections };
+  return { type: "sections", title: name, path: `display-${id}`, subview: true, max_columns: 2, sections };
 }
 
 class GpoDisplayStrategy extends HTMLElement {

@@ -73,6 +73,10 @@ class Attention:
             self._coordinator.hass.loop.call_soon(self._check)
         self._due.update(self._judges if devices is None else devices)
 
+    def check_unsettled(self) -> None:
+        """Judge the displays whose status time alone may change."""
+        self.check_soon([device for device, judge in self._judges.items() if not judge.is_settled])
+
     def _check(self) -> None:
         due, self._due = self._due, set()
         line, polled = self._coordinator, self._coordinator.polled

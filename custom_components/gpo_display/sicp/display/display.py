@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
@@ -94,14 +94,14 @@ class Display:
         self, commands: Iterable[Command[Any]], callback: Callable[[], None]
     ) -> Callable[[], None]:
         """Have these settings polled and their changes reported, until undone."""
-        undo = [self.readings.watchers[command.key].add(callback) for command in commands]
-        undo.append(self.on_status.add(callback))
+        keys = tuple(command.key for command in commands)
+        self.readings.watch(keys, callback)
+        self.on_status.add(callback)
+        return partial(self._unwatch, keys, callback)
 
-        def unwatch() -> None:
-            for remove in undo:
-                remove()
-
-        return unwatch
+    def _unwatch(self, keys: Sequence[str], callback: Callable[[], None]) -> None:
+        self.readings.unwatch(keys, callback)
+        self.on_status.remove(callback)
 
     async def read_power(
         self, priority: Priority = Priority.COMMAND, *, brief: bool = False, tries: int = TRIES

@@ -75,7 +75,9 @@ class Parts:
     def publish_status(self) -> None:
         """Tell the listeners if power, reachability or the settings on offer changed."""
         power, abilities, habits, record = self.power, self.abilities, self.habits, self.record
-        habits.pause, habits.slow_acks = record.pause.seconds, dict(record.slow_acks)
+        habits.pause = record.pause.seconds
+        if habits.slow_acks != record.slow_acks:
+            habits.slow_acks = dict(record.slow_acks)
         if habits != self._saved:
             self._saved = replace(habits)
             self.readings.on_memory.notify()

@@ -12,7 +12,6 @@ from ..protocol import (
     Command,
     NoAnswerError,
     Priority,
-    Read,
     RefusedError,
     SicpError,
     is_blank,
@@ -156,7 +155,17 @@ class Reader:
         parts = self._parts
         readings, abilities = parts.readings, parts.abilities
         rows, value = abilities.family.sharing(row), row.reading(payload)
-        if readings.values.get(row.key) not in (None, value):
+        known = readings.values.get(row.key)
+        if (
+            value == known
+            and len(rows) == 1
+            and parts.power.phase is Phase.ON
+            and row.key not in abilities.rested
+            and abilities.has(row)
+        ):
+            readings.store(row, value)  # As most polls end: there is nothing to learn or tell.
+            return
+        if known not in (None, value):
             readings.changed_at[row.key] = loop_time()
         readings.keep(rows, payload)
         abilities.rested.difference_update(part.key for part in rows)
@@ -168,15 +177,15 @@ class Reader:
     async def _ask(self, row: Command[Any], options: RequestOptions) -> bytes:
         """Try each documented form of a read, the one that last worked first."""
         parts, working = self._parts, self._parts.abilities.working_reads
-        *first, last = sorted(row.reads, key=lambda form: form != working.get(row.slot))
-
-        async def ask(form: Read) -> bytes:
-            reply = await parts.line.send(row.read_request(parts.address, form), options)
-            if first:
-                working[row.slot] = form
-            return reply.payload
-
-        for form in first:
-            with suppress(*NOT_READY):
-                return await ask(form)
-        return await ask(last)
+        if len(row.reads) == 1:
+            return (await parts.line.send(row.read_request(parts.address), options)).payload
+        forms = sorted(row.reads, key=lambda form: form != working.get(row.slot))
+        while True:
+            try:
+                reply = await parts.line.send(row.read_request(parts.address, forms[0]), options)
+            except NOT_READY:
+                if not (forms := forms[1:]):
+                    raise
+            else:
+                working[row.slot] = forms[0]
+                return reply.payload

@@ -1,7 +1,7 @@
 """The last known values of one display, and who is told when one changes. No I/O."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Final, cast
 
 from ..line import Listeners, loop_time
@@ -35,6 +35,8 @@ class Readings:
         self.overheating: bool | None = None
         self.audible_volume = _UNMUTE_VOLUME
         """The last volume above 0, for families that mute by volume."""
+        self.revision = 0
+        """Counts what should change the plan of reads: watchers, doubts, and a setting's value."""
         self.muted = False
         """Whether the volume is 0 because we muted it."""
         self.postponed: dict[str, Any] = {}
@@ -45,6 +47,18 @@ class Readings:
         self.on_memory = Listeners()
         """Called when what a display remembers may have changed."""
 
+    def watch(self, keys: Sequence[str], callback: Callable[[], None]) -> None:
+        """Report changes of these settings."""
+        for key in keys:
+            self.watchers[key].add(callback)
+        self.revision += 1
+
+    def unwatch(self, keys: Sequence[str], callback: Callable[[], None]) -> None:
+        """Undo `watch`."""
+        for key in keys:
+            self.watchers[key].remove(callback)
+        self.revision += 1
+
     def is_watched(self, command: Command[Any]) -> bool:
         """Whether anyone wants this setting polled."""
         return bool(self.watchers.get(command.key))
@@ -52,6 +66,7 @@ class Readings:
     def may_have_changed(self, commands: Iterable[Command[Any]]) -> None:
         """Have these settings read at the next poll."""
         self.stale.update(command.key for command in commands)
+        self.revision += 1
 
     def keep(self, rows: Iterable[Command[Any]], payload: bytes) -> None:
         """Take every value of a frame."""
@@ -70,6 +85,7 @@ class Readings:
         if row.key == c.VOLUME.key and value:
             self.audible_volume, self.muted = cast(int, value), False
         if row.portable and row.write:
+            self.revision += 1
             self.on_memory.notify()
         if watchers := self.watchers.get(row.key):
             watchers.notify()

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from functools import partial
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -9,13 +10,19 @@ _LOGGER = logging.getLogger(__name__)
 class Listeners:
     """A set of callbacks. One that fails does not stop the line."""
 
+    __slots__ = ("_callbacks",)
+
     def __init__(self) -> None:
         self._callbacks: list[Callable[[], None]] = []
 
     def add(self, callback: Callable[[], None]) -> Callable[[], None]:
         """Add a callback, and return the function that removes it."""
         self._callbacks.append(callback)
-        return lambda: self._callbacks.remove(callback)
+        return partial(self.remove, callback)
+
+    def remove(self, callback: Callable[[], None]) -> None:
+        """Remove a callback."""
+        self._callbacks.remove(callback)
 
     def notify(self) -> None:
         """Call every callback."""

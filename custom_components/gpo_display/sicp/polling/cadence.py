@@ -26,7 +26,7 @@ class Cadence(NamedTuple):
 FIRST       = Cadence("first",        0,   12, head_start=2)
 LIVELY      = Cadence("lively",       1,    0.5)
 SIGNAL      = Cadence("signal",       2,    1.9)
-HOT         = Cadence("hot",          3,    2.5)
+HOT         = Cadence("hot",          2,    2.4)
 STATE       = Cadence("state",        2,    5.2)
 BESIDE      = Cadence("beside power", 4,    5.2)
 AGAIN       = Cadence("again",        1,    6)

@@ -9,6 +9,7 @@ from ..display import Display, Event
 from ..line import Line, Listeners, loop_time
 from .agenda import Agenda
 from .cadence import POLL_SECONDS
+from .freshness import Freshness
 from .poller import Poller, Wanted
 
 
@@ -33,6 +34,7 @@ class PolledDisplays:
         self.on_status.add(self._update_health)
         self._agenda: Agenda[Wanted] = Agenda(interval)
         self._read_is_starting = False
+        self.freshness = Freshness()
         self._pollers: dict[Display, Poller] = {}
         line.on_room.add(self._feed)
         line.on_open.add(self._on_open)
@@ -52,7 +54,7 @@ class PolledDisplays:
 
     def add(self, display: Display) -> None:
         """Start polling a display."""
-        self._pollers[display] = poller = Poller(display, self._agenda)
+        self._pollers[display] = poller = Poller(display, self._agenda, self.freshness)
         display.wiring.members.add(display.parts)
         poller.on_stop.append(display.on_status.add(partial(self.poll_values, display)))
         poller.on_stop.append(display.on_status.add(self.on_status.notify))
@@ -113,7 +115,7 @@ class PolledDisplays:
             return
         if wanted := self._agenda.take(loop_time()):
             self._read_is_starting = True
-            wanted[0].start(wanted[1]).add_done_callback(lambda _: self._feed())
+            wanted[0].start(wanted[1], self._feed)
             asyncio.get_running_loop().call_soon(self._read_has_started)
 
     def _read_has_started(self) -> None:

@@ -22,12 +22,19 @@ from ..protocol import (
 )
 from ..protocol import commands as c
 from .agenda import Agenda
-from .cadence import AGAIN, FIRST, RESTED, RETRY, Cadence, Facts, cadence_of
+from .cadence import AGAIN, FIRST, RESTED, RETRY, SIGNAL, Cadence, Facts, cadence_of, usual_cadence
+from .freshness import POWER_CLASS, Freshness
 
 _MISSES_UNTIL_RESTED: Final = 3
 _READABLE: Final = (Phase.FOUND, Phase.WARMING, Phase.ON, Phase.SAVING, Phase.UNTOLD)
-_RANKS: Final = {key: rank for rank, key in enumerate(c.ROWS)}
+# The order of first reads. A dark screen is what an owner most wants to know of.
+_RANKS: Final = {key: rank for rank, key in enumerate(c.ROWS)} | {c.SIGNAL.key: -1}
 _AS_POLL: Final = RequestOptions(Priority.POWER)
+# Only an unanswered power query says something about the connection.
+_MAY_GO_UNANSWERED: Final = {
+    priority: RequestOptions(priority, answer_due=False) for priority in Priority
+}
+_ONCE: Final = RequestOptions(Priority.POWER, tries=1, answer_due=False)
 
 Wanted = tuple["Poller", Command[Any] | None]
 """A display's read of one row or, for None, the reads that show what state it is in."""
@@ -36,7 +43,7 @@ Wanted = tuple["Poller", Command[Any] | None]
 class Poller:
     """One display's side of the agenda."""
 
-    def __init__(self, display: Display, agenda: Agenda[Wanted]) -> None:
+    def __init__(self, display: Display, agenda: Agenda[Wanted], freshness: Freshness) -> None:
         self.display = display
         self.silent_at: float | None = None
         """When the last power poll ended unanswered, if it did."""
@@ -44,8 +51,11 @@ class Poller:
         """When the one before that did."""
         self.on_stop: list[Callable[[], None]] = []
         self._agenda = agenda
+        self._freshness = freshness
+        self._polled_at: dict[str, float] = {}
         self._under_way: dict[Command[Any] | None, asyncio.Task[None]] = {}
         self._planned: set[Command[Any]] = set()
+        self._planned_for: object = None
         self._failed_at: dict[str, float] = {}
         self._examined_at = -math.inf
         self._misses: Counter[Command[Any]] = Counter()
@@ -60,15 +70,15 @@ class Poller:
             if self.silent_at is not None and (power.missing or power.assumed):
                 self._agenda.plan((self, c.POWER), AGAIN, self.silent_at)
             else:
-                self._agenda.drop((self, c.POWER))
+                # It keeps its place in a round that has not reached it yet.
+                self._agenda.plan((self, c.POWER), None, 0)
                 self._agenda.add_to_round((self, c.POWER))
         self.plan()
 
     def start_over(self) -> None:
         """Make every read due, as after an outage."""
         self.silent_at = None
-        if (asking := self._under_way.get(c.POWER)) and asking is not asyncio.current_task():
-            asking.cancel()
+        self._cancel(c.POWER)
         self.display.may_have_changed(c.ROWS.values())
         self._examined_at = -math.inf
         self._failed_at.clear()
@@ -87,6 +97,19 @@ class Poller:
         display, now = self.display, loop_time()
         self._notice_change()
         answering = not display.power.silences
+        # Each read plans its own next. The rest follows from these, which seldom change.
+        situation = (
+            display.parts.phase,
+            answering,
+            display.family,
+            display.readings.revision,
+            display.habits.naps,
+            display.habits.signal_tells_power,
+            display.habits.reports_power,
+        )
+        if situation == self._planned_for:
+            return
+        self._planned_for = situation
         wanted: set[Command[Any]] = set()
         if answering and display.parts.phase in _READABLE:
             wanted = {
@@ -98,8 +121,7 @@ class Poller:
             self._unconfirmed.clear()
         for row in self._planned - wanted:
             self._agenda.drop((self, row))
-            if task := self._under_way.get(row):
-                task.cancel()
+            self._cancel(row)
         self._planned = wanted
         for row in wanted - self._under_way.keys():
             self._plan_row(row, now)
@@ -112,13 +134,18 @@ class Poller:
                 now if never else self._examined_at,
             )
 
-    def start(self, row: Command[Any] | None) -> asyncio.Task[None]:
+    def start(self, row: Command[Any] | None, when_done: Callable[[], None]) -> None:
         """Begin a read that the agenda gave."""
-        self._under_way[row] = task = asyncio.create_task(self._carry_out(row), name="SICP poll")
-        task.add_done_callback(lambda _: self._plan_next(row))
-        return task
+        self._under_way[row] = asyncio.create_task(
+            self._carry_out(row, when_done), name="SICP poll"
+        )
 
-    async def _carry_out(self, row: Command[Any] | None) -> None:
+    def _cancel(self, row: Command[Any] | None) -> None:
+        if (task := self._under_way.get(row)) and task is not asyncio.current_task():
+            del self._under_way[row]
+            task.cancel()
+
+    async def _carry_out(self, row: Command[Any] | None, when_done: Callable[[], None]) -> None:
         try:
             if row is None:
                 with suppress(*NOT_READY, BadReplyError):
@@ -129,11 +156,15 @@ class Poller:
                 await self._poll_value(row)
         except SicpError:  # The line's own trouble. The next interval plans the read again.
             self._planned -= {row}
-
-    def _plan_next(self, row: Command[Any] | None) -> None:
-        del self._under_way[row]
-        if row and row in self._planned:
+            self._planned_for = None
+        finally:
+            if self._under_way.get(row) is asyncio.current_task():
+                del self._under_way[row]
+        if row is None:
+            self._planned_for = None
+        elif row in self._planned:
             self._plan_row(row, loop_time())
+        when_done()
 
     def _notice_change(self) -> None:
         power = self.display.power
@@ -141,6 +172,7 @@ class Poller:
         if state == self._state:
             return
         before, self._state = self._state, state
+        self._polled_at.clear()
         if state in (c.ON, c.POWER_SAVING):
             # Settings do not change in standby, but a lost display may be another one now.
             quick = [row for row in c.ROWS.values() if row.poll is not Priority.SETTINGS]
@@ -186,8 +218,7 @@ class Poller:
     async def _poll_power(self) -> None:
         display = self.display
         self._signals_turn = self._signal_stands_in and not self._signals_turn
-        once = replace(display.parts.briefly(Priority.POWER), answer_due=False)
-        if not self._signals_turn or await display.reader.read_power_by_signal(once) != c.ON:
+        if not self._signals_turn or await display.reader.read_power_by_signal(_ONCE) != c.ON:
             before = display.power.phase
             await self._ask_power()
             if (
@@ -195,8 +226,15 @@ class Poller:
                 and display.power.phase is Phase.STANDBY
                 and self._checks_signal
             ):
-                self._compare_signal(await display.reader.read_power_by_signal(once))
-        self._count_misses()
+                self._compare_signal(await display.reader.read_power_by_signal(_ONCE))
+        if not display.power.silences:
+            self._note_gap(c.POWER.key, POWER_CLASS)
+        if self._signals_turn:
+            self._note_gap(c.SIGNAL.key, SIGNAL.name)
+            if c.SIGNAL in self._planned and c.SIGNAL not in self._under_way:
+                self._plan_row(c.SIGNAL, loop_time())
+        if self._unconfirmed:
+            self._count_misses()
 
     @property
     def _checks_signal(self) -> bool:
@@ -212,17 +250,11 @@ class Poller:
 
     async def _ask_power(self) -> None:
         power, was_silent = self.display.power, self.silent_at is not None
-        # Only a display that is about to be given up gets all its tries.
-        excused = (
-            power.missing
-            or power.assumed
-            or power.state == c.OFF
-            or power.phase is Phase.HIDDEN
-            or power.changing(loop_time())
-        )
-        options = replace(_AS_POLL, answer_due=not power.silence_is_normal)
+        options = _MAY_GO_UNANSWERED[Priority.POWER] if power.silence_is_normal else _AS_POLL
         if power.silences:
-            options = self.display.parts.briefly(Priority.POWER, 1 if excused else TRIES)
+            # Only a display that is about to be given up gets all its tries.
+            at_stake = power.phase in _READABLE and not power.assumed
+            options = self.display.parts.briefly(Priority.POWER, TRIES if at_stake else 1)
         try:
             await self.display.reader.read_power(options)
         except NoAnswerError:
@@ -238,7 +270,7 @@ class Poller:
         """Count failed reads, now that the display is known to have been on for them."""
         display = self.display
         failed, self._unconfirmed = self._unconfirmed, set()
-        if not failed or not display.power.settled(loop_time()):
+        if not display.power.settled(loop_time()):
             return
         self._misses.update(failed)
         for row in failed:
@@ -247,11 +279,12 @@ class Poller:
                     display.rested.add(part.key)
                     if not part.read_in_doubt:
                         display.readings.store(part, None)
+                self._planned_for = None
         display.parts.publish_status()
 
     async def _poll_value(self, row: Command[Any]) -> None:
         display = self.display
-        options = replace(_AS_POLL, priority=row.poll, answer_due=False)
+        options = _MAY_GO_UNANSWERED[row.poll]
         if row.key in self._failed_at or not display.has(row):
             tries = 1 if row.key in display.rested else TRIES
             options = replace(display.parts.briefly(row.poll, tries), answer_due=False)
@@ -266,11 +299,18 @@ class Poller:
                 # Find out whether the display is gone before waiting on it again.
                 self._agenda.add_to_round((self, c.POWER))
         else:
-            del self._misses[row]
+            self._misses.pop(row, None)
             self._failed_at.pop(row.key, None)
+            self._note_gap(row.key, usual_cadence(row).name)
             self._note_nap(row, answered=True)
             if row is c.SIGNAL and (signal := display.value(row)):
                 self._compare_signal(power_by_signal(signal))
+
+    def _note_gap(self, key: str, name: str) -> None:
+        now = loop_time()
+        if before := self._polled_at.get(key):
+            self._freshness.note(name, now - before)
+        self._polled_at[key] = now
 
     def _note_nap(self, row: Command[Any], *, answered: bool) -> None:
         display = self.display

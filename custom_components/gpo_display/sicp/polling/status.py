@@ -38,6 +38,12 @@ class StatusJudge:
         self._display = display
         self._blank_since: float | None = None
 
+    @property
+    def is_settled(self) -> bool:
+        """Whether only news from the display can change the verdict, and not time alone."""
+        calm = self.verdict in (Status.OK, Status.STANDBY) and self._blank_since is None
+        return calm and not self._display.power.silences
+
     def judge(self, polled: PolledDisplays) -> Status | None:
         """Return the status to show."""
         display = self._display

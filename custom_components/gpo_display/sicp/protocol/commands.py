@@ -1,7 +1,7 @@
 """The command table: one row a setting. families.py says who has which."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from typing import Any, Final, Generic, NamedTuple
 
 from .errors import BadReplyError
@@ -68,7 +68,7 @@ class Command(Generic[T]):
     read_in_doubt: bool = False
     """The manuals print its read in a form that is unsafe to send, and ours may be refused."""
 
-    @property
+    @cached_property
     def slot(self) -> tuple[str, int]:
         """Identify the frame that holds this setting."""
         return (self.write or self.reads[0].code, self.index or 0)
@@ -89,15 +89,14 @@ class Command(Generic[T]):
 
     def reading(self, payload: bytes) -> T | None:
         """Return the value in a reply, if it holds one."""
-        with suppress(ValueError):
+        try:
             return self.value.extract(payload)
-        return None
+        except ValueError:
+            return None
 
     def read_request(self, address: str, form: Read | None = None) -> Request:
         """Build the request that reads this setting."""
-        # Never a value: a display that overlooks the R would take it as a write.
-        frame = Frame(address, (form or self.reads[0]).code, Kind.READ, self._payload(b"000"))
-        return Request(frame, self.aliases, indexed=self.index is not None, changed_by=self.write)
+        return _read_request(self, address, (form or self.reads[0]).code)
 
     def write_request(self, address: str, data: bytes) -> Request:
         """Build the request that writes this setting's frame."""
@@ -107,6 +106,13 @@ class Command(Generic[T]):
     def _payload(self, data: bytes) -> bytes:
         # Four-digit values fill the index byte themselves.
         return (data + str(self.index or 0).encode())[:4]
+
+
+@cache  # Polls send the same few all day, on every line.
+def _read_request(row: Command[Any], address: str, code: str) -> Request:
+    # Never a value: a display that overlooks the R would take it as a write.
+    frame = Frame(address, code, Kind.READ, b"000%d" % (row.index or 0))
+    return Request(frame, row.aliases, indexed=row.index is not None, changed_by=row.write)
 
 
 ROWS: Final[dict[str, Command[Any]]] = {}

@@ -1,8 +1,9 @@
 """Bytes to frames and back. No I/O."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import cache, lru_cache
 from typing import Final
 
 FRAME_LENGTH: Final = 13
@@ -29,6 +30,7 @@ class Kind(StrEnum):
     REFUSAL = "E"
 
 
+@cache
 def address_of(set_id: int) -> str:
     """Return a set ID as a frame spells it."""
     return f"{set_id:03}"
@@ -53,9 +55,12 @@ class Frame:
     code: str
     kind: Kind
     payload: bytes
+    _bytes: bytes = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        if len(self.address) != 3 or not _SHAPE.fullmatch(bytes(self)):
+        header = f"{self.address}{self.code}{self.kind}".encode()
+        object.__setattr__(self, "_bytes", b"\x0f" + header + self.payload + b"\x0d")
+        if len(self.address) != 3 or not _SHAPE.fullmatch(self._bytes):
             raise ValueError(f"not a well-formed frame: {self}")
 
     @property
@@ -64,11 +69,15 @@ class Frame:
         return self.kind in (Kind.ANSWER, Kind.REFUSAL)
 
     def __bytes__(self) -> bytes:
-        header = f"{self.address}{self.code}{self.kind}".encode()
-        return b"\x0f" + header + self.payload + b"\x0d"
+        return self._bytes
 
     def __str__(self) -> str:
-        return printable(bytes(self)[1:-1])
+        return printable(self._bytes[1:-1])
+
+
+@lru_cache(maxsize=4096)  # Most replies are the same as last time.
+def _frame_of(data: bytes) -> Frame:
+    return Frame(data[1:4].decode(), data[4:7].decode(), Kind(data[7:8].decode()), data[8:12])
 
 
 class FrameReader:
@@ -84,8 +93,7 @@ class FrameReader:
         frames = []
         end = 0
         for match in _SHAPE.finditer(stream):
-            address, code, kind = (part.decode() for part in match.group(1, 2, 3))
-            frames.append(Frame(address, code, Kind(kind), match[4]))
+            frames.append(_frame_of(match[0]))
             end = match.end()
         start = stream.find(b"\x0f", max(end, len(stream) - FRAME_LENGTH + 1))
         self.pending = stream[start:] if start >= 0 else b""

@@ -97,9 +97,9 @@ class Number(ValueType[int]):
         self.size = digits
 
     def decode(self, data: bytes) -> int:
-        if not data.isdigit():
+        if not data.isdigit() or not self.minimum <= int(data) <= self.maximum:
             raise ValueError(data)
-        return self.parse(int(data), "")
+        return int(data)
 
     def encode(self, value: int) -> bytes:
         return f"{value:0{self.size}}".encode()
