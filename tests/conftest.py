@@ -1,4 +1,5 @@
 import asyncio
+import logging
 
 import pytest
 import pytest_socket
@@ -8,6 +9,8 @@ from custom_components.gpo_display.sicp.bridge import finding
 
 from .virtual_time import VirtualTime
 
+# Keeping every frame of a virtual day would take longer than the day does.
+logging.getLogger("custom_components.gpo_display.sicp.line.exchange").setLevel(logging.INFO)
 pytest.register_assert_rewrite("tests.daily_life")
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck

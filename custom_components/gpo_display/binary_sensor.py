@@ -52,7 +52,7 @@ class Connection(LineEntity, BinarySensorEntity):
     @override
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
-        self.async_on_remove(self.coordinator.line.on_open.add(self._handle_coordinator_update))
+        self.async_on_remove(self.coordinator.line.on_open.add(self.refresh))
 
     @property
     @override

@@ -72,7 +72,8 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         self.walls: dict[str, WallDevice] = {}
         self.on_new_wall: list[Callable[[WallDevice], None]] = []
         self.saved = SavedSettings(hass, entry.entry_id)
-        self.on_new_device: list[Callable[[DisplayDevice], None]] = []
+        self.on_reshape: list[Callable[[DisplayDevice], None]] = []
+        """Each platform's way to give a display the entities that it should have."""
         self.data = self.polled.health
         self._memory = Memory(hass, entry.entry_id)
         self.attention = Attention(self, self._memory)
@@ -208,5 +209,4 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
             device.on_remove.append(self._clocks.keep(device))
         if device.enabled:
             self.polled.add(device.display)
-        for add_entities in self.on_new_device:
-            add_entities(device)
+        device.reshape()

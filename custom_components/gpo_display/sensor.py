@@ -119,7 +119,7 @@ class StatusSensor(DisplayEntity, SensorEntity):
     @override
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
-        self.async_on_remove(self.device.on_new_status.add(self._handle_coordinator_update))
+        self.async_on_remove(self.device.on_new_status.add(self.refresh))
 
     @property
     @override
@@ -143,9 +143,7 @@ class LineCount(LineEntity, SensorEntity):
     @override
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
-        self.async_on_remove(
-            self.coordinator.attention.on_change.add(self._handle_coordinator_update)
-        )
+        self.async_on_remove(self.coordinator.attention.on_change.add(self.refresh))
 
 
 class NeedsAttention(LineCount):

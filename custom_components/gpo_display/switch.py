@@ -80,7 +80,7 @@ class AllDisplays(LineEntity, SwitchEntity):
     @override
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
-        self.async_on_remove(self.coordinator.polled.on_status.add(self._handle_coordinator_update))
+        self.async_on_remove(self.coordinator.polled.on_status.add(self.refresh))
 
     @property
     @override

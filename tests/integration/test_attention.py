@@ -3,6 +3,7 @@
 import asyncio
 
 import pytest
+from homeassistant.components import frontend
 from homeassistant.core import callback
 from homeassistant.helpers import area_registry as ar
 from homeassistant.helpers import device_registry as dr
@@ -150,3 +151,15 @@ async def test_options(rig, watch):
 async def test_the_list_stays_out_of_the_recorder(rig, hass):
     await rig.start("dk")
     assert "displays" in hass.states.get(ATTENTION).state_info["unrecorded_attributes"]
+
+
+async def test_the_dashboard_is_served_while_there_is_a_line(rig, hass, hass_client):
+    assert await async_setup_component(hass, "frontend", {})
+    await rig.start("dk")
+    (url,) = hass.data[frontend.DATA_EXTRA_MODULE_URL].urls
+    rig.time.stop()
+    assert (
+        "ll-strategy-dashboard-gpo-display" in await (await (await hass_client()).get(url)).text()
+    )
+    await hass.config_entries.async_remove(rig.entry.entry_id)
+    assert not hass.data[frontend.DATA_EXTRA_MODULE_URL].urls

@@ -61,7 +61,7 @@ async def test_on_a_slow_line_nothing_starves_or_is_lost(rig, hass, caplog, beha
     assert without_value(hass) == []
     chain.requests.clear()
     await asyncio.sleep(1500 if "pause" in behaviour else 800)
-    for code in (b"PWS", b"SGS", b"MIS", b"VOS", b"TPS", b"DIS"):
+    for code in (b"PWS", b"MIS", b"VOS", b"TPS", b"DIS"):
         assert len(set(sent(chain, code))) == 100, code
     assert our_log(caplog) == []
 

@@ -5,8 +5,7 @@ from typing import Any, override
 
 from homeassistant.core import callback
 from homeassistant.helpers.device_registry import DeviceInfo
-from homeassistant.helpers.entity import EntityDescription
-from homeassistant.helpers.update_coordinator import CoordinatorEntity
+from homeassistant.helpers.entity import Entity, EntityDescription
 
 from ..const import DOMAIN
 from ..coordinator import LineCoordinator
@@ -18,24 +17,29 @@ from ..sicp.protocol import Command, SicpError
 from ..sicp.protocol import commands as c
 
 
-class GpoEntity(CoordinatorEntity[LineCoordinator]):
+class GpoEntity(Entity):
     """An entity that writes its state only when that has changed."""
 
     _attr_has_entity_name = True
-    _written: object = None
+    _attr_should_poll = False
+    _written: int | None = None
 
     def __init__(
         self, coordinator: LineCoordinator, owner_id: str, description: EntityDescription
     ) -> None:
-        super().__init__(coordinator)
+        self.coordinator = coordinator
         self.entity_description = description
+        self._owner_id = owner_id
         self._attr_unique_id = f"{owner_id}_{description.key}"
         self._attr_translation_key = description.key
-        self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, owner_id)})
+
+    @property
+    @override
+    def device_info(self) -> DeviceInfo:
+        return DeviceInfo(identifiers={(DOMAIN, self._owner_id)})
 
     @override
     async def async_added_to_hass(self) -> None:
-        await super().async_added_to_hass()
         self._written = self._appearance()
 
     @property
@@ -43,21 +47,20 @@ class GpoEntity(CoordinatorEntity[LineCoordinator]):
         """The scene that the call being handled is part of."""
         return Calls.of(self.hass).scene(self._context)
 
-    def _appearance(self) -> object:
+    def _appearance(self) -> int | None:
+        """Return a digest, as a large site has tens of thousands of these to keep."""
         if not self.available:
-            return False
-        return (
-            self.state,
+            return None
+        attributes = (
             self.state_attributes,
             self.extra_state_attributes,
             self.capability_attributes,
-            self.supported_features,
-            self.assumed_state,
         )
+        return hash(repr((self.state, attributes, self.supported_features, self.assumed_state)))
 
     @callback
-    @override
-    def _handle_coordinator_update(self) -> None:
+    def refresh(self) -> None:
+        """Write the state, if it has changed."""
         if (appearance := self._appearance()) != self._written:
             self._written = appearance
             self.async_write_ha_state()
@@ -68,6 +71,15 @@ class LineEntity(GpoEntity):
 
     def __init__(self, coordinator: LineCoordinator, description: EntityDescription) -> None:
         super().__init__(coordinator, coordinator.config_entry.entry_id, description)
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        self.async_on_remove(self.coordinator.async_add_listener(self.refresh))
+
+    async def async_update(self) -> None:
+        """Poll the line now."""
+        await self.coordinator.async_request_refresh()
 
 
 class DisplayEntity(GpoEntity):
@@ -93,9 +105,12 @@ class DisplayEntity(GpoEntity):
     @override
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
-        self.async_on_remove(self.display.watch(self.commands, self._handle_coordinator_update))
-        self.async_on_remove(self.device.on_reshaped.add(self._handle_coordinator_update))
+        self.display.watch(self.commands, self.refresh)
         self.coordinator.polled.poll_values(self.display)
+
+    @override
+    async def async_will_remove_from_hass(self) -> None:
+        self.display.unwatch(self.commands, self.refresh)
 
     @property
     @override
@@ -119,7 +134,6 @@ class DisplayEntity(GpoEntity):
         """The last known value of the entity's first command."""
         return self.display.value(self.command)
 
-    @override
     async def async_update(self) -> None:
         """Read now. A failure shows in the entity's state."""
         with suppress(SicpError):

@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Iterable, Mapping
-from functools import partial
 
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
@@ -35,35 +34,23 @@ def offering(
         registry = er.async_get(hass)
         domain = async_get_current_platform().domain
 
-        def reshape(device: DisplayDevice, added: set[str]) -> None:
+        def reshape(device: DisplayDevice) -> None:
             wanted = {
-                f"{device.id}_{description.key}": (kind, description)
+                description.key: (kind, description)
                 for kind, description in kinds
                 if issubclass(kind, DisplayEntity) and kind.fits(device.display, description.key)
             }
             for registered in er.async_entries_for_device(registry, device.device_id, True):
                 ours = registered.platform == DOMAIN and registered.domain == domain
-                if ours and registered.unique_id not in wanted:
+                if ours and registered.unique_id.removeprefix(f"{device.id}_") not in wanted:
                     registry.async_remove(registered.entity_id)
-            new = [kind for unique_id, kind in wanted.items() if unique_id not in added]
-            added.clear()
-            added.update(wanted)
-            if new:
-                add_entities(
-                    [kind(coordinator, device, description) for kind, description in new],
-                    config_subentry_id=device.id,
-                )
-
-        def follow(device: DisplayDevice) -> None:
-            update = partial(reshape, device, set())
-            device.on_reshaped.add(update)
-            update()
-
-        add_entities(
-            kind(coordinator, description)
-            for kind, description in kinds
-            if issubclass(kind, LineEntity)
-        )
+            added, device.entity_keys[domain] = device.entity_keys.get(domain, ()), tuple(wanted)
+            if new := [
+                kind(coordinator, device, what)
+                for key, (kind, what) in wanted.items()
+                if key not in added
+            ]:
+                add_entities(new, config_subentry_id=device.id)
 
         def add_wall(wall: WallDevice) -> None:
             add_entities(
@@ -75,10 +62,15 @@ def offering(
                 config_subentry_id=wall.id,
             )
 
-        coordinator.on_new_device.append(follow)
+        add_entities(
+            kind(coordinator, description)
+            for kind, description in kinds
+            if issubclass(kind, LineEntity)
+        )
+        coordinator.on_reshape.append(reshape)
         for device in list(coordinator.devices.values()):
             if device.id in coordinator.devices:
-                follow(device)
+                reshape(device)
             # A hundred displays' entities take a second to make, and the line must run meanwhile.
             await asyncio.sleep(0)
         coordinator.on_new_wall.append(add_wall)

@@ -39,14 +39,10 @@ class WallEntity(GpoEntity):
     def _watch_members(self) -> None:
         self._watching.close()
         for member in self.wall.members:
-            self._watching.callback(
-                member.display.watch(self.commands, self._handle_coordinator_update)
-            )
-            self._watching.callback(
-                member.coordinator.line.on_change.add(self._handle_coordinator_update)
-            )
+            self._watching.callback(member.display.watch(self.commands, self.refresh))
+            self._watching.callback(member.coordinator.line.on_change.add(self.refresh))
         if self.hass.states.get(self.entity_id):
-            self._handle_coordinator_update()
+            self.refresh()
 
     @property
     def displays(self) -> list[Display]:

@@ -45,6 +45,8 @@ class DisplayDevice(SubentryDevice):
         data = subentry.data
         self.display = Display(coordinator.line, data[CONF_SET_ID], FAMILIES[data[CONF_FAMILY]])
         self.on_remove.append(self.display.on_status.add(self._on_status))
+        self.entity_keys: dict[str, tuple[str, ...]] = {}
+        """By platform, the entities that it has been given."""
         self.on_new_status = Listeners()
         self._followed: Mapping[str, Any] = {}
         self._followed_title = ""
@@ -77,8 +79,15 @@ class DisplayDevice(SubentryDevice):
                 "common.place", set_id=display.set_id, address=public_name(display.line.target)
             )
             self._register(None if display.family is AUTO else display.family.label, place)
-            self.on_reshaped.notify()
+            self.reshape()
         return changed
+
+    def reshape(self) -> None:
+        """Bring its entities, and their options, up to date with what the display has."""
+        if self.id in self.coordinator.devices:
+            for reshape in self.coordinator.on_reshape:
+                reshape(self)
+            self.display.on_status.notify()
 
     def _on_status(self) -> None:
         display, data = self.display, self.subentry.data
@@ -86,7 +95,7 @@ class DisplayDevice(SubentryDevice):
             self._update_subentry(data={**data, CONF_FAMILY: display.family.key})
         elif len(display.answered) != self._answered:
             self._answered = len(display.answered)
-            self.on_reshaped.notify()
+            self.reshape()
         is_on = display.power.state == c.ON and display.available
         if display.readings.postponed and is_on and not self._catching_up:
             entry, hass = self.coordinator.config_entry, self.coordinator.hass

@@ -8,7 +8,6 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 
 from ..const import DOMAIN
-from ..sicp.line import Listeners
 from ..sicp.polling import Status
 
 if TYPE_CHECKING:
@@ -23,8 +22,6 @@ class SubentryDevice:
         self.coordinator = coordinator
         self.subentry = subentry
         self.device_id = ""
-        self.on_reshaped = Listeners()
-        """Called when the entities that it should have, or their options, may have changed."""
         self.on_remove: list[Callable[[], None]] = []
 
     @property

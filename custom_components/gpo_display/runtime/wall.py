@@ -8,6 +8,7 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from ..const import CONF_COLUMNS, CONF_MEMBERS, DOMAIN, SUBENTRY_WALL
 from ..errors import invalid
+from ..sicp.line import Listeners
 from ..sicp.polling import PROBLEMS, Status
 from ..texts import text
 from .device import DisplayDevice
@@ -24,6 +25,8 @@ class WallDevice(SubentryDevice):
     def __init__(self, coordinator: LineCoordinator, subentry: ConfigSubentry) -> None:
         super().__init__(coordinator, subentry)
         self.places: list[DisplayDevice | None] = []
+        self.on_reshaped = Listeners()
+        """Called when its displays may have changed."""
         self._followed: object = None
         self.on_remove.append(
             async_dispatcher_connect(coordinator.hass, SIGNAL_DISPLAYS_CHANGED, self._find_members)

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
@@ -51,6 +51,7 @@ class Display:
         self.row, self.lacks, self.working_reads = has.row, has.lacks, has.working_reads
         self.rested, self.answered, self.seen_at = has.rested, has.answered, known.seen_at
         self.is_watched, self.may_have_changed = known.is_watched, known.may_have_changed
+        self.publish_status = parts.publish_status
         self.on_status, self.on_memory = parts.on_status, known.on_memory
         self.await_power, self.store, self.stale = self.reader.await_power, known.store, known.stale
         self.family = family
@@ -94,13 +95,14 @@ class Display:
         self, commands: Iterable[Command[Any]], callback: Callable[[], None]
     ) -> Callable[[], None]:
         """Have these settings polled and their changes reported, until undone."""
-        keys = tuple(command.key for command in commands)
-        self.readings.watch(keys, callback)
+        commands = tuple(commands)
+        self.readings.watch(commands, callback)
         self.on_status.add(callback)
-        return partial(self._unwatch, keys, callback)
+        return partial(self.unwatch, commands, callback)
 
-    def _unwatch(self, keys: Sequence[str], callback: Callable[[], None]) -> None:
-        self.readings.unwatch(keys, callback)
+    def unwatch(self, commands: Iterable[Command[Any]], callback: Callable[[], None]) -> None:
+        """Undo `watch`."""
+        self.readings.unwatch(commands, callback)
         self.on_status.remove(callback)
 
     async def read_power(

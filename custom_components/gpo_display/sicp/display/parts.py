@@ -82,7 +82,9 @@ class Parts:
             self._saved = replace(habits)
             self.readings.on_memory.notify()
         offer = (abilities.family, len(abilities.answered), frozenset(abilities.rested))
-        if (status := (power.phase, power.assumed, offer)) != self._published:
+        if (
+            status := (power.phase, power.assumed, self.line.error is None, offer)
+        ) != self._published:
             self._published = status
             if power.state == c.OFF:
                 self.readings.forget(IN_STANDBY)

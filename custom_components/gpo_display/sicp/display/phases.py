@@ -76,6 +76,7 @@ SHOWN_AS: Final[dict[Phase, str]] = {
 # Phases that end by TIME_UP. A move within the first group keeps the clock running.
 WARMING_UP: Final = frozenset((P.UNSURE, P.FOUND, P.ASKED_ON, P.STARTING, P.WAKING, P.WARMING))
 COOLING_DOWN: Final = frozenset((P.ASKED_OFF, P.STOPPING))
+READABLE: Final = frozenset((P.FOUND, P.WARMING, P.ON, P.SAVING, P.UNTOLD))
 COMING_ON: Final = frozenset((P.ASKED_ON, P.STARTING, P.WAKING))
 
 # fmt: off

@@ -141,7 +141,7 @@ class PowerTracker:
     def unanswered(self, now: float, explain: Callable[[], Event]) -> None:
         """Take a power query that got no answer. `explain` says what silence means."""
         self.silences += 1
-        if self.phase_at(now) is Phase.STARTING:
+        if self.phase_at(now) in (Phase.STARTING, Phase.STOPPING):
             self.silences = 1
         if self.silences >= ENOUGH_IN_A_ROW and (self.must_report or not self.assumed):
             event = explain()

@@ -1,7 +1,7 @@
 """The last known values of one display, and who is told when one changes. No I/O."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from typing import Any, Final, cast
 
 from ..line import Listeners, loop_time
@@ -47,16 +47,16 @@ class Readings:
         self.on_memory = Listeners()
         """Called when what a display remembers may have changed."""
 
-    def watch(self, keys: Sequence[str], callback: Callable[[], None]) -> None:
+    def watch(self, commands: Iterable[Command[Any]], callback: Callable[[], None]) -> None:
         """Report changes of these settings."""
-        for key in keys:
-            self.watchers[key].add(callback)
+        for command in commands:
+            self.watchers[command.key].add(callback)
         self.revision += 1
 
-    def unwatch(self, keys: Sequence[str], callback: Callable[[], None]) -> None:
+    def unwatch(self, commands: Iterable[Command[Any]], callback: Callable[[], None]) -> None:
         """Undo `watch`."""
-        for key in keys:
-            self.watchers[key].remove(callback)
+        for command in commands:
+            self.watchers[command.key].remove(callback)
         self.revision += 1
 
     def is_watched(self, command: Command[Any]) -> bool:

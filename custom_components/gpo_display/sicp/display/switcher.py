@@ -69,6 +69,8 @@ class Switcher:
                 await writes_done()
             await self._await_steady(target)
             ask_first = await turns.wait(turn, self._wiring.distance())
+            # Silence afterwards must not pass for standby in one that has just gone missing.
+            ask_first |= target == c.OFF and parts.power.silences == 1
             if ask_first:
                 await self._reader.glance()
                 await self._await_steady(target)

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary, WeakSet
 from ..line import Line
 from ..protocol import commands as c
 from .parts import Parts
-from .phases import COMING_ON, Event, Phase
+from .phases import COMING_ON, COOLING_DOWN, Event, Phase
 from .power import ENOUGH_IN_A_ROW
 from .turns import Turns
 
@@ -63,7 +63,7 @@ class Wiring:
         habit, phase = silent.habits.silent_in_standby, silent.power.phase
         if habit and phase is Phase.DARK:
             return Event.ASLEEP
-        if not habit and silent.power.silences <= ENOUGH_IN_A_ROW + 1:
+        if not habit and phase not in COOLING_DOWN and silent.power.silences <= ENOUGH_IN_A_ROW + 1:
             self._look_for_blocker(silent)
         if self.blocker(silent):
             return Event.CUT_OFF
@@ -122,9 +122,7 @@ class Wiring:
     def _look_for_blocker(self, silent: Parts) -> None:
         """Blame a neighbour that went into standby just as this display fell silent."""
         answers_in_standby = silent.habits.silent_in_standby is False
-        was_on = (
-            silent.power.state in (c.ON, c.POWER_SAVING) and silent.phase is not Phase.ASKED_OFF
-        )
+        was_on = silent.power.state in (c.ON, c.POWER_SAVING)
         if self.blocker(silent) or not (was_on or answers_in_standby):
             return
         distance, began = self.distance(), silent.record.heard_at - silent.power.allowance(c.OFF)

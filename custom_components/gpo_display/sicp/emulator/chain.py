@@ -100,12 +100,15 @@ class EmulatedChain:
         if fault is Fault.ECHO:
             self._deliver(b"\x0f" + request + b"\x0d")
         now = asyncio.get_running_loop().time()
+        addressee = int(request[:3].replace(b"FFF", b"0"))
         quiet = now - self._last_frame_ends
         self._last_frame_ends = now + (13 * BYTE_SECONDS if self.paced else 0)
         answers = {
             display: answer
             for display in self._within_reach(now)
-            if max(quiet, 0) >= display.behaviour.pause and (answer := display.answer(request, now))
+            if addressee in (display.set_id, 0)
+            and max(quiet, 0) >= display.behaviour.pause
+            and (answer := display.answer(request, now))
         }
         if self.on_exchange:
             self.on_exchange(request, b" ".join(answers.values()))
@@ -148,7 +151,7 @@ class EmulatedChain:
 
     def _within_reach(self, now: float) -> list[EmulatedDisplay]:
         for count, display in enumerate(self.displays, 1):
-            if not display.passes_frames(now):
+            if display.behaviour.blocks_in_standby and not display.passes_frames(now):
                 return self.displays[:count]
         return self.displays
 

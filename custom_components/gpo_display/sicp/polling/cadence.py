@@ -23,7 +23,7 @@ class Cadence(NamedTuple):
 
 # A hundred DK displays with their default entities fill a line at the `when_full` periods.
 # fmt: off
-FIRST       = Cadence("first",        0,   12, head_start=2)
+FIRST       = Cadence("first",        0,   12, head_start=3)
 LIVELY      = Cadence("lively",       1,    0.5)
 SIGNAL      = Cadence("signal",       2,    1.9)
 HOT         = Cadence("hot",          2,    2.4)

@@ -99,15 +99,10 @@ class PolledDisplays:
     def lost_alone(self, display: Display) -> bool:
         """Whether a display is lost although the line has worked since it was asked."""
         poller = self._pollers.get(display)
-        silent_at = (
-            poller.silent_at and (poller.silent_before or poller.silent_at) if poller else None
-        )
-        return (
-            display.power.missing
-            and self.health is Health.OK
-            and silent_at is not None
-            and self.line.traffic.heard_at > silent_at
-        )
+        if not poller or (poll := poller.power_poll).silent_at is None:
+            return False
+        heard_since = self.line.traffic.heard_at > (poll.silent_before or poll.silent_at)
+        return display.power.missing and self.health is Health.OK and heard_since
 
     def _feed(self) -> None:
         """Keep one read waiting, so that the wire never idles and each choice is fresh."""
@@ -125,7 +120,7 @@ class PolledDisplays:
     def _on_open(self) -> None:
         # A bridge that has never sent a byte holds a dead socket for ever: ask at once.
         for poller in self._pollers.values():
-            poller.silent_at = None
+            poller.power_poll.silent_at = None
             poller.tick()
         self._feed()
 

@@ -4,37 +4,26 @@ import asyncio
 import math
 from collections import Counter
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Final
 
-from ..display import NOT_READY, Display, Phase, detect_family, power_by_signal
+from ..display import NOT_READY, READABLE, Display, Phase, power_by_signal
 from ..line import TRIES, RequestOptions, loop_time
-from ..protocol import (
-    AUTO,
-    GENERIC,
-    BadReplyError,
-    Command,
-    NoAnswerError,
-    Priority,
-    RefusedError,
-    SicpError,
-)
+from ..protocol import Command, NoAnswerError, Priority, SicpError
 from ..protocol import commands as c
 from .agenda import Agenda
-from .cadence import AGAIN, FIRST, RESTED, RETRY, SIGNAL, Cadence, Facts, cadence_of, usual_cadence
+from .cadence import AGAIN, FIRST, SIGNAL, Facts, cadence_of, usual_cadence
+from .examination import Examination
 from .freshness import POWER_CLASS, Freshness
+from .power_poll import PowerPoll
 
 _MISSES_UNTIL_RESTED: Final = 3
-_READABLE: Final = (Phase.FOUND, Phase.WARMING, Phase.ON, Phase.SAVING, Phase.UNTOLD)
 # The order of first reads. A dark screen is what an owner most wants to know of.
 _RANKS: Final = {key: rank for rank, key in enumerate(c.ROWS)} | {c.SIGNAL.key: -1}
-_AS_POLL: Final = RequestOptions(Priority.POWER)
 # Only an unanswered power query says something about the connection.
 _MAY_GO_UNANSWERED: Final = {
     priority: RequestOptions(priority, answer_due=False) for priority in Priority
 }
-_ONCE: Final = RequestOptions(Priority.POWER, tries=1, answer_due=False)
 
 Wanted = tuple["Poller", Command[Any] | None]
 """A display's read of one row or, for None, the reads that show what state it is in."""
@@ -45,10 +34,7 @@ class Poller:
 
     def __init__(self, display: Display, agenda: Agenda[Wanted], freshness: Freshness) -> None:
         self.display = display
-        self.silent_at: float | None = None
-        """When the last power poll ended unanswered, if it did."""
-        self.silent_before: float | None = None
-        """When the one before that did."""
+        self.power_poll = PowerPoll(display)
         self.on_stop: list[Callable[[], None]] = []
         self._agenda = agenda
         self._freshness = freshness
@@ -57,18 +43,17 @@ class Poller:
         self._planned: set[Command[Any]] = set()
         self._planned_for: object = None
         self._failed_at: dict[str, float] = {}
-        self._examined_at = -math.inf
+        self._examination = Examination(display)
         self._misses: Counter[Command[Any]] = Counter()
         self._unconfirmed: set[Command[Any]] = set()
-        self._signals_turn = False
         self._state: str | None = None
 
     def tick(self) -> None:
         """Ask for this interval's reads."""
         power = self.display.power
         if c.POWER not in self._under_way:
-            if self.silent_at is not None and (power.missing or power.assumed):
-                self._agenda.plan((self, c.POWER), AGAIN, self.silent_at)
+            if self.power_poll.silent_at is not None and (power.missing or power.assumed):
+                self._agenda.plan((self, c.POWER), AGAIN, self.power_poll.silent_at)
             else:
                 # It keeps its place in a round that has not reached it yet.
                 self._agenda.plan((self, c.POWER), None, 0)
@@ -77,10 +62,10 @@ class Poller:
 
     def start_over(self) -> None:
         """Make every read due, as after an outage."""
-        self.silent_at = None
+        self.power_poll.silent_at = None
         self._cancel(c.POWER)
         self.display.may_have_changed(c.ROWS.values())
-        self._examined_at = -math.inf
+        self._examination.done_at = None
         self._failed_at.clear()
 
     def stop(self) -> list[asyncio.Task[None]]:
@@ -111,7 +96,7 @@ class Poller:
             return
         self._planned_for = situation
         wanted: set[Command[Any]] = set()
-        if answering and display.parts.phase in _READABLE:
+        if answering and display.parts.phase in READABLE:
             wanted = {
                 parts[0]
                 for parts in display.family.polled_frames
@@ -126,12 +111,8 @@ class Poller:
         for row in wanted - self._under_way.keys():
             self._plan_row(row, now)
         if None not in self._under_way:
-            cadence = self._examination() if answering else None
-            never = self._examined_at == -math.inf
             self._agenda.plan(
-                (self, None),
-                cadence and (FIRST if never else cadence),
-                now if never else self._examined_at,
+                (self, None), self._examination.cadence(), self._examination.done_at or now
             )
 
     def start(self, row: Command[Any] | None, when_done: Callable[[], None]) -> None:
@@ -148,8 +129,7 @@ class Poller:
     async def _carry_out(self, row: Command[Any] | None, when_done: Callable[[], None]) -> None:
         try:
             if row is None:
-                with suppress(*NOT_READY, BadReplyError):
-                    await self._examine()
+                await self._examination.run()
             elif row is c.POWER:
                 await self._poll_power()
             else:
@@ -177,15 +157,14 @@ class Poller:
             # Settings do not change in standby, but a lost display may be another one now.
             quick = [row for row in c.ROWS.values() if row.poll is not Priority.SETTINGS]
             self.display.may_have_changed((*quick, c.CLOCK) if before else c.ROWS.values())
-            self._examined_at = -math.inf
+            self._examination.done_at = None
             self._failed_at.clear()
 
     def _plan_row(self, row: Command[Any], now: float) -> None:
         display = self.display
         readings, key = display.readings, row.key
-        if row.needs and readings.new_since.get(row.needs, -math.inf) > self._failed_at.get(
-            key, math.inf
-        ):
+        unlocked_at = readings.new_since.get(row.needs, -math.inf) if row.needs else -math.inf
+        if unlocked_at > self._failed_at.get(key, math.inf):
             del self._failed_at[key]
             readings.stale.add(key)
         headroom = readings.headroom
@@ -198,7 +177,7 @@ class Poller:
                 napping=bool(display.habits.naps) and display.power.phase is Phase.SAVING,
                 changed_ago=now - readings.changed_at.get(key, -math.inf),
                 headroom=math.inf if headroom is None else headroom,
-                signal_stands_in=self._signal_stands_in,
+                signal_stands_in=self.power_poll.signal_stands_in,
             )
         )
         if cadence is FIRST:
@@ -208,63 +187,19 @@ class Poller:
                 (self, row), cadence, self._failed_at.get(key, readings.seen_at.get(key, now))
             )
 
-    @property
-    def _signal_stands_in(self) -> bool:
-        """Whether every other power query can be a signal read."""
-        display = self.display
-        steady = display.power.phase in (Phase.ON, Phase.WARMING) and not display.power.silences
-        return steady and bool(display.habits.signal_tells_power) and c.SIGNAL in self._planned
-
     async def _poll_power(self) -> None:
-        display = self.display
-        self._signals_turn = self._signal_stands_in and not self._signals_turn
-        if not self._signals_turn or await display.reader.read_power_by_signal(_ONCE) != c.ON:
-            before = display.power.phase
-            await self._ask_power()
-            if (
-                before is not Phase.STANDBY
-                and display.power.phase is Phase.STANDBY
-                and self._checks_signal
-            ):
-                self._compare_signal(await display.reader.read_power_by_signal(_ONCE))
-        if not display.power.silences:
-            self._note_gap(c.POWER.key, POWER_CLASS)
-        if self._signals_turn:
+        power = self.display.power
+        silences = power.silences
+        if await self.power_poll.run():
             self._note_gap(c.SIGNAL.key, SIGNAL.name)
             if c.SIGNAL in self._planned and c.SIGNAL not in self._under_way:
                 self._plan_row(c.SIGNAL, loop_time())
+        if silences or power.silences:
+            self.plan()
+        if not power.silences:
+            self._note_gap(c.POWER.key, POWER_CLASS)
         if self._unconfirmed:
             self._count_misses()
-
-    @property
-    def _checks_signal(self) -> bool:
-        return self.display.habits.signal_tells_power is not None and self.display.has(c.SIGNAL)
-
-    def _compare_signal(self, means: str | None) -> None:
-        """Learn whether the signal would have shown the power state that was reported."""
-        habits, state = self.display.habits, self.display.power.state
-        if state != c.ON:
-            habits.signal_tells_power = means != c.ON
-        elif habits.signal_tells_power is None and means == c.ON:
-            habits.signal_tells_power = True
-
-    async def _ask_power(self) -> None:
-        power, was_silent = self.display.power, self.silent_at is not None
-        options = _MAY_GO_UNANSWERED[Priority.POWER] if power.silence_is_normal else _AS_POLL
-        if power.silences:
-            # Only a display that is about to be given up gets all its tries.
-            at_stake = power.phase in _READABLE and not power.assumed
-            options = self.display.parts.briefly(Priority.POWER, TRIES if at_stake else 1)
-        try:
-            await self.display.reader.read_power(options)
-        except NoAnswerError:
-            self.silent_before, self.silent_at = self.silent_at, loop_time()
-        except (RefusedError, BadReplyError):
-            self.silent_at = None
-        else:
-            self.silent_at = None
-        if was_silent or self.silent_at is not None:
-            self.plan()
 
     def _count_misses(self) -> None:
         """Count failed reads, now that the display is known to have been on for them."""
@@ -304,7 +239,7 @@ class Poller:
             self._note_gap(row.key, usual_cadence(row).name)
             self._note_nap(row, answered=True)
             if row is c.SIGNAL and (signal := display.value(row)):
-                self._compare_signal(power_by_signal(signal))
+                self.power_poll.compare(power_by_signal(signal))
 
     def _note_gap(self, key: str, name: str) -> None:
         now = loop_time()
@@ -318,47 +253,3 @@ class Poller:
             display.habits.naps = not answered
             for sensor in () if answered else (c.TEMPERATURE, c.ILLUMINANCE):
                 display.readings.store(sensor, None)
-
-    def _examination(self) -> Cadence | None:
-        """Return how often to ask whether the display has started, or what it is."""
-        display, phase = self.display, self.display.power.phase
-        if phase is Phase.WAKING:
-            return AGAIN if display.reader.can_tell_readiness else None
-        if phase not in _READABLE:
-            return None
-        if display.family is AUTO:
-            # Saving power may go on for days, and asking again will tell nothing new.
-            return RESTED if phase is Phase.SAVING else RETRY
-        # A family that is known by its refusals alone may have been a display that was starting.
-        doubted = not display.family.reports_power and display.habits.reports_power
-        return (
-            RESTED
-            if doubted and phase is Phase.ON and self._examined_at < display.power.since
-            else None
-        )
-
-    async def _examine(self) -> None:
-        display = self.display
-        family, state, settled = (
-            display.family,
-            display.power.state,
-            display.power.settled(loop_time()),
-        )
-        try:
-            if display.parts.phase is Phase.WAKING:
-                await display.reader.require_awake(display.parts.briefly(Priority.STATE), most=1)
-                return
-            found = await detect_family(
-                display.line, display.set_id, fully_on=settled, priority=Priority.STATE
-            )
-        finally:
-            self._examined_at = loop_time()
-        # A display that was switched off meanwhile refuses like one that lacks a command.
-        if not display.power.assumed and await display.reader.read_power(_AS_POLL) != state:
-            return
-        if (
-            display.family is family
-            and found is not AUTO
-            and (family is AUTO or found is not GENERIC)
-        ):
-            display.family = found

@@ -1,0 +1,66 @@
+"""The reads that show whether a display has started, and which family it is."""
+
+import math
+from contextlib import suppress
+
+from ..display import NOT_READY, READABLE, Display, Phase, detect_family
+from ..line import loop_time
+from ..protocol import AUTO, GENERIC, BadReplyError, Priority
+from .cadence import AGAIN, FIRST, RESTED, RETRY, Cadence
+
+
+class Examination:
+    """Wanted only while one of the two is in doubt."""
+
+    def __init__(self, display: Display) -> None:
+        self.done_at: float | None = None
+        self._display = display
+
+    def cadence(self) -> Cadence | None:
+        """Return how often to examine the display as it is now."""
+        usual = None if self._display.power.silences else self._usual_cadence()
+        return FIRST if usual and self.done_at is None else usual
+
+    def _usual_cadence(self) -> Cadence | None:
+        display, phase = self._display, self._display.power.phase
+        if phase is Phase.WAKING:
+            return AGAIN if display.reader.can_tell_readiness else None
+        if display.family is AUTO and phase in READABLE:
+            # Saving power may go on for days, and asking again will tell nothing new.
+            return RESTED if phase is Phase.SAVING else RETRY
+        # A family that is known by its refusals alone may have been a display that was starting.
+        doubted = not display.family.reports_power and display.habits.reports_power
+        return (
+            FIRST
+            if doubted and phase is Phase.ON and (self.done_at or -math.inf) < display.power.since
+            else None
+        )
+
+    async def run(self) -> None:
+        """Examine it once."""
+        display = self._display
+        with suppress(*NOT_READY, BadReplyError):
+            if display.parts.phase is Phase.WAKING:
+                await display.reader.require_awake(display.parts.briefly(Priority.STATE), most=1)
+            else:
+                await self._detect()
+        self.done_at = loop_time()
+
+    async def _detect(self) -> None:
+        display, power = self._display, self._display.power
+        family, state = display.family, power.state
+        found = await detect_family(
+            display.line,
+            display.set_id,
+            fully_on=power.settled(loop_time()),
+            priority=Priority.STATE,
+        )
+        # A display that was switched off meanwhile refuses like one that lacks a command.
+        if not power.assumed and await display.read_power(Priority.POWER) != state:
+            return
+        if (
+            display.family is family
+            and found is not AUTO
+            and (family is AUTO or found is not GENERIC)
+        ):
+            display.family = found

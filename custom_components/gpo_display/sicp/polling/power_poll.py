@@ -1,0 +1,73 @@
+"""Asks one display for its power, every other time by its signal where that tells the same."""
+
+from dataclasses import replace
+from typing import Final
+
+from ..display import READABLE, Display, Phase
+from ..line import TRIES, RequestOptions, loop_time
+from ..protocol import BadReplyError, NoAnswerError, Priority, RefusedError
+from ..protocol import commands as c
+
+_AS_POLL: Final = RequestOptions(Priority.POWER)
+_MAY_GO_UNANSWERED: Final = RequestOptions(Priority.POWER, answer_due=False)
+_ONCE: Final = replace(_MAY_GO_UNANSWERED, tries=1)
+
+
+class PowerPoll:
+    """Also notes when the display was silent, by which the line judges who is at fault."""
+
+    def __init__(self, display: Display) -> None:
+        self.silent_at: float | None = None
+        """When the last poll ended unanswered, if it did."""
+        self.silent_before: float | None = None
+        """When the one before that did."""
+        self._display = display
+        self._signals_turn = False
+
+    @property
+    def signal_stands_in(self) -> bool:
+        """Whether every other poll can be a signal read."""
+        display = self._display
+        steady = display.power.phase in (Phase.ON, Phase.WARMING) and not display.power.silences
+        return steady and bool(display.habits.signal_tells_power) and display.has(c.SIGNAL)
+
+    async def run(self) -> bool:
+        """Poll once, and return whether that also read the signal."""
+        display = self._display
+        self._signals_turn = self.signal_stands_in and not self._signals_turn
+        if self._signals_turn and await display.reader.read_power_by_signal(_ONCE) == c.ON:
+            return True
+        before = display.power.phase
+        await self._ask()
+        entered_standby = before is not Phase.STANDBY and display.power.phase is Phase.STANDBY
+        if (
+            entered_standby
+            and display.has(c.SIGNAL)
+            and display.habits.signal_tells_power is not None
+        ):
+            self.compare(await display.reader.read_power_by_signal(_ONCE))
+        return False
+
+    def compare(self, signal_means: str | None) -> None:
+        """Learn whether the signal would have shown the power state that was reported."""
+        habits = self._display.habits
+        if self._display.power.state != c.ON:
+            habits.signal_tells_power = signal_means != c.ON
+        elif habits.signal_tells_power is None and signal_means == c.ON:
+            habits.signal_tells_power = True
+
+    async def _ask(self) -> None:
+        display, power = self._display, self._display.power
+        options = _MAY_GO_UNANSWERED if power.silence_is_normal else _AS_POLL
+        if power.silences:
+            # Only a display that is about to be given up gets all its tries.
+            at_stake = power.phase in READABLE and not power.assumed
+            options = display.parts.briefly(Priority.POWER, TRIES if at_stake else 1)
+        try:
+            await display.reader.read_power(options)
+        except NoAnswerError:
+            self.silent_before, self.silent_at = self.silent_at, loop_time()
+            return
+        except (RefusedError, BadReplyError):
+            pass
+        self.silent_at = None
