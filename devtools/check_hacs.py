@@ -1,10 +1,10 @@
-"""Checks hacs.json with the parser of Home Assistant's own marketplace."""
+"""Checks hacs.json and the manifest with the code of Home Assistant's own marketplace."""
 
 import json
 import sys
 from importlib import import_module
 
-from . import ROOT
+from . import DOMAIN, INTEGRATION, ROOT
 
 
 def main() -> None:
@@ -15,7 +15,9 @@ def main() -> None:
     parsed = marketplace.RepositoryManifest.from_dict(written).manifest
     if parsed != written:
         sys.exit(f"The marketplace reads hacs.json as {parsed}")
-    print("The marketplace reads hacs.json as it is written.")
+    integration = import_module("homeassistant.components.marketplace.repositories.integration")
+    integration._check_loadable_manifest(INTEGRATION, DOMAIN)  # noqa: SLF001
+    print("The marketplace reads hacs.json as it is written, and accepts the manifest.")
 
 
 if __name__ == "__main__":

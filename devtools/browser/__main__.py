@@ -51,6 +51,7 @@ async def _run(chromium: str, pictures: Path | None) -> None:
         await instance.remove_line(first["entry_id"])
         await expect(page.get_by_text("Directory")).to_have_count(0)
         await instance.name_displays(second, table_of_names(100))
+        await instance.api("services/media_player/turn_on", {"entity_id": "all"})
         await tour.add_wall("Window 1", "Demo 1")
         await dashboard.look_at(tour, url, 100, tiles=107)
 

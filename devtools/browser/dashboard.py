@@ -48,7 +48,7 @@ async def look_at(tour: Tour, url: str, count: int, tiles: int) -> None:
             await _expect_sound(tour)
             await tour.photograph(
                 "dashboard"
-                if (count, size, theme) == (5, "desktop", "light")
+                if (count, size, theme) == (100, "desktop", "light")
                 else f"dashboard-{count}-{size}-{theme}"
             )
             await _tile(tour, "Welcome").click()

@@ -41,7 +41,7 @@ async def test_the_examples_of_actions(rig, hass):
     examples = [
         yaml.safe_load(block) for block in re.findall(r"```yaml\n(.*?)```", text, re.DOTALL)
     ]
-    assert len(examples) == 6
+    assert len(examples) == 7
     for example in examples:
         chain.requests.clear()
         if "version" in example:
@@ -49,4 +49,4 @@ async def test_the_examples_of_actions(rig, hass):
         else:
             script = Script(hass, cv.SCRIPT_SCHEMA(example), "example", "docs")
             await script.async_run(context=Context())
-        assert writes(chain)
+        assert writes(chain) or "dry_run" in str(example)
