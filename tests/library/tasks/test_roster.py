@@ -17,10 +17,16 @@ ROWS = [(1, "Door, left", "Lobby"), (7, "Café", "Bar")]
         "Screens 2026\nNummer;Bezeichnung;Raum\n'001;Door,\u00a0left;Lobby\n7;Café;Bar",
         "\tRoom\tSerial\tName\tID\n\tLobby\tA1\tDoor, left\t1\n\tBar\tA2\tCafé\t7",
         "Set ID\tName\tArea\n1\tDoor, left\tLobby\n7, Café, Bar",
+        '```csv\n1.0,"Door, left",Lobby\n7.0,Café,Bar\n```',
     ],
 )
 def test_rows_as_people_paste_them(text):
     assert parse_roster(text, range(1, 10)) == ROWS
+
+
+def test_joiners_are_part_of_a_name():
+    name = "\u0648\u0631\u0648\u062f\u06cc\u200c\u0647"
+    assert parse_roster(f"1,{name}", [1]) == [(1, name, None)]
 
 
 def test_a_missing_area_says_nothing_and_an_empty_one_means_none():

@@ -19,6 +19,9 @@ _WORDS: Final = (
     ("name", "displayname", "display", "screen", "screenname"),
     ("area", "room", "location", "zone"),
 )
+_NOT_CONTENT = re.compile(r"[\ufeff\u200b\x1a]|^```\w*", re.MULTILINE)
+# Persian, Indic scripts and emoji are spelled with these, though they print nothing themselves.
+_JOINERS = re.compile(r"(?<=\S)[\u200c\u200d](?=\S)")
 _NEARLY_A_NUMBER = re.compile(r"(?=.*[0-9])\S{1,5}")
 
 
@@ -32,7 +35,7 @@ class RosterRow(NamedTuple):
 
 def is_usable_name(name: str) -> bool:
     """Whether text will do as the name of a display, an area or a source."""
-    return 0 < len(name) <= _LONGEST_NAME and name.isprintable()
+    return 0 < len(name) <= _LONGEST_NAME and _JOINERS.sub("", name).isprintable()
 
 
 def format_roster(rows: Iterable[RosterRow]) -> str:
@@ -55,11 +58,12 @@ def _cells(line: str, delimiter: str) -> list[str] | None:
 
 def _table(text: str) -> list[tuple[int, list[str] | None]]:
     """Return the rows that are not empty, with their numbers. One with bad quotes has no cells."""
-    lines = re.sub("[\ufeff\u200b\x1a]", "", unicodedata.normalize("NFC", text)).splitlines()
+    lines = _NOT_CONTENT.sub("", unicodedata.normalize("NFC", text)).splitlines()
 
     def fit(delimiter: str) -> int:
         return sum(
-            len(cells := _cells(line, delimiter) or ()) > 1 and any(map(str.isdigit, cells))
+            len(cells := _cells(line, delimiter) or ()) > 1
+            and any(map(_NEARLY_A_NUMBER.fullmatch, cells))
             for line in lines
         )
 
