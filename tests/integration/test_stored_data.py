@@ -1,6 +1,6 @@
 """What users stored must open whole in every later release.
 
-The files in tests/data/stored-v1 are never edited: a new format gets a new folder.
+The files in tests/data/stored-v* are never edited: a new format gets a new folder.
 """
 
 import asyncio
@@ -18,32 +18,43 @@ from homeassistant.helpers import label_registry as lr
 from homeassistant.helpers import restore_state
 
 from custom_components.gpo_display.sicp.cli import settings_file
+from custom_components.gpo_display.sicp.cli.emulate import read_report
+from custom_components.gpo_display.sicp.tasks import split_displays
 from tests.wires import writes
 
 REGISTRIES = (ar, cr, dr, er, fr, ir, lr, restore_state)
-STORED = Path(__file__).parent.parent / "data/stored-v1"
-FILES = {path.stem: path.read_text() for path in STORED.glob("*.json")}
+V1, V2 = (Path(__file__).parent.parent / f"data/stored-v{version}" for version in (1, 2))
+
+pytestmark = pytest.mark.parametrize("load_registries", [False])
 
 
-@pytest.mark.parametrize("load_registries", [False])
-async def test_version_1(rig, hass, hass_storage):
-    chain = await rig.wire("dk", "dn", "mk_diamond", "generic")
-    chain[2].registers["VOL"] = b"000"
-    for key, text in FILES.items():
-        hass_storage[key] = json.loads(text.replace("socket://127.0.0.1:5000", rig.target))
-    stored = json.loads(FILES["core.entity_registry"])["data"]["entities"]
+async def start_from(folder, hass, hass_storage, *targets):
+    """Start on a folder's storage, see that every entity is as it was, and return the entries."""
+    for path in [*folder.glob("core.*.json"), *folder.glob("gpo_display.*.json")]:
+        text = path.read_text()
+        for port, target in enumerate(targets, 5000):
+            text = text.replace(f'"socket://127.0.0.1:{port}"', f'"{target}"')
+        hass_storage[path.stem] = json.loads(text)
+    stored = json.loads((folder / "core.entity_registry.json").read_text())["data"]["entities"]
     await hass.config_entries.async_initialize()
     dr.async_setup(hass)
     await asyncio.gather(*(registry.async_load(hass) for registry in REGISTRIES))
-    (rig.entry,) = hass.config_entries.async_entries("gpo_display")
-    assert await hass.config_entries.async_setup(rig.entry.entry_id)
+    entries = hass.config_entries.async_entries("gpo_display")
+    assert await hass.config_entries.async_setup(entries[0].entry_id)
     await asyncio.sleep(20)
 
     registry = er.async_get(hass)
     for entity in stored:
-        now = registry.async_get(entity["entity_id"])
-        assert (now.unique_id, now.device_id) == (entity["unique_id"], entity["device_id"])
-        assert entity["disabled_by"] or rig.state(entity["entity_id"]) != "unavailable"
+        found = registry.async_get(entity["entity_id"])
+        assert (found.unique_id, found.device_id) == (entity["unique_id"], entity["device_id"])
+        assert entity["disabled_by"] or hass.states.get(found.entity_id).state != "unavailable"
+    return entries
+
+
+async def test_version_1(rig, hass, hass_storage):
+    chain = await rig.wire("dk", "dn", "mk_diamond", "generic")
+    chain[2].registers["VOL"] = b"000"
+    (rig.entry,) = await start_from(V1, hass, hass_storage, rig.target)
     assert len(dr.async_entries_for_config_entry(dr.async_get(hass), rig.entry.entry_id)) == 5
     assert rig.entry.runtime_data.line.timing.warm_up == 60
     assert rig.player(1)["source_list"] == [
@@ -55,7 +66,37 @@ async def test_version_1(rig, hass, hass_storage):
     await rig.call("media_player.volume_mute", "media_player.lobby", is_volume_muted=False)
     assert writes(chain) == [b"002VOLW0370"]
 
-    exported = settings_file.read(STORED / "settings.yaml")
+    exported = settings_file.read(V1 / "settings.yaml")
     await rig.call("gpo_display.apply_settings", "media_player.display_1", settings=exported)
     applied = {"DIM": b"033", "FTM": b"\x15\x2d\x0a", "FTA": b"-ON", "VSC": b"003"}
     assert chain[1].registers.items() >= applied.items()
+
+
+async def test_version_2(rig, hass, hass_storage):
+    second, second_target = await rig.wire("dk"), rig.target
+    chain = await rig.wire("dk", "dn", "mk_diamond")
+    chain[1].switch(False, hass.loop.time())
+    chain[2].registers["VOL"] = b"000"
+    rig.entry, _ = await start_from(V2, hass, hass_storage, rig.target, second_target)
+    assert writes(chain) == writes(second) == []
+    assert rig.entry.runtime_data.line.timing.power_on_stagger == 3
+    assert next(iter(rig.entry.runtime_data.devices.values())).display.habits.slow_acks == {
+        "PWR": 2.5
+    }
+    assert rig.state("time.display_1_on_time") == "07:00:00"
+    assert rig.player(2)["is_volume_muted"]
+    await rig.play("volume_mute", 2, is_volume_muted=False)
+    assert writes(chain) == [b"002VOLW0370"]
+
+    await rig.play("turn_on", 1)
+    await asyncio.sleep(60)
+    assert chain[1].registers["DIM"] == b"025", "a scene had left this for the next power-on"
+    await rig.call("gpo_display.restore_settings", "media_player.display_1")
+    assert chain[1].registers.items() >= {"DIM": b"033", "SDS": b"001", "KPL": b"-ON"}.items()
+    await rig.call("number.set_value", "number.lobby_wall_brightness", value=12)
+    assert chain[1].registers["DIM"] == second[1].registers["DIM"] == b"012"
+
+    site = split_displays(settings_file.read(V2 / "site.yaml"))
+    await rig.call("gpo_display.apply_settings", "media_player.display_2", settings=site[2])
+    assert chain[2].registers["DIM"] == b"021"
+    assert [(d.set_id, d.family) for d in read_report(V2 / "report.json")] == [(2, "dn")]
