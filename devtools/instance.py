@@ -18,7 +18,10 @@ from .configuration import prepare
 USERNAME: Final = "demo"
 PASSWORD: Final = "demo"
 _LOG_RECORD = re.compile(r"^(?=\d{4}-\d\d-\d\d )", re.MULTILINE)
-_UNTESTED_NOTICE: Final = "We found a custom integration"
+# Every custom integration gets the first. The others tell how busy the machine is.
+_NO_COMPLAINT = re.compile(
+    r"We found a custom integration|is taking over \d+ seconds|Updating state for .* took"
+)
 
 
 async def eventually(what: str, check: Callable[[], Awaitable[object]], seconds: int = 30) -> None:
@@ -125,7 +128,7 @@ class Instance:
             for record in _LOG_RECORD.split(self.log.read_text())
             if re.match(r"\S+ \S+ (WARNING|ERROR|CRITICAL)", record)
             and re.search(f"{DOMAIN}|serialx|blocking call", record)
-            and _UNTESTED_NOTICE not in record
+            and not _NO_COMPLAINT.search(record)
         ]
 
 

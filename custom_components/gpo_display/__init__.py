@@ -46,7 +46,9 @@ async def async_setup_entry(hass: HomeAssistant, entry: GpoConfigEntry) -> bool:
 
     entry.async_on_unload(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, close))
     entry.async_on_unload(entry.add_update_listener(_async_entry_updated))
-    await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    # All at once, they would leave the line too few turns of the event loop.
+    for platform in PLATFORMS:
+        await hass.config_entries.async_forward_entry_setups(entry, [platform])
     async_offer_extras(hass)
     return True
 

@@ -1,6 +1,5 @@
 """The coordinator of one line."""
 
-import asyncio
 from collections.abc import Callable, Sequence
 from datetime import timedelta
 from typing import override
@@ -75,8 +74,6 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         self.saved = SavedSettings(hass, entry.entry_id)
         self.on_reshape: list[Callable[[DisplayDevice], None]] = []
         """Each platform's way to give a display the entities that it should have."""
-        self.platforms_turn = asyncio.Lock()
-        """Held while one platform makes one display's entities."""
         self.data = self.polled.health
         self._memory = Memory(hass, entry.entry_id)
         self.attention = Attention(self, self._memory)

@@ -69,11 +69,10 @@ def offering(
         )
         coordinator.on_reshape.append(reshape)
         for device in list(coordinator.devices.values()):
+            if device.id in coordinator.devices:
+                reshape(device)
             # A hundred displays' entities take seconds to make, and the line must run meanwhile.
-            async with coordinator.platforms_turn:
-                if device.id in coordinator.devices:
-                    reshape(device)
-                await asyncio.sleep(0)
+            await asyncio.sleep(0)
         coordinator.on_new_wall.append(add_wall)
         for wall in coordinator.walls.values():
             add_wall(wall)
