@@ -38,6 +38,7 @@ async def _run(chromium: str, pictures: Path | None) -> None:
         await tour.log_in()
         await tour.add_integration(bridge)
         await tour.change_source(bridge)
+        await tour.see_options()
         await tour.name_displays()
         await tour.see_forms()
         url = await tour.add_dashboard()
@@ -53,6 +54,7 @@ async def _run(chromium: str, pictures: Path | None) -> None:
         await instance.name_displays(second, table_of_names(100))
         await instance.api("services/media_player/turn_on", {"entity_id": "all"})
         await tour.add_wall("Window 1", "Demo 1")
+        await tour.open_wall()
         await dashboard.look_at(tour, url, 100, tiles=107)
 
         await instance.remove_line(second)

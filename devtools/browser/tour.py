@@ -108,6 +108,21 @@ class Tour:
         await self.press("Submit")
         await self.press("Skip and finish|Finish")
 
+    async def open_wall(self) -> None:
+        """See that the form for changing the wall opens as it was filled in."""
+        page = self.page
+        await self._integration_page()
+        await page.get_by_role("button", name="Change video wall").last.click()
+        await expect(page.locator("input[name=name]")).to_have_value("Window wall")
+        await self.photograph("change-wall")
+
+    async def see_options(self) -> None:
+        """Open the line's options."""
+        await self._integration_page()
+        await self.page.get_by_role("button", name="Configure", exact=True).first.click()
+        await expect(self.page.get_by_text("Time between power-ons")).to_be_visible()
+        await self.photograph("options")
+
     async def see_forms(self) -> None:
         """Open the forms of our trigger and actions."""
         page, url = self.page, self._instance.url
