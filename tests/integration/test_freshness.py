@@ -98,3 +98,18 @@ async def test_a_signal_that_does_not_follow_power_stops_standing_in_for_it(rig)
     chain.requests.clear()
     await asyncio.sleep(100)
     assert len(sent(chain, b"PWS")) == 20
+
+
+async def test_displays_that_have_just_come_on_are_soon_known_to_be_ready(rig):
+    chain = await rig.start(*LINES["mixed"], settle=30)
+    players = [f"media_player.display_{n}" for n in range(1, 101)]
+    await rig.call("media_player.turn_off", players)
+    await asyncio.sleep(20)
+    for display in chain.displays:
+        display.switch(True, now())
+    await until(lambda: all(rig.state(player) == "on" for player in players), within=10)
+    await asyncio.sleep(4)
+    chain.requests.clear()
+    await rig.call("media_player.turn_off", players)
+    # Each that is not known to be ready would be asked for its source first.
+    assert (len(sent(chain, b"PWRWOFF")), sent(chain, b"MIS")) == (100, [])

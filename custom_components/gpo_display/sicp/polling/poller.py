@@ -18,7 +18,9 @@ from .freshness import POWER_CLASS, Freshness
 from .power_poll import PowerPoll
 
 _MISSES_UNTIL_RESTED: Final = 3
-# The order of first reads. A dark screen is what an owner most wants to know of.
+# The order of first reads. Commands wait until a display is known to have started, and after
+# that a dark screen is what an owner most wants to know of.
+_EXAMINATION_RANK: Final = -2
 _RANKS: Final = {key: rank for rank, key in enumerate(c.ROWS)} | {c.SIGNAL.key: -1}
 # Only an unanswered power query says something about the connection.
 _MAY_GO_UNANSWERED: Final = {
@@ -111,9 +113,9 @@ class Poller:
         for row in wanted - self._under_way.keys():
             self._plan_row(row, now)
         if None not in self._under_way:
-            self._agenda.plan(
-                (self, None), self._examination.cadence(), self._examination.done_at or now
-            )
+            cadence = self._examination.cadence()
+            rank = _EXAMINATION_RANK if cadence is FIRST else 0
+            self._agenda.plan((self, None), cadence, self._examination.done_at or now, rank)
 
     def start(self, row: Command[Any] | None, when_done: Callable[[], None]) -> None:
         """Begin a read that the agenda gave."""
