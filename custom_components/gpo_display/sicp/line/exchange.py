@@ -3,11 +3,11 @@
 import asyncio
 import logging
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from ..protocol import EVERY_DISPLAY, Debts, Frame, FrameReader, Kind, Request
 from .port import Port
-from .traffic import Traffic
+from .traffic import Traffic, loop_time
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -20,10 +20,24 @@ class Exchange:
     sent_at: float
     stray_bytes_before: int
     on_late_reply: Callable[[Frame], None]
+    over: asyncio.Future[None]
     reply: Frame | None = None
     other_value: Frame | None = None
     """An acknowledgement of a value other than the one written."""
-    over: asyncio.Event = field(default_factory=asyncio.Event)
+    timer: asyncio.TimerHandle | None = None
+
+    def wait_at_most(self, seconds: float) -> None:
+        """End this long after it was sent, unless it is to end sooner."""
+        if timer := self.timer:
+            if timer.when() <= self.sent_at + seconds:
+                return
+            timer.cancel()
+        self.timer = self.over.get_loop().call_at(self.sent_at + seconds, self.end)
+
+    def end(self) -> None:
+        """Stop waiting for the reply."""
+        if not self.over.done():
+            self.over.set_result(None)
 
 
 class Exchanger:
@@ -34,7 +48,6 @@ class Exchanger:
         self._reader = FrameReader()
         self._debts = Debts()
         self._exchange: Exchange | None = None
-        self._timers: list[asyncio.TimerHandle] = []
 
     @property
     def _stray_bytes(self) -> int:
@@ -45,33 +58,33 @@ class Exchanger:
     ) -> Exchange:
         """Put a request on the wire. `finish` must follow."""
         port.write(bytes(request.frame))
-        now = asyncio.get_running_loop().time()
-        self._exchange = exchange = Exchange(request, now, self._stray_bytes, on_late_reply)
+        loop = asyncio.get_running_loop()
+        now, over = loop.time(), loop.create_future()
+        self._exchange = exchange = Exchange(request, now, self._stray_bytes, on_late_reply, over)
         _LOGGER.debug("> %s", request.frame)
         self._traffic.sent(request.frame, now)
         self._debts.note_sent(request)
-        self.wait_at_most(0 if port.lost else wait)
+        exchange.wait_at_most(0 if port.lost else wait)
         return exchange
 
     def wait_at_most(self, seconds: float) -> None:
         """End the current exchange this long after it was sent."""
-        if exchange := self._exchange:
-            loop = asyncio.get_running_loop()
-            self._timers.append(loop.call_at(exchange.sent_at + seconds, exchange.over.set))
+        if self._exchange:
+            self._exchange.wait_at_most(seconds)
 
     async def finish(self, exchange: Exchange) -> None:
         """Wait until the exchange is answered or its time is up."""
         try:
-            await exchange.over.wait()
+            await exchange.over
             if not exchange.reply:
                 # If the event loop was stalled, the reply may be waiting to be read.
                 await asyncio.sleep(0)
         finally:
             self._exchange = None
-            while self._timers:
-                self._timers.pop().cancel()
+            if exchange.timer:
+                exchange.timer.cancel()
         request = exchange.request
-        self._traffic.occupied(exchange.sent_at, asyncio.get_running_loop().time())
+        self._traffic.occupied(exchange.sent_at, loop_time())
         if exchange.reply or request.frame.address == EVERY_DISPLAY:
             return
         if not exchange.other_value:
@@ -85,7 +98,7 @@ class Exchanger:
 
     def receive(self, data: bytes) -> None:
         """Take bytes from the port."""
-        now = asyncio.get_running_loop().time()
+        now = loop_time()
         self._traffic.quiet_since = now
         frames = self._reader.feed(data)
         self._traffic.noise_bytes = self._reader.discarded
@@ -115,6 +128,6 @@ class Exchanger:
         self._traffic.answered(exchange.request.frame, reply, now - exchange.sent_at)
         if exchange.request.accepts(reply):
             exchange.reply = reply
-            exchange.over.set()
+            exchange.end()
         elif exchange.request.frame.kind is Kind.WRITE:
             exchange.other_value = reply

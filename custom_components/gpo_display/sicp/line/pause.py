@@ -1,6 +1,7 @@
 """Learns how much quiet a display needs before a request. No I/O."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Final
@@ -37,7 +38,7 @@ class Pause:
 
     def answered(self, quiet: float, missed: Iterable[float]) -> None:
         """Take the quiet before an answered try, and before the same request's missed ones."""
-        enough = next((step for step in _STEPS if quiet <= step + _NO_TIME), math.inf)
+        enough = (*_STEPS, math.inf)[bisect_left(_STEPS, quiet - _NO_TIME)]
         known = self.seconds or 0.0
         if enough <= known:
             self.seconds, self._strikes = enough, 0

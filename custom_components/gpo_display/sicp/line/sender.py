@@ -55,6 +55,9 @@ class Sender:
     def nudge(self) -> None:
         """Take notice of a new request."""
         self._wake.set()
+        self._shorten_hold()
+
+    def _shorten_hold(self) -> None:
         if self._hold_against_commands and self._queue.commands:
             self.exchanger.wait_at_most(self._hold_against_commands)
             self._hold_against_commands = None
@@ -151,7 +154,7 @@ class Sender:
         exchange = self.exchanger.send(port, request, hold, settle)
         self.stagger.sent(queued, request, self.timing.power_on_stagger)
         queued.first_sent_at = queued.first_sent_at or exchange.sent_at
-        self.nudge()
+        self._shorten_hold()
         try:
             await self.exchanger.finish(exchange)
         finally:

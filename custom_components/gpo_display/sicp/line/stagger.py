@@ -20,9 +20,9 @@ class Stagger:
 
     def holds_back(self, queued: QueuedRequest, request: Request) -> bool:
         """Whether a request that is about to be sent must wait. It is released in its turn."""
-        if request.power_asked == b"OFF":
+        if (asked := request.power_asked) == b"OFF":
             self.withdraw(request.frame.address)
-        if request.power_asked != b"-ON":
+        if asked != b"-ON":
             return False
         if loop_time() >= self._next_at and next(iter(self._held), queued) is queued:
             return False

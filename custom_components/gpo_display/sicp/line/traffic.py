@@ -91,7 +91,7 @@ class Traffic:
             self._latencies.append(latency)
             if request.kind is Kind.WRITE and reply.kind is Kind.ANSWER:
                 record.slow_acks.pop(request.code, None)
-        record.last_replies[f"{request.code}{request.kind}"] = reply
+        record.last_replies[request.code + request.kind] = reply
         if reply.kind is Kind.REFUSAL:
             record.refusals[request.code] += 1
 

@@ -76,7 +76,9 @@ class Frame:
 
 
 @lru_cache(maxsize=4096)  # Most replies are the same as last time.
-def _frame_of(data: bytes) -> Frame:
+def _frame_of(data: bytes) -> Frame | None:
+    if not _SHAPE.fullmatch(data):
+        return None
     return Frame(data[1:4].decode(), data[4:7].decode(), Kind(data[7:8].decode()), data[8:12])
 
 
@@ -90,11 +92,12 @@ class FrameReader:
     def feed(self, data: bytes) -> list[Frame]:
         """Take more bytes and return the frames they complete."""
         stream = self.pending + data
-        frames = []
-        end = 0
-        for match in _SHAPE.finditer(stream):
-            frames.append(_frame_of(match[0]))
-            end = match.end()
+        if len(stream) == FRAME_LENGTH and (whole := _frame_of(stream)):
+            self.pending = b""
+            return [whole]
+        matches = list(_SHAPE.finditer(stream))
+        frames = list(filter(None, (_frame_of(match[0]) for match in matches)))
+        end = matches[-1].end() if matches else 0
         start = stream.find(b"\x0f", max(end, len(stream) - FRAME_LENGTH + 1))
         self.pending = stream[start:] if start >= 0 else b""
         self.discarded += len(stream) - len(self.pending) - FRAME_LENGTH * len(frames)

@@ -51,7 +51,7 @@ class Request:
     def power_asked(self) -> bytes | None:
         """The data of a power command, if this is one."""
         frame = self.frame
-        return frame.payload[:3] if (frame.code, frame.kind) == ("PWR", Kind.WRITE) else None
+        return frame.payload[:3] if frame.code == "PWR" and frame.kind is Kind.WRITE else None
 
     def accepts(self, reply: Frame) -> bool:
         """Whether the reply settles this request: for a write, with its value."""
