@@ -11,7 +11,7 @@ from homeassistant.components.media_player import (
 from homeassistant.components.media_player import MediaPlayerEntityFeature as Feature
 from homeassistant.const import ATTR_ENTITY_ID
 
-from .entities.base import DisplayEntity
+from .entities.base import DisplayEntity, SettingEntity
 from .entities.platform import offering
 from .entities.wall import WallEntity
 from .errors import translated
@@ -37,7 +37,24 @@ PLAYER: Final = MediaPlayerEntityDescription(
 )
 
 
-class DisplayPlayer(DisplayEntity, MediaPlayerEntity):
+class Player(SettingEntity, MediaPlayerEntity):
+    """A media player whose first command is power."""
+
+    @property
+    @override
+    def state(self) -> MediaPlayerState | None:
+        return _STATES.get(self.setting)
+
+    @override
+    async def async_turn_on(self) -> None:
+        await self.async_write(c.ON)
+
+    @override
+    async def async_turn_off(self) -> None:
+        await self.async_write(c.OFF)
+
+
+class DisplayPlayer(DisplayEntity, Player):
     """A display as a media player."""
 
     commands = (c.POWER, c.SOURCE, c.VOLUME, c.MUTE)
@@ -59,11 +76,6 @@ class DisplayPlayer(DisplayEntity, MediaPlayerEntity):
 
     @property
     @override
-    def state(self) -> MediaPlayerState | None:
-        return _STATES.get(self.setting)
-
-    @property
-    @override
     def source(self) -> str | None:
         return self.device.current_source
 
@@ -82,14 +94,6 @@ class DisplayPlayer(DisplayEntity, MediaPlayerEntity):
     @override
     def is_volume_muted(self) -> bool | None:
         return is_muted(self.display)
-
-    @override
-    async def async_turn_on(self) -> None:
-        await self.async_write(c.ON)
-
-    @override
-    async def async_turn_off(self) -> None:
-        await self.async_write(c.OFF)
 
     @override
     async def async_select_source(self, source: str) -> None:
@@ -118,7 +122,7 @@ class DisplayPlayer(DisplayEntity, MediaPlayerEntity):
             await set_mute(self.display, mute)
 
 
-class WallPlayer(WallEntity, MediaPlayerEntity):
+class WallPlayer(WallEntity, Player):
     """The power and source of all displays of a wall."""
 
     commands = (c.POWER, c.SOURCE)
@@ -127,8 +131,8 @@ class WallPlayer(WallEntity, MediaPlayerEntity):
 
     @property
     @override
-    def state(self) -> MediaPlayerState | None:
-        return _STATES.get(wall_power(self.displays) or "")
+    def setting(self) -> str | None:
+        return wall_power(self.displays)
 
     @property
     @override
@@ -152,14 +156,6 @@ class WallPlayer(WallEntity, MediaPlayerEntity):
             "places": places,
             "columns": self.wall.columns,
         }
-
-    @override
-    async def async_turn_on(self) -> None:
-        await self.async_write(c.ON)
-
-    @override
-    async def async_turn_off(self) -> None:
-        await self.async_write(c.OFF)
 
     @override
     async def async_select_source(self, source: str) -> None:

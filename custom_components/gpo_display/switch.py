@@ -3,7 +3,7 @@
 import asyncio
 from contextlib import AsyncExitStack
 from functools import partial
-from typing import Any, Final, cast, override
+from typing import Any, Final, override
 
 from homeassistant.components.switch import SwitchEntity, SwitchEntityDescription
 from homeassistant.const import EntityCategory
@@ -11,7 +11,7 @@ from homeassistant.helpers.entity import EntityDescription
 
 from .actions.targets import devices_in, only_by_area
 from .coordinator import LineCoordinator
-from .entities.base import DisplayEntity, LineEntity
+from .entities.base import DisplayEntity, LineEntity, SettingEntity
 from .entities.platform import offering
 from .entities.wall import WallEntity
 from .errors import raise_failures, translated
@@ -36,7 +36,7 @@ SWITCHES: Final = (
 )
 
 
-class SettingSwitch(DisplayEntity, SwitchEntity):
+class Toggle(SettingEntity, SwitchEntity):
     """A setting that is on or off."""
 
     @property
@@ -53,21 +53,12 @@ class SettingSwitch(DisplayEntity, SwitchEntity):
         await self.async_write(False)
 
 
-class WallSwitch(WallEntity, SwitchEntity):
+class SettingSwitch(DisplayEntity, Toggle):
+    """One of a display's."""
+
+
+class WallSwitch(WallEntity, Toggle):
     """One picture across a wall, or one on each display."""
-
-    @property
-    @override
-    def is_on(self) -> bool | None:
-        return cast(bool | None, self.setting)
-
-    @override
-    async def async_turn_on(self, **kwargs: Any) -> None:
-        await self.async_write(True)
-
-    @override
-    async def async_turn_off(self, **kwargs: Any) -> None:
-        await self.async_write(False)
 
 
 class AllDisplays(LineEntity, SwitchEntity):

@@ -1,5 +1,6 @@
 """What all entities share."""
 
+from abc import abstractmethod
 from contextlib import suppress
 from typing import Any, override
 
@@ -82,11 +83,31 @@ class LineEntity(GpoEntity):
         await self.coordinator.async_request_refresh()
 
 
-class DisplayEntity(GpoEntity):
-    """An entity of one display. Its commands are polled for as long as it exists."""
+class SettingEntity(GpoEntity):
+    """Shows and sets rows of the command table, for one display or for several."""
 
     commands: tuple[Command[Any], ...] = ()
     """What it shows, if not the row of the command table that has its key."""
+
+    def __init__(
+        self, coordinator: LineCoordinator, owner_id: str, description: EntityDescription
+    ) -> None:
+        super().__init__(coordinator, owner_id, description)
+        self.commands = self.commands or (c.ROWS[description.key],)
+        self.command = self.commands[0]
+
+    @property
+    @abstractmethod
+    def setting(self) -> Any:
+        """The last known value of the entity's first command."""
+
+    @abstractmethod
+    async def async_write(self, value: object, command: Command[Any] | None = None) -> None:
+        """Write a setting, by default the entity's own."""
+
+
+class DisplayEntity(SettingEntity):
+    """An entity of one display. Its commands are polled for as long as it exists."""
 
     def __init__(
         self, coordinator: LineCoordinator, device: DisplayDevice, description: EntityDescription
@@ -94,8 +115,6 @@ class DisplayEntity(GpoEntity):
         super().__init__(coordinator, device.id, description)
         self.device = device
         self.display = device.display
-        self.commands = self.commands or (c.ROWS[description.key],)
-        self.command = self.commands[0]
 
     @classmethod
     def fits(cls, display: Display, key: str) -> bool:
@@ -130,8 +149,8 @@ class DisplayEntity(GpoEntity):
         return not self.display.can_read(self.command)
 
     @property
+    @override
     def setting(self) -> Any:
-        """The last known value of the entity's first command."""
         return self.display.value(self.command)
 
     async def async_update(self) -> None:
@@ -140,8 +159,8 @@ class DisplayEntity(GpoEntity):
             for command in filter(self.display.can_read, self.commands):
                 await self.display.get(command)
 
+    @override
     async def async_write(self, value: object, command: Command[Any] | None = None) -> None:
-        """Write a setting, by default the entity's own."""
         command = command or self.command
         with translated(self.device):
             if scene := self.scene:

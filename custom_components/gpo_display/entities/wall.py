@@ -10,23 +10,18 @@ from ..errors import raise_failures, translated
 from ..runtime.wall import WallDevice
 from ..sicp.display import Display
 from ..sicp.protocol import Command
-from ..sicp.protocol import commands as c
 from ..sicp.tasks import agreed, for_each
-from .base import GpoEntity
+from .base import SettingEntity
 
 
-class WallEntity(GpoEntity):
+class WallEntity(SettingEntity):
     """Shows and sets one thing for all displays of a wall."""
-
-    commands: tuple[Command[Any], ...] = ()
-    """What it shows, if not the row of the command table that has its key."""
 
     def __init__(
         self, coordinator: LineCoordinator, wall: WallDevice, description: EntityDescription
     ) -> None:
         super().__init__(coordinator, wall.id, description)
         self.wall = wall
-        self.commands = self.commands or (c.ROWS[description.key],)
         self._watching = ExitStack()
 
     @override
@@ -55,13 +50,15 @@ class WallEntity(GpoEntity):
         return any(display.available for display in self.displays)
 
     @property
+    @override
     def setting(self) -> Any:
         """The value of the entity's first command, unless the displays differ."""
-        return agreed(self.displays, self.commands[0])
+        return agreed(self.displays, self.command)
 
+    @override
     async def async_write(self, value: object, command: Command[Any] | None = None) -> None:
         """Write a setting to every display, past any that fails."""
-        row, members = command or self.commands[0], self.wall.members
+        row, members = command or self.command, self.wall.members
         with translated(self.wall.name):
             value = row.parse_for_writing(value)
             if scene := self.scene:
