@@ -45,7 +45,7 @@ async def test_a_full_line(rig, hass, line):
     await asyncio.sleep(400)
     assert max(later - earlier for earlier, later in pairwise(hot)) <= 15
     medians = {name: found["median"] for name, found in (await freshness(rig)).items()}
-    targets = {"power": 5.05, "signal": 10.1, "state": 27, "environment": 83, "brightness": 180}
+    targets = {"power": 5, "signal": 10, "state": 27, "environment": 83, "brightness": 180}
     assert {name: medians[name] for name in targets if medians[name] > targets[name]} == {}
 
     for code, source, within in ((b"HD2", "hdmi2", 30), (b"HD1", "hdmi1", 5), (b"HD2", "hdmi2", 5)):

@@ -7,7 +7,6 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import Any, Final, Generic, NamedTuple, TypeVar, cast
 
-from ..protocol import SET_IDS
 from .cadence import FIRST, Cadence
 
 Key = TypeVar("Key", bound=Hashable)
@@ -30,8 +29,8 @@ class Agenda(Generic[Key]):
     def __init__(self, interval: float) -> None:
         self._interval = interval
         self._round: dict[Key, None] = {}
-        # Nothing shows until power is known, so the first round gives no turn away.
-        self._power_turns = -len(SET_IDS)
+        self._asked: set[Key] = set()
+        self._power_turns = 0
         self._entries: dict[Key, _Entry] = {}
         self._heaps: defaultdict[Cadence, list[_Entry]] = defaultdict(list)
         self._serials = count()
@@ -52,6 +51,7 @@ class Agenda(Generic[Key]):
     def drop(self, key: Key) -> None:
         """Forget a read."""
         self._round.pop(key, None)
+        self._asked.discard(key)
         self._entries.pop(key, None)
 
     def take(self, now: float) -> Key | None:
@@ -63,9 +63,11 @@ class Agenda(Generic[Key]):
             return cast(Key, entry.key)
         if not self._round:
             return None
-        self._power_turns += 1
         key = next(iter(self._round))
         del self._round[key]
+        # Nothing shows until power is known, so a display's first query gives no turn away.
+        self._power_turns += key in self._asked
+        self._asked.add(key)
         return key
 
     def _most_overdue(self, now: float) -> _Entry | None:

@@ -1,27 +1,41 @@
 """How long a line takes to come back to each class of value. No I/O."""
 
-from collections import defaultdict, deque
-from functools import partial
-from statistics import median
+from collections import Counter, defaultdict
+from statistics import median_high
 from typing import Final
 
 POWER_CLASS: Final = "power"
-_SAMPLES: Final = 500
+# The rarest reads of a slow line are over an hour apart.
+_SPAN_SECONDS: Final = 3600
+
+_Gaps = defaultdict[str, Counter[int]]
 
 
 class Freshness:
-    """The latest gaps between two readings of one value, while its display was on."""
+    """The gaps between two readings of one value, while its display was on.
+
+    They are counted by whole seconds for this hour and the last, so that a line
+    of any size keeps little and a passing hold-up is still there to be seen.
+    """
 
     def __init__(self) -> None:
-        self._gaps: defaultdict[str, deque[float]] = defaultdict(partial(deque, maxlen=_SAMPLES))
+        self._gaps: _Gaps = defaultdict(Counter)
+        self._earlier: _Gaps = defaultdict(Counter)
+        self._span_ends = 0.0
 
-    def note(self, name: str, gap: float) -> None:
+    def note(self, name: str, since: float, now: float) -> None:
         """Take one gap."""
-        self._gaps[name].append(gap)
+        if now >= self._span_ends:
+            self._earlier, self._gaps = self._gaps, defaultdict(Counter)
+            self._span_ends = now + _SPAN_SECONDS
+        self._gaps[name][round(now - since)] += 1
 
-    def summary(self) -> dict[str, dict[str, float]]:
+    def summary(self) -> dict[str, dict[str, int]]:
         """Return the median and the longest gap of each class, in seconds."""
+        both: _Gaps = defaultdict(Counter)
+        for name, gaps in (*self._earlier.items(), *self._gaps.items()):
+            both[name] += gaps
         return {
-            name: {"median": round(median(gaps), 1), "longest": round(max(gaps), 1)}
-            for name, gaps in self._gaps.items()
+            name: {"median": median_high(gaps.elements()), "longest": max(gaps)}
+            for name, gaps in both.items()
         }

@@ -246,7 +246,7 @@ class Poller:
     def _note_gap(self, key: str, name: str) -> None:
         now = loop_time()
         if before := self._polled_at.get(key):
-            self._freshness.note(name, now - before)
+            self._freshness.note(name, before, now)
         self._polled_at[key] = now
 
     def _note_nap(self, row: Command[Any], *, answered: bool) -> None:
