@@ -16,6 +16,7 @@ async def _measure(emulators: Emulators, minutes: float) -> list[str]:
         await bench.scans()
         site = await bench.one_line()
         await bench.power(site)
+        await bench.warm_up(site)
         await bench.burst(site)
         await bench.dead_displays(site)
         if minutes:

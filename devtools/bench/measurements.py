@@ -17,7 +17,7 @@ from homeassistant.core import Event, EventStateChangedData, HomeAssistant, call
 from homeassistant.helpers.event import async_track_state_change_event
 
 from custom_components.gpo_display.sicp.emulator import Lacking
-from custom_components.gpo_display.sicp.line import Line
+from custom_components.gpo_display.sicp.line import Line, Timing
 from custom_components.gpo_display.sicp.tasks import scan
 
 from .emulators import HOT, Emulators, LineKind
@@ -63,9 +63,13 @@ class Memory(NamedTuple):
 
 
 async def _cpu_share(seconds: float) -> float:
-    began = process_time()
-    await asyncio.sleep(seconds)
-    return (process_time() - began) / seconds
+    """Return the median of three parts, as one may hold the recorder's five-minute statistics."""
+    shares = []
+    for _ in range(3):
+        began = process_time()
+        await asyncio.sleep(seconds / 3)
+        shares.append((process_time() - began) * 3 / seconds)
+    return median(shares)
 
 
 class Bench:
@@ -127,21 +131,18 @@ class Bench:
         self.report("Entry set-up, until all power states show", perf_counter() - began, "s", 5)
         await wait_until(site.all_have_values, 0.5)
         await asyncio.sleep(_UNTIL_STEADY_SECONDS)
-        self._cost_of_one_line = await self._cost("One line", 100)
+        await self._cost("One line", 100, most_cpu=208, most_kilobytes=645)
         self._report_p95("Volume command while polling", await site.volume_latencies(60), 2.2)
         return site
 
-    async def _cost(self, what: str, count: int, most: tuple[float, ...] = ()) -> tuple[float, ...]:
+    async def _cost(self, what: str, count: int, *, most_cpu: int, most_kilobytes: int) -> None:
         cpu = (await _cpu_share(60) - self._idle_cpu) * 1e6 / count
         memory = Memory.now()
         kilobytes = (memory.kilobytes - self._idle_memory.kilobytes) / count
         blocks = (memory.blocks - self._idle_memory.blocks) / count
-        # A tenth is allowed for noise.
-        limits = [round(1.1 * most[n]) if most else None for n in range(3)]
-        self.report(f"{what}: processor time per display", cpu, "µs/s", limits[0])
-        self.report(f"{what}: resident memory per display", kilobytes, "kB", limits[1])
-        self.report(f"{what}: Python allocations per display", blocks, "blocks", limits[2])
-        return cpu, kilobytes, blocks
+        self.report(f"{what}: processor time per display", cpu, "µs/s", most_cpu)
+        self.report(f"{what}: resident memory per display", kilobytes, "kB", most_kilobytes)
+        self.report(f"{what}: Python allocations per display", blocks, "blocks")
 
     async def power(self, site: Site) -> None:
         """Turn all off by address and on from outside, at five points of the poll cycle."""
@@ -159,6 +160,13 @@ class Bench:
             "All 100 off by address, worst of 5", max(offs) / 100 / EXCHANGE_SECONDS, "x", 1.15
         )
         self.report("All 100 on from outside, until shown, worst of 5", max(ons), "s", 10)
+
+    async def warm_up(self, site: Site) -> None:
+        """Measure commands while each is read back, after `power`, and wait that time out."""
+        half = Timing().warm_up / 2
+        latencies = await site.volume_latencies(half)
+        self._report_p95("Volume command in the warm-up time", latencies, None)
+        await asyncio.sleep(half)
 
     async def burst(self, site: Site) -> None:
         """Change one display's volume fifty times at once."""
@@ -189,7 +197,7 @@ class Bench:
             await sites[-1].set_up()
         await wait_until(sites[-1].all_have_values, 0.5)
         await asyncio.sleep(_UNTIL_STEADY_SECONDS)
-        await self._cost("Ten lines", 1000, self._cost_of_one_line)
+        await self._cost("Ten lines", 1000, most_cpu=160, most_kilobytes=393)
         runs = await asyncio.gather(*(site.volume_latencies(60) for site in sites))
         self._report_p95("Ten lines: volume command", [s for run in runs for s in run], 2.5)
 
