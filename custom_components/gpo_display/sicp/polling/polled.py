@@ -11,6 +11,7 @@ from .agenda import Agenda
 from .cadence import POLL_SECONDS
 from .freshness import Freshness
 from .poller import Poller, Wanted
+from .runner import Runner
 
 
 class Health(StrEnum):
@@ -33,10 +34,9 @@ class PolledDisplays:
         """Called when any display's power or reachability changes, or one is removed."""
         self.on_status.add(self._update_health)
         self._agenda: Agenda[Wanted] = Agenda(interval)
-        self._read_is_starting = False
+        self._runner = Runner(line, self._agenda)
         self.freshness = Freshness()
         self._pollers: dict[Display, Poller] = {}
-        line.on_room.add(self._feed)
         line.on_open.add(self._on_open)
         line.on_change.add(self._on_line_change)
 
@@ -70,10 +70,10 @@ class PolledDisplays:
 
     async def close(self) -> None:
         """Stop polling and close the line."""
-        tasks = [task for poller in self._pollers.values() for task in poller.stop()]
-        self._pollers.clear()
+        while self._pollers:
+            self._pollers.popitem()[1].stop()
         await self.line.close()
-        await asyncio.gather(*tasks, return_exceptions=True)
+        await self._runner.finished()
 
     def poll(self) -> None:
         """Start every read that is due, and return at once."""
@@ -81,20 +81,20 @@ class PolledDisplays:
         if self.line.error is None:
             for poller in self._pollers.values():
                 poller.tick()
-            self._feed()
+            self._runner.wake()
 
     def poll_values(self, display: Display) -> None:
         """Start one display's due reads, as when a setting has become watched."""
         if poller := self._pollers.get(display):
             poller.plan()
-            self._feed()
+            self._runner.wake()
 
     def refresh(self, display: Display) -> None:
         """Read everything about one display again."""
         if poller := self._pollers.get(display):
             poller.start_over()
             poller.tick()
-            self._feed()
+            self._runner.wake()
 
     def lost_alone(self, display: Display) -> bool:
         """Whether a display is lost although the line has worked since it was asked."""
@@ -104,25 +104,12 @@ class PolledDisplays:
         heard_since = self.line.traffic.heard_at > (poll.silent_before or poll.silent_at)
         return display.power.missing and self.health is Health.OK and heard_since
 
-    def _feed(self) -> None:
-        """Keep one read waiting, so that the wire never idles and each choice is fresh."""
-        if self._read_is_starting or self.line.queue.polls or not self.line.is_open:
-            return
-        if wanted := self._agenda.take(loop_time()):
-            self._read_is_starting = True
-            wanted[0].start(wanted[1], self._feed)
-            asyncio.get_running_loop().call_soon(self._read_has_started)
-
-    def _read_has_started(self) -> None:
-        self._read_is_starting = False
-        self._feed()
-
     def _on_open(self) -> None:
         # A bridge that has never sent a byte holds a dead socket for ever: ask at once.
         for poller in self._pollers.values():
             poller.power_poll.silent_at = None
             poller.tick()
-        self._feed()
+        self._runner.wake()
 
     def _on_line_change(self) -> None:
         if self.line.error:

@@ -5,7 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, Final
+from typing import Any, Final, cast
 
 from ..display import NOT_READY, READABLE, Display, Phase, power_by_signal
 from ..line import TRIES, RequestOptions, loop_time
@@ -117,18 +117,9 @@ class Poller:
             rank = _EXAMINATION_RANK if cadence is FIRST else 0
             self._agenda.plan((self, None), cadence, self._examination.done_at or now, rank)
 
-    def start(self, row: Command[Any] | None, when_done: Callable[[], None]) -> None:
-        """Begin a read that the agenda gave."""
-        self._under_way[row] = asyncio.create_task(
-            self._carry_out(row, when_done), name="SICP poll"
-        )
-
-    def _cancel(self, row: Command[Any] | None) -> None:
-        if (task := self._under_way.get(row)) and task is not asyncio.current_task():
-            del self._under_way[row]
-            task.cancel()
-
-    async def _carry_out(self, row: Command[Any] | None, when_done: Callable[[], None]) -> None:
+    async def carry_out(self, row: Command[Any] | None) -> None:
+        """Do a read that the agenda gave. If it stops being wanted, the task is cancelled."""
+        self._under_way[row] = task = cast(asyncio.Task[None], asyncio.current_task())
         try:
             if row is None:
                 await self._examination.run()
@@ -140,13 +131,17 @@ class Poller:
             self._planned -= {row}
             self._planned_for = None
         finally:
-            if self._under_way.get(row) is asyncio.current_task():
+            if self._under_way.get(row) is task:
                 del self._under_way[row]
         if row is None:
             self._planned_for = None
         elif row in self._planned:
             self._plan_row(row, loop_time())
-        when_done()
+
+    def _cancel(self, row: Command[Any] | None) -> None:
+        if (task := self._under_way.get(row)) and task is not asyncio.current_task():
+            del self._under_way[row]
+            task.cancel()
 
     def _notice_change(self) -> None:
         power = self.display.power

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cache, lru_cache
+from sys import intern
 from typing import Final
 
 FRAME_LENGTH: Final = 13
@@ -33,7 +34,7 @@ class Kind(StrEnum):
 @cache
 def address_of(set_id: int) -> str:
     """Return a set ID as a frame spells it."""
-    return f"{set_id:03}"
+    return intern(f"{set_id:03}")
 
 
 def printable(data: bytes) -> str:
@@ -79,7 +80,8 @@ class Frame:
 def _frame_of(data: bytes) -> Frame | None:
     if not _SHAPE.fullmatch(data):
         return None
-    return Frame(data[1:4].decode(), data[4:7].decode(), Kind(data[7:8].decode()), data[8:12])
+    address, code = intern(data[1:4].decode()), intern(data[4:7].decode())
+    return Frame(address, code, Kind(data[7:8].decode()), data[8:12])
 
 
 class FrameReader:

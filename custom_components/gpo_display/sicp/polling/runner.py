@@ -1,0 +1,50 @@
+"""Carries out the agenda's reads as the line has room for them."""
+
+import asyncio
+
+from ..line import Line, loop_time
+from .agenda import Agenda
+from .poller import Wanted
+
+
+class Runner:
+    """Keeps one read waiting, so that the wire never idles and each choice is fresh.
+
+    A task that has finished a read takes the next, which is cheaper than a new task for
+    each. Another joins in while those that there are wait for replies.
+    """
+
+    def __init__(self, line: Line, agenda: Agenda[Wanted]) -> None:
+        self._line = line
+        self._agenda = agenda
+        self._tasks: set[asyncio.Task[None]] = set()
+        self._turn_offered = False
+        line.on_room.add(self._on_room)
+
+    def wake(self) -> None:
+        """Start on whatever is due, if there is room."""
+        if self._has_room:
+            task = asyncio.create_task(self._work(), name="SICP polls")
+            self._tasks.add(task)
+            task.add_done_callback(self._tasks.discard)
+
+    async def finished(self) -> None:
+        """Wait for all reads to end."""
+        await asyncio.gather(*self._tasks, return_exceptions=True)
+
+    @property
+    def _has_room(self) -> bool:
+        # A turn that was offered holds even if a scan has queued its next request since.
+        return (self._turn_offered or not self._line.queue.polls) and self._line.is_open
+
+    def _on_room(self) -> None:
+        self._turn_offered = True
+        # By then, the task whose read has just ended has usually taken the turn.
+        asyncio.get_running_loop().call_soon(self.wake)
+
+    async def _work(self) -> None:
+        while self._has_room:
+            self._turn_offered = False
+            if not (wanted := self._agenda.take(loop_time())):
+                return
+            await wanted[0].carry_out(wanted[1])
