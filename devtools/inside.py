@@ -3,8 +3,8 @@
 import asyncio
 import logging
 import sys
-from collections.abc import AsyncIterator, Mapping
-from contextlib import asynccontextmanager
+from collections.abc import AsyncIterator, Iterator, Mapping
+from contextlib import asynccontextmanager, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from types import MappingProxyType
@@ -19,23 +19,37 @@ from . import DOMAIN
 from .configuration import free_port, prepare
 
 
-@asynccontextmanager
-async def home_assistant() -> AsyncIterator[HomeAssistant]:
-    """Start one in a temporary folder."""
+@contextmanager
+def fresh_folder() -> Iterator[Path]:
+    """Make a temporary configuration folder."""
     with TemporaryDirectory(prefix="gpo-inside-") as folder:
         prepare(Path(folder), free_port())
-        runner.configure_event_loop(asyncio.get_running_loop())
-        # Its log would bury our output.
-        logging.disable(logging.ERROR)
-        hass = await bootstrap.async_setup_hass(runner.RuntimeConfig(folder, skip_pip=True))
-        assert hass
-        await hass.async_start()
-        logging.disable(logging.WARNING)
-        print(f"Home Assistant {__version__}, Python {sys.version.split()[0]}", flush=True)
-        try:
+        yield Path(folder)
+
+
+@asynccontextmanager
+async def home_assistant_in(folder: Path) -> AsyncIterator[HomeAssistant]:
+    """Start one with what the folder holds."""
+    runner.configure_event_loop(asyncio.get_running_loop())
+    # Its log would bury our output.
+    logging.disable(logging.ERROR)
+    hass = await bootstrap.async_setup_hass(runner.RuntimeConfig(str(folder), skip_pip=True))
+    assert hass
+    await hass.async_start()
+    logging.disable(logging.WARNING)
+    try:
+        yield hass
+    finally:
+        await hass.async_stop()
+
+
+@asynccontextmanager
+async def home_assistant() -> AsyncIterator[HomeAssistant]:
+    """Start a new one, and print its version."""
+    with fresh_folder() as folder:
+        async with home_assistant_in(folder) as hass:
+            print(f"Home Assistant {__version__}, Python {sys.version.split()[0]}", flush=True)
             yield hass
-        finally:
-            await hass.async_stop()
 
 
 def line_entry(url: str, families: Mapping[int, str]) -> ConfigEntry[Any]:

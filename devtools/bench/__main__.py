@@ -14,6 +14,7 @@ async def _measure(emulators: Emulators, minutes: float) -> list[str]:
         bench = Bench(hass, emulators)
         await bench.bare_loop()
         await bench.scans()
+        await bench.restart()
         site = await bench.one_line()
         await bench.power(site)
         await bench.warm_up(site)

@@ -1,18 +1,15 @@
 """Each figure of docs/performance.md, and its target."""
 
 import asyncio
-import gc
 import random
-import sys
 from collections import Counter
 from contextlib import closing
 from functools import partial
 from statistics import median
-from time import perf_counter, process_time
-from typing import Final, NamedTuple
+from time import perf_counter
+from typing import Final
 from urllib.parse import urlsplit
 
-import psutil
 from homeassistant.core import Event, EventStateChangedData, HomeAssistant, callback
 from homeassistant.helpers.event import async_track_state_change_event
 
@@ -20,6 +17,7 @@ from custom_components.gpo_display.sicp.emulator import Lacking
 from custom_components.gpo_display.sicp.line import Line, Timing
 from custom_components.gpo_display.sicp.tasks import scan
 
+from .cost import Memory, cpu_share, memory_after_restart
 from .emulators import HOT, Emulators, LineKind
 from .site import SETTINGS, Site, p95, wait_until
 
@@ -47,29 +45,6 @@ _CLASSES: Final = {
     "temperature": ("TPS", 83), "temperature when hot": ("hot", 15), "brightness": ("DIS", 180),
     "auto dimming": ("ADS", None), "timers": ("FTS", None),
 }  # fmt: skip
-
-
-class Memory(NamedTuple):
-    """The process's size after a collection."""
-
-    kilobytes: float
-    blocks: int
-
-    @classmethod
-    def now(cls) -> Memory:
-        """Measure it."""
-        gc.collect()
-        return cls(psutil.Process().memory_info().rss / 1000, sys.getallocatedblocks())
-
-
-async def _cpu_share(seconds: float) -> float:
-    """Return the median of three parts, as one may hold the recorder's five-minute statistics."""
-    shares = []
-    for _ in range(3):
-        began = process_time()
-        await asyncio.sleep(seconds / 3)
-        shares.append((process_time() - began) * 3 / seconds)
-    return median(shares)
 
 
 class Bench:
@@ -120,7 +95,7 @@ class Bench:
         """Measure the first hundred displays, and their cost."""
         # One display first, so that what is loaded only once is not counted.
         await (await self._site(LineKind("one", 1))).set_up()
-        self._idle_cpu = await _cpu_share(30)
+        self._idle_cpu = await cpu_share(30)
         self._idle_memory = Memory.now()
 
         site = await self._site()
@@ -131,18 +106,26 @@ class Bench:
         self.report("Entry set-up, until all power states show", perf_counter() - began, "s", 5)
         await wait_until(site.all_have_values, 0.5)
         await asyncio.sleep(_UNTIL_STEADY_SECONDS)
-        await self._cost("One line", 100, most_cpu=208, most_kilobytes=645)
+        await self._cost("One line", 100, most_cpu=208, most_kilobytes=None)
         self._report_p95("Volume command while polling", await site.volume_latencies(60), 2.2)
         return site
 
-    async def _cost(self, what: str, count: int, *, most_cpu: int, most_kilobytes: int) -> None:
-        cpu = (await _cpu_share(60) - self._idle_cpu) * 1e6 / count
-        memory = Memory.now()
-        kilobytes = (memory.kilobytes - self._idle_memory.kilobytes) / count
-        blocks = (memory.blocks - self._idle_memory.blocks) / count
+    async def _cost(
+        self, what: str, count: int, *, most_cpu: int, most_kilobytes: int | None
+    ) -> None:
+        cpu = (await cpu_share(60) - self._idle_cpu) * 1e6 / count
         self.report(f"{what}: processor time per display", cpu, "µs/s", most_cpu)
-        self.report(f"{what}: resident memory per display", kilobytes, "kB", most_kilobytes)
-        self.report(f"{what}: Python allocations per display", blocks, "blocks")
+        memory = Memory.now().per_display(self._idle_memory, count)
+        self._report_memory(what, memory, most_kilobytes)
+
+    def _report_memory(self, what: str, memory: Memory, most: int | None) -> None:
+        self.report(f"{what}: resident memory per display", memory.kilobytes, "kB", most)
+        self.report(f"{what}: Python allocations per display", memory.blocks, "blocks")
+
+    async def restart(self) -> None:
+        """Measure one line's memory in a Home Assistant that has been restarted."""
+        memory = await memory_after_restart(self._emulators, _MIXED)
+        self._report_memory("One line after a restart", memory, 335)
 
     async def power(self, site: Site) -> None:
         """Turn all off by address and on from outside, at five points of the poll cycle."""
