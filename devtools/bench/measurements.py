@@ -106,6 +106,7 @@ class Bench:
         self.report("Entry set-up, until all power states show", perf_counter() - began, "s", 5)
         await wait_until(site.all_have_values, 0.5)
         await asyncio.sleep(_UNTIL_STEADY_SECONDS)
+        # The recorder decides its size here, so `restart` holds the target for memory.
         await self._cost("One line", 100, most_cpu=208, most_kilobytes=None)
         self._report_p95("Volume command while polling", await site.volume_latencies(60), 2.2)
         return site
