@@ -3,7 +3,10 @@
 import json
 import socket
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Final
 from zipfile import ZipFile
 
@@ -35,8 +38,15 @@ def _time_zone() -> str:
     return name if found else "UTC"
 
 
-def prepare(folder: Path, port: int, package: Path | None = None) -> None:
-    """Fill an empty folder, with the checkout's integration or else the given zip."""
+@contextmanager
+def fresh_folder(port: int, package: Path | None = None) -> Iterator[Path]:
+    """Make a temporary one, with the checkout's integration or else the given zip."""
+    with TemporaryDirectory(prefix="gpo-home-assistant-") as name:
+        _fill(Path(name), port, package)
+        yield Path(name)
+
+
+def _fill(folder: Path, port: int, package: Path | None) -> None:
     installed = folder / "custom_components" / DOMAIN
     installed.parent.mkdir()
     if package:

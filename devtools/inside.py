@@ -3,10 +3,9 @@
 import asyncio
 import logging
 import sys
-from collections.abc import AsyncIterator, Iterator, Mapping
-from contextlib import asynccontextmanager, contextmanager
+from collections.abc import AsyncIterator, Mapping
+from contextlib import asynccontextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from types import MappingProxyType
 from typing import Any
 
@@ -16,15 +15,7 @@ from homeassistant.const import __version__
 from homeassistant.core import HomeAssistant
 
 from . import DOMAIN
-from .configuration import free_port, prepare
-
-
-@contextmanager
-def fresh_folder() -> Iterator[Path]:
-    """Make a temporary configuration folder."""
-    with TemporaryDirectory(prefix="gpo-inside-") as folder:
-        prepare(Path(folder), free_port())
-        yield Path(folder)
+from .configuration import free_port, fresh_folder
 
 
 @asynccontextmanager
@@ -46,7 +37,7 @@ async def home_assistant_in(folder: Path) -> AsyncIterator[HomeAssistant]:
 @asynccontextmanager
 async def home_assistant() -> AsyncIterator[HomeAssistant]:
     """Start a new one, and print its version."""
-    with fresh_folder() as folder:
+    with fresh_folder(free_port()) as folder:
         async with home_assistant_in(folder) as hass:
             print(f"Home Assistant {__version__}, Python {sys.version.split()[0]}", flush=True)
             yield hass

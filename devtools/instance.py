@@ -7,13 +7,12 @@ import sys
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any, Final
 
 import aiohttp
 
 from . import DOMAIN, ROOT
-from .configuration import prepare
+from .configuration import fresh_folder
 
 USERNAME: Final = "demo"
 PASSWORD: Final = "demo"
@@ -139,13 +138,11 @@ async def running(port: int, package: Path | None = None) -> AsyncIterator[Insta
         socket.create_server(("127.0.0.1", port)).close()
     except OSError:
         sys.exit(f"Port {port} is in use. Stop what has it, or give --port.")
-    with TemporaryDirectory(prefix="gpo-demo-") as name:
-        folder = Path(name)
-        prepare(folder, port, package)
+    with fresh_folder(port, package) as folder:
         log = folder / "output.log"
         with log.open("w") as output:
             process = await asyncio.create_subprocess_exec(
-                *(sys.executable, "-P", ROOT / "devtools/offline.py", "--config", name),
+                *(sys.executable, "-P", ROOT / "devtools/offline.py", "--config", folder),
                 *("--skip-pip", "--log-no-color"),
                 cwd=folder,
                 stdout=output,

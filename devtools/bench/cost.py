@@ -11,7 +11,8 @@ from typing import Final, NamedTuple
 
 import psutil
 
-from ..inside import fresh_folder, home_assistant_in, line_entry
+from ..configuration import free_port, fresh_folder
+from ..inside import home_assistant_in, line_entry
 from .emulators import Emulators, LineKind
 
 # Long enough for a full line to read every value.
@@ -56,7 +57,10 @@ async def memory_after_restart(emulators: Emulators, kind: LineKind) -> Memory:
     one = LineKind("one", 1)
     small, full = [(await emulators.call("add", line), line) for line in (one, kind)]
     loop = asyncio.get_running_loop()
-    with fresh_folder() as folder, ProcessPoolExecutor(1, max_tasks_per_child=1) as process:
+    with (
+        fresh_folder(free_port()) as folder,
+        ProcessPoolExecutor(1, max_tasks_per_child=1) as process,
+    ):
         await loop.run_in_executor(process, _start, folder, 0, small)
         without = await loop.run_in_executor(process, _start, folder, 30, full)
         memory = await loop.run_in_executor(process, _start, folder, _SETTLE_SECONDS, None)
