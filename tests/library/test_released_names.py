@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from collections import defaultdict
 from operator import attrgetter
 from pathlib import Path
 
@@ -11,7 +12,9 @@ from custom_components.gpo_display import sicp
 from tests.wires import make_chain
 
 TEXT = (Path(__file__).parents[1] / "data/released-names.txt").read_text()
-NAMES = {owner: names for owner, *names in map(str.split, TEXT.splitlines()[1:])}
+NAMES = defaultdict(list)
+for owner, *names in (line.split() for line in TEXT.splitlines() if not line.startswith("#")):
+    NAMES[owner] += names
 MODULES = [owner for owner in NAMES if owner.startswith("gpo_sicp")]
 
 
