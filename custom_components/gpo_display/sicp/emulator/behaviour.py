@@ -73,3 +73,5 @@ class Behaviour:
     ambient_needs_auto_dimming: bool = False
     timers: Timers = Timers.SET
     temperature: int = 41
+    timers_in_standby: bool = False
+    """Its timers and clock can be read and written in standby."""

@@ -30,6 +30,8 @@ class Fault(StrEnum):
     DROP_REPLY = "drop-reply"
     TRICKLE = "trickle"
     """The reply comes a byte at a time."""
+    CHANGED_DIGIT = "changed-digit"
+    """A number that is written arrives as another. No checksum gives that away."""
 
 
 class EmulatedChain:
@@ -99,6 +101,9 @@ class EmulatedChain:
             return
         if fault is Fault.ECHO:
             self._deliver(b"\x0f" + request + b"\x0d")
+        if fault is Fault.CHANGED_DIGIT and request[6:7] == b"W" and request[7:10].isdigit():
+            digit = (int(request[9:10]) + 1 + len(self.requests) % 9) % 10
+            request = b"%s%d%s" % (request[:9], digit, request[10:])
         now = asyncio.get_running_loop().time()
         addressee = int(request[:3].replace(b"FFF", b"0"))
         quiet = now - self._last_frame_ends

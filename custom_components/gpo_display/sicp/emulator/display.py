@@ -11,6 +11,7 @@ __all__ = ["Behaviour", "EmulatedDisplay", "Manner"]
 
 _REFUSAL: Final = b"ERROR"
 _AMBIENT: Final = ("AMA", "AMS", "ANA", "ANS")
+_TIMERS: Final = ("CTM", "CTS", "NTM", "NTS", "NTA", "FTM", "FTS", "FTA")
 
 
 class EmulatedDisplay:
@@ -49,7 +50,12 @@ class EmulatedDisplay:
 
     def passes_frames(self, now: float) -> bool:
         """Whether the displays behind this one can be reached."""
-        return not self.behaviour.blocks_in_standby or (self.on and now >= self._busy_until)
+        started = self.on and not self.behaviour.dead and not self.is_changing(now)
+        return started or not self.behaviour.blocks_in_standby
+
+    def is_changing(self, now: float) -> bool:
+        """Whether it is still starting or stopping."""
+        return now < self._busy_until
 
     def busy_for(self, now: float) -> float:
         """Return the seconds until it sends the acknowledgement that it owes."""
@@ -104,8 +110,11 @@ class EmulatedDisplay:
         return delays.get(code, 0.0)
 
     def _react(self, code: str, writing: bool, payload: bytes, now: float) -> bytes | None:
-        changing = now < self._busy_until
-        if changing or (not self.on and (code, writing) != ("PWR", True)):
+        changing = self.is_changing(now)
+        works_in_standby = (code, writing) == ("PWR", True) or (
+            self.behaviour.timers_in_standby and code in _TIMERS
+        )
+        if changing or not (self.on or works_in_standby):
             return self._react_half_awake(code, writing, payload, changing)
         if (
             code in _AMBIENT
