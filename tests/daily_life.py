@@ -5,10 +5,9 @@ import json
 import math
 from collections import defaultdict
 from functools import partial
-from itertools import combinations
 
 from custom_components.gpo_display.sicp.display import Display
-from custom_components.gpo_display.sicp.emulator import Lacking, Manner, TcpBridge, Timers
+from custom_components.gpo_display.sicp.emulator import Lacking, TcpBridge
 from custom_components.gpo_display.sicp.line import Line
 from custom_components.gpo_display.sicp.polling import PolledDisplays
 from custom_components.gpo_display.sicp.protocol import FAMILIES
@@ -23,35 +22,6 @@ from custom_components.gpo_display.sicp.tasks import (
 from tests.virtual_time import now
 from tests.wires import make_chain, writes
 
-# What the manuals leave open, as the emulator's options. The plain display has none of them.
-TRAITS = {
-    "standby refuses": {"standby": Manner.REFUSES},
-    "standby zeros": {"standby": Manner.ZEROS},
-    "standby all zeros": {"standby": Manner.ALL_ZEROS},
-    "standby silent": {"standby": Manner.SILENT},
-    "blocks": {"blocks_in_standby": True},
-    "starts silent": {"changing": Manner.SILENT, "warm_up": 12, "cool_down": 3},
-    "starts refusing": {"changing": Manner.REFUSES, "warm_up": 12, "cool_down": 3},
-    "starts saying off": {"changing": Manner.ANSWERS, "warm_up": 12, "cool_down": 3},
-    "starts pretending": {"changing": Manner.ZEROS, "warm_up": 12},
-    "slow acks": {"power_ack_delay": 2.5, "source_ack_delay": 2, "key_ack_delay": 0.8},
-    "no power ack": {"acknowledges_power": False},
-    "lacks silently": {"lacking": Lacking.IGNORED},
-    "lacks with zeros": {"lacking": Lacking.ZEROS},
-    "deaf": {"pause": 0.1},
-    "follows wildcard": {"follows_wildcard": True},
-    "ignores wildcard": {"follows_wildcard": False},
-    "naps": {"naps": True},
-    "ambient locked": {"ambient_needs_auto_dimming": True},
-    "timers zeros": {"timers": Timers.ZEROS},
-    "timers ff": {"timers": Timers.FF},
-    "freezing": {"temperature": -5},
-}
-PAIRS = [
-    (first, second)
-    for first, second in combinations(TRAITS, 2)
-    if not TRAITS[first].keys() & TRAITS[second].keys()
-]
 LINE = ("ts21", "dk", "mk_diamond", "dn", "mk")
 DIAMOND = 3
 SOURCES = {b"HD1": "hdmi1", b"HD2": "hdmi2"}
@@ -106,10 +76,11 @@ class DailyLife:
         await self.displays[DIAMOND].set(c.MUTE, False)
         for set_id, display in self.displays.items():
             emulated = self.chain[set_id]
-            await display.set(c.POWER, "off")
-            assert not emulated.on
-            await asyncio.sleep(60)
-            assert display.value(c.POWER) == "off"
+            # Twice, as silence in standby is believed only after two nights.
+            for power in ("off", "on", "off"):
+                await display.set(c.POWER, power)
+                await asyncio.sleep(60)
+                assert (emulated.on, display.value(c.POWER)) == (power == "on", power)
             if set_id == DIAMOND:
                 await asyncio.gather(display.set(c.POWER, "on"), display.set(c.MUTE, True))
                 assert emulated.on and emulated.registers["MUT"] == b"-ON"

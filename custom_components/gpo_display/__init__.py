@@ -8,11 +8,11 @@ from homeassistant.helpers.typing import ConfigType
 from .actions.handlers import async_setup_services
 from .const import DOMAIN
 from .coordinator import GpoConfigEntry, LineCoordinator
-from .extras import async_offer_extras, async_withdraw_extras
-from .runtime.calls import Calls
-from .runtime.memory import Memory
-from .runtime.saved import SavedSettings
-from .runtime.wall import async_rehome_walls
+from .devices.wall import async_rehome_walls
+from .entities.switch_calls import SwitchCalls
+from .site_features import async_offer_site_features, async_withdraw_site_features
+from .storage.memory import Memory
+from .storage.saved import SavedSettings
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = (
@@ -30,7 +30,7 @@ PLATFORMS = (
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Register what all lines share."""
-    Calls.of(hass)
+    SwitchCalls.of(hass)
     async_setup_services(hass)
     return True
 
@@ -49,7 +49,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: GpoConfigEntry) -> bool:
     # All at once, they would leave the line too few turns of the event loop.
     for platform in PLATFORMS:
         await hass.config_entries.async_forward_entry_setups(entry, [platform])
-    async_offer_extras(hass)
+    async_offer_site_features(hass)
     return True
 
 
@@ -74,4 +74,4 @@ async def async_remove_entry(hass: HomeAssistant, entry: GpoConfigEntry) -> None
     if all(
         other is entry for other in hass.config_entries.async_entries(DOMAIN, include_ignore=False)
     ):
-        await async_withdraw_extras(hass)
+        await async_withdraw_site_features(hass)

@@ -21,7 +21,7 @@ PARALLEL_UPDATES = 0
 @dataclass(frozen=True, kw_only=True)
 class _Description(ButtonEntityDescription):
     needs: c.Command[Any]
-    press: Callable[[Display], Awaitable[None]]
+    press: Callable[[Display], Awaitable[object]]
     entity_category: EntityCategory | None = EntityCategory.CONFIG
 
 
@@ -30,7 +30,9 @@ BUTTONS: Final = (
         key="identify", needs=c.REMOTE, press=show_itself, device_class=ButtonDeviceClass.IDENTIFY
     ),
     _Description(
-        key="sync_clock", needs=c.CLOCK, press=lambda display: sync_clock(display, dt_util.now)
+        key="sync_clock",
+        needs=c.CLOCK,
+        press=lambda display: sync_clock(display, dt_util.now, keep=True),
     ),
     _Description(
         key="auto_adjust",

@@ -3,20 +3,30 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, Final
+from typing import Any, Final, Protocol
 
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 
 from .const import DOMAIN
+from .sicp.display import Display
 from .sicp.protocol import FAMILIES, BadValueError, SicpError
 from .sicp.protocol import commands as c
 from .sicp.tasks import Outcome
 from .texts import setting_name, text
 
-if TYPE_CHECKING:
-    from .runtime.device import DisplayDevice
 
-type About = DisplayDevice | str
+class NamedDisplay(Protocol):
+    """What an error's wording needs of a display's device."""
+
+    display: Display
+
+    @property
+    def name(self) -> str: ...
+
+    def neighbour_name(self, set_id: int) -> str: ...
+
+
+type About = NamedDisplay | str
 
 _KEYS_BY_CODE: Final = {
     code: row.key
@@ -69,7 +79,7 @@ def translated(about: About) -> Iterator[None]:
         raise shown_error(error, about) from error
 
 
-def raise_failures(devices: Iterable[DisplayDevice], outcome: Outcome[Any]) -> None:
+def raise_failures(devices: Iterable[NamedDisplay], outcome: Outcome[Any]) -> None:
     """Raise one error that names every display that failed, if any did."""
     failures = [(d, outcome.failures[d.display]) for d in devices if d.display in outcome.failures]
     if len(failures) == 1:

@@ -17,11 +17,11 @@ from homeassistant.helpers.llm import (
 )
 
 from .const import DOMAIN
+from .devices.display import DisplayDevice
 from .errors import invalid
-from .runtime.device import DisplayDevice
 from .sicp.polling import PROBLEMS
 from .sicp.protocol import fold, quote
-from .voice.abilities import DONE, Assistant
+from .voice.abilities import DONE, PENDING, Assistant
 from .voice.language import tidy
 from .voice.phrases import House, Speakable, exposed
 
@@ -100,7 +100,7 @@ class ControlDisplays(Tool):
         ]
         return ToolResult(
             {"displays": results},
-            error=not any({DONE, "slow"} & set(found) for found in outcomes.values()),
+            error=not any({DONE, PENDING, "slow"} & set(found) for found in outcomes.values()),
         )
 
 

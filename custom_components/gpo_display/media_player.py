@@ -19,7 +19,7 @@ from .sicp.display import Display
 from .sicp.protocol import commands as c
 from .sicp.tasks import agreed, is_muted, set_mute, step_volume, wall_power
 
-# The line orders the work, and merges writes that pile up.
+# The line's planner orders and merges the calls, so Home Assistant need not queue them.
 PARALLEL_UPDATES = 0
 
 _VOLUME_STEP: Final = 5
@@ -106,20 +106,17 @@ class DisplayPlayer(DisplayEntity, Player):
     @override
     async def async_volume_up(self) -> None:
         with translated(self.device):
-            await step_volume(self.display, _VOLUME_STEP)
+            await step_volume(self.display, _VOLUME_STEP, keep=True)
 
     @override
     async def async_volume_down(self) -> None:
         with translated(self.device):
-            await step_volume(self.display, -_VOLUME_STEP)
+            await step_volume(self.display, -_VOLUME_STEP, keep=True)
 
     @override
     async def async_mute_volume(self, mute: bool) -> None:
-        if self.display.has(c.MUTE):
-            await self.async_write(mute, c.MUTE)
-            return
         with translated(self.device):
-            await set_mute(self.display, mute)
+            await set_mute(self.display, mute, keep=True)
 
 
 class WallPlayer(WallEntity, Player):
@@ -151,7 +148,7 @@ class WallPlayer(WallEntity, Player):
         places = [
             member and member.entity_id("media_player", PLAYER.key) for member in self.wall.places
         ]
-        return {
+        return super().extra_state_attributes | {
             ATTR_ENTITY_ID: list(filter(None, places)),
             "places": places,
             "columns": self.wall.columns,

@@ -1,22 +1,18 @@
 """Settings that are on or off, and the power of a whole line."""
 
-import asyncio
-from contextlib import AsyncExitStack
 from functools import partial
 from typing import Any, Final, override
 
 from homeassistant.components.switch import SwitchEntity, SwitchEntityDescription
 from homeassistant.const import EntityCategory
-from homeassistant.helpers.entity import EntityDescription
 
-from .actions.targets import devices_in, only_by_area
-from .coordinator import LineCoordinator
+from .devices.display import DisplayDevice
+from .devices.targets import devices_in, only_by_area
 from .entities.base import DisplayEntity, LineEntity, SettingEntity
 from .entities.platform import offering
+from .entities.switch_calls import SwitchCalls
 from .entities.wall import WallEntity
 from .errors import raise_failures, translated
-from .runtime.calls import Calls
-from .runtime.device import DisplayDevice
 from .sicp.protocol import commands as c
 from .sicp.tasks import power_all
 
@@ -64,10 +60,6 @@ class WallSwitch(WallEntity, Toggle):
 class AllDisplays(LineEntity, SwitchEntity):
     """On while any display of the line is."""
 
-    def __init__(self, coordinator: LineCoordinator, description: EntityDescription) -> None:
-        super().__init__(coordinator, description)
-        self._one_at_a_time = asyncio.Lock()
-
     @override
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
@@ -95,32 +87,21 @@ class AllDisplays(LineEntity, SwitchEntity):
         await self._async_power(on=False)
 
     async def _async_power(self, *, on: bool) -> None:
-        coordinator, state = self.coordinator, c.ON if on else c.OFF
-        devices = self._devices_meant()
+        coordinator, devices = self.coordinator, self._devices_meant()
+        # The wildcard would also reach a display that is disabled, or in another area.
+        everyone = len(devices) == len(coordinator.devices.displays)
         displays = [device.display for device in devices]
         with translated(coordinator.config_entry.title):
-            if scene := self.scene:
-                raise_failures(
-                    devices, await scene.ask({d: {c.POWER: state} for d in displays}, as_group=True)
-                )
-                if scene.powered.intersection(displays):
-                    return
-            # The wildcard would also reach a display that is disabled, or in another area.
-            everyone = len(devices) == len(coordinator.devices)
-            async with AsyncExitStack() as turn:
-                await turn.enter_async_context(self._one_at_a_time)
-                if on and coordinator.line.timing.power_on_stagger:
-                    await turn.aclose()  # It takes long, and an off must be able to cut it short.
-                outcome = await power_all(coordinator.line, displays, on=on, others_too=everyone)
+            outcome = await power_all(coordinator.line, displays, on=on, others_too=everyone)
         raise_failures(devices, outcome)
 
     def _devices_meant(self) -> list[DisplayDevice]:
         """Return the line's displays or, if the call was for an area, those that are in it."""
-        target = Calls.of(self.hass).switch_target(self._context)
+        target = SwitchCalls.of(self.hass).target(self._context)
         if not only_by_area(self.hass, target, self.entity_id):
-            return self.coordinator.active
+            return self.coordinator.devices.active
         meant = devices_in(self.hass, target)
-        return [device for device in self.coordinator.active if device in meant]
+        return [device for device in self.coordinator.devices.active if device in meant]
 
 
 async_setup_entry = offering(

@@ -19,8 +19,8 @@ from homeassistant.helpers.trigger import (
 )
 from homeassistant.helpers.typing import ConfigType
 
-from .actions.targets import devices_watched_by
-from .runtime.attention import SIGNAL_PROBLEM, ProblemChange
+from .devices.targets import devices_watched_by
+from .keepers.attention import SIGNAL_PROBLEM, ProblemChange
 from .sicp.polling import PROBLEMS, Status
 
 CONF_PROBLEMS: Final = "problems"
@@ -103,7 +103,7 @@ class ProblemStarted(Trigger):
         return (
             change.device in watched
             if change.device
-            else any(d.coordinator is change.line for d in watched)
+            else any(d.entry is change.line.entry for d in watched)
         )
 
 

@@ -31,7 +31,7 @@ class Acceptance:
         self.hass = hass
         self.chain = chain
         self._entry = entry
-        self._ids = [device.device_id for device in entry.runtime_data.devices.values()]
+        self._ids = [device.device_id for device in entry.runtime_data.devices.displays.values()]
 
     async def call(self, action: str, *, answer: bool = False, **data: Any) -> Any:
         """Call an action, with the record of requests cleared first."""
@@ -84,7 +84,7 @@ class Acceptance:
     async def check_an_area_that_holds_the_line(self) -> None:
         """Only that area's displays go off, with one write each."""
         dr.async_get(self.hass).async_update_device(
-            self._entry.runtime_data.device_id, area_id="lobby"
+            self._entry.runtime_data.devices.device_id, area_id="lobby"
         )
         await self.call("homeassistant.turn_off", area_id="lobby")
         self.expect_writes("001PWRWOFF0", "002PWRWOFF0", "005PWRWOFF0")

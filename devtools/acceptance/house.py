@@ -33,7 +33,7 @@ async def furnish(hass: HomeAssistant, entry: ConfigEntry, chain: EmulatedChain)
     floor = fr.async_get(hass).async_create("Ground floor")
     for name in ("Lobby", "Bar"):
         ar.async_get(hass).async_create(name, floor_id=floor.floor_id)
-    for set_id, device in enumerate(entry.runtime_data.devices.values(), 1):
+    for set_id, device in enumerate(entry.runtime_data.devices.displays.values(), 1):
         devices.async_update_device(
             device.device_id, name_by_user=_NAMES.get(set_id), area_id=_AREAS.get(set_id)
         )

@@ -156,10 +156,10 @@ class Bench:
         """Change one display's volume fifty times at once."""
         await self._emulators.call("writes", site.url)
         await asyncio.gather(
-            *(site.call("volume_set", [1], volume_level=n / 100) for n in range(1, 51))
+            *(site.call("volume_set", [1], volume_level=n / 100) for n in range(11, 61))
         )
         writes = await self._emulators.call("writes", site.url)
-        assert writes[-1] == b"001VOLW0500", "the last must win"
+        assert writes[-1] == b"001VOLW0600", "the last must win"
         self.report("50 simultaneous volume changes", len(writes), "writes", 6)
 
     async def dead_displays(self, site: Site) -> None:

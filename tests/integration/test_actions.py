@@ -96,8 +96,7 @@ async def test_all_displays_goes_off_from_far_to_near_and_on_the_other_way(rig):
     await asyncio.sleep(20)
     chain.requests.clear()
     await rig.call("switch.turn_on", ALL)
-    assert writes(chain)[0] == b"000PWRW-ON0"
-    assert sorted(writes(chain)[1:]) == [b"002PWRW-ON0", b"003PWRW-ON0"]
+    assert writes(chain) == [b"%03dPWRW-ON0" % set_id for set_id in (1, 2, 3, 4, 0)]
     assert [rig.power(n) for n in (1, 2, 3, 4)] == ["on"] * 4
 
 
@@ -194,9 +193,10 @@ async def test_apply_carries_on_past_refusals_and_standby(rig):
     chain = await rig.start("dk", "dk", "dk")
     chain[1].behaviour.refuses = {"VOLW"}
     chain[2].switch(False, now())
-    with pytest.raises(HomeAssistantError, match=r"1: the display refused Volume.*2: .*standby"):
+    with pytest.raises(HomeAssistantError, match="^Display 1: the display refused Volume"):
         await rig.act("apply_settings", 1, 2, 3, settings={"volume": 1, "brightness": 2})
     assert [display.registers["DIM"] for display in chain.displays] == [b"002", b"080", b"002"]
+    assert rig.state("number.display_2_brightness") == "2"
 
 
 async def test_export_names_what_the_display_did_not_give(rig):

@@ -96,7 +96,10 @@ async def test_standby_a_start_and_a_source_change_are_no_problem(rig, watch, st
 @pytest.mark.parametrize("kind", ["refuses", "mute"])
 async def test_a_line_that_goes_down_is_one_event(rig, watch, kind):
     await rig.start(*["ts21"] * 100)
-    fired, who = await watch(), ("Display line", "line_down", rig.entry.runtime_data.device_id)
+    fired, who = (
+        await watch(),
+        ("Display line", "line_down", rig.entry.runtime_data.devices.device_id),
+    )
     history = rig.history(STATUS)
     rig.bridge.mute = True
     if kind == "refuses":
@@ -118,7 +121,10 @@ async def test_a_line_that_goes_down_is_one_event(rig, watch, kind):
         (lambda rig: {"entity_id": STATUS}, ["Display 1"]),
         (lambda rig: {"label_id": "watched"}, ["Display 1"]),
         (lambda rig: {"device_id": rig.device_id(2)}, ["Display 2"]),
-        (lambda rig: {"device_id": rig.entry.runtime_data.device_id}, ["Display 1", "Display 2"]),
+        (
+            lambda rig: {"device_id": rig.entry.runtime_data.devices.device_id},
+            ["Display 1", "Display 2"],
+        ),
     ],
 )
 async def test_targets(rig, hass, watch, target, names):

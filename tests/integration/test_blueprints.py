@@ -8,7 +8,7 @@ from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 from pytest_homeassistant_custom_component.common import async_mock_service
 
-from custom_components.gpo_display.extras import blueprints
+from custom_components.gpo_display import blueprints
 from tests.virtual_time import now
 from tests.wires import writes
 
@@ -37,6 +37,7 @@ async def test_opening_hours(rig, automate, freezer, day, expected):
     freezer.move_to(datetime(2026, 12, day, 7, 59, tzinfo=dt_util.get_default_time_zone()))
     rig.time.move_wall_clock_too(freezer)
     chain = await rig.start("dk")
+    chain[1].switch(False, now())
     await automate("opening_hours", displays=[PLAYER], closes="08:02:00")
     await asyncio.sleep(240)
     assert [write[7:10] for write in writes(chain)] == expected
@@ -152,14 +153,14 @@ async def test_blueprints_come_by_themselves_and_edits_and_deletions_stay(
 ):
     folder, ours = tmp_path / "blueprints/automation/gpo_display", tmp_path / "ours"
     (INTEGRATION / "blueprints").copy(ours)
-    monkeypatch.setattr("custom_components.gpo_display.extras.blueprints._OURS", ours)
+    monkeypatch.setattr("custom_components.gpo_display.blueprints._OURS", ours)
     folder.mkdir(parents=True)
     (folder / "voice.yaml").write_text("copied by hand")
     await rig.start("dk")
     assert len(list(folder.iterdir())) == 6
     (folder / "overheating.yaml").write_text("edited")
     (folder / "opening_hours.yaml").unlink()
-    for blueprint in ours.iterdir():
+    for blueprint in ours.glob("*.yaml"):
         blueprint.write_text("a new release")
     await blueprints.async_install(hass)
     theirs = {"voice": "copied by hand", "overheating": "edited"}

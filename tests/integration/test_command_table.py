@@ -93,6 +93,7 @@ async def test_power_keys_sources_and_volume(rig, family):
     chain = await rig.start(family)
     assert rig.player()["source_list"] == list(SOURCES[family])
     for source in SOURCES[family]:
+        chain[1].registers["MIN"] = b"OPS"  # The source that is showing is not written again.
         await rig.play("select_source", source=source)
     keys = ["MENU", "Source", "left", "right", "enter", "up", "down", "exit"]
     await rig.call("remote.send_command", "remote.display_1_remote", command=keys)

@@ -166,7 +166,7 @@ async def test_modules_that_answer_a_search_are_offered(rig, hass):
     assert option["label"] == f"127.0.0.1:{rig.bridge.port} (WIZ750SR, {MAC})"
     await finish(rig, await rig.submit(flow, {"host": option["value"]}), set_ids="1")
     assert rig.entry.unique_id == MAC
-    line = dr.async_get(hass).async_get(rig.entry.runtime_data.device_id)
+    line = dr.async_get(hass).async_get(rig.entry.runtime_data.devices.device_id)
     assert line.connections == {("mac", MAC)}
     assert "options" not in field(await rig.new_flow("network"), "host")[1].config
 

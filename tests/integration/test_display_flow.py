@@ -127,6 +127,7 @@ async def test_sources_are_named_hidden_and_added(rig):
 
     await rig.call("select.select_option", "select.display_1_source", option="Laptop")
     for source in ("HDM", "signage player", "hdmi1", "hdmi2"):
+        chain[1].registers["MIN"] = b"OPS"  # The source that is showing is not written again.
         await rig.play("select_source", source=source)
     assert [write[7:10] for write in writes(chain)] == [b"-DP", b"HDM", b"HD1", b"HD1", b"HD2"]
     flow = await rig.reconfigure_display("sources")

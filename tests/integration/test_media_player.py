@@ -88,7 +88,7 @@ async def test_standby_is_off_and_gets_only_the_power_query(rig):
     assert rig.state("sensor.display_1_signal") == "power_off"
     assert rig.state("number.display_1_brightness") == "80"
     with pytest.raises(HomeAssistantError, match="Display 1: the display is in standby"):
-        await rig.play("volume_set", volume_level=0.1)
+        await rig.call("remote.send_command", "remote.display_1_remote", command="up")
 
 
 async def test_power_saving_is_idle(rig):

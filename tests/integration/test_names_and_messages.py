@@ -51,7 +51,7 @@ async def test_the_device_page_shows_the_set_id_and_the_address(rig, hass):
     await rig.start("dk", "dn")
     address, devices = f"127.0.0.1:{rig.bridge.port}", dr.async_get(hass)
     assert devices.async_get(rig.device_id(2)).model_id == f"set ID 2 on {address}"
-    assert devices.async_get(rig.entry.runtime_data.device_id).model_id == address
+    assert devices.async_get(rig.entry.runtime_data.devices.device_id).model_id == address
 
 
 async def test_the_list_of_a_scan_is_a_choice(rig):

@@ -49,9 +49,9 @@ async def test_unchanged_values_write_no_state(rig, hass, freezer):
 
 async def test_simultaneous_volume_changes_are_merged(rig):
     chain = await rig.start("dk")
-    await asyncio.gather(*(rig.play("volume_set", volume_level=n / 100) for n in range(1, 51)))
-    assert writes(chain) == [b"001VOLW0010", b"001VOLW0500"]
-    assert rig.player()["volume_level"] == 0.5
+    await asyncio.gather(*(rig.play("volume_set", volume_level=n / 100) for n in range(1, 61)))
+    assert writes(chain) == [b"001VOLW0600"]
+    assert rig.player()["volume_level"] == 0.6
 
 
 async def test_on_a_full_line_commands_go_first_and_no_class_starves(rig):

@@ -16,6 +16,8 @@ PLAYER, SOURCE, BRIGHTNESS = (
     "number.display_1_brightness",
 )
 ALL = "switch.display_line_all_displays"
+# It goes to a display that says off too, as one that is starting may say so.
+OFF = b"001PWRWOFF0"
 
 
 @pytest.fixture(autouse=True)
@@ -47,7 +49,7 @@ async def test_a_scene_arrives_whole_in_any_order_and_only_once(rig, order, befo
     assert {entity_id: rig.state(entity_id) for entity_id in entities} == entities
     chain.requests.clear()
     await rig.call("scene.apply", entities=entities)
-    assert writes(chain) == []
+    assert writes(chain) == ([OFF] if after == "off" else [])
 
 
 @pytest.mark.parametrize("standby", Manner)
@@ -57,7 +59,7 @@ async def test_a_scene_does_not_wake_a_display_that_it_leaves_off(rig, standby):
     await rig.call("scene.apply", entities={BRIGHTNESS: "25", SOURCE: "hdmi2", PLAYER: "off"})
     await rig.reload()
     await asyncio.sleep(10)
-    assert (writes(chain), rig.state(BRIGHTNESS)) == ([], "25")
+    assert (writes(chain), rig.state(BRIGHTNESS)) == ([OFF], "25")
     await asyncio.gather(rig.play("turn_on"), rig.play("select_source", source="hdmi3"))
     await asyncio.sleep(20)
     assert holds(chain[1]) == (b"HD3", b"025")
@@ -94,7 +96,7 @@ async def test_a_snapshot_of_everything_comes_back(rig, all_entities):
     assert not sent(chain, b"000PWRW-ON")
     chain.requests.clear()
     await rig.call("scene.turn_on", "scene.before")
-    assert writes(chain) == []
+    assert writes(chain) == [b"003PWRWOFF0"]
 
 
 async def test_a_scene_of_the_line_switch_and_a_setting(rig):
@@ -112,6 +114,7 @@ async def test_a_failure_in_a_scene_names_its_display_and_spares_the_rest(rig):
             "scene.apply",
             entities={BRIGHTNESS: "25", PLAYER: "off", "number.display_2_brightness": "25"},
         )
+    await asyncio.sleep(1)  # Home Assistant ends the call at the first error.
     assert (chain[1].on, chain[2].registers["DIM"]) == (False, b"025")
 
 

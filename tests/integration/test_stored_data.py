@@ -80,9 +80,9 @@ async def test_version_2(rig, hass, hass_storage):
     rig.entry, _ = await start_from(V2, hass, hass_storage, rig.target, second_target)
     assert writes(chain) == writes(second) == []
     assert rig.entry.runtime_data.line.timing.power_on_stagger == 3
-    assert next(iter(rig.entry.runtime_data.devices.values())).display.habits.slow_acks == {
-        "PWR": 2.5
-    }
+    assert next(
+        iter(rig.entry.runtime_data.devices.displays.values())
+    ).display.habits.slow_acks == {"PWR": 2.5}
     assert rig.state("time.display_1_on_time") == "07:00:00"
     assert rig.player(2)["is_volume_muted"]
     await rig.play("volume_mute", 2, is_volume_muted=False)

@@ -101,7 +101,7 @@ async def test_a_disabled_device_is_left_alone(rig, hass, caplog):
 async def test_an_area_that_holds_the_line_turns_off_only_its_own_displays_once(
     rig, hass, site, action
 ):
-    line = rig.entry.runtime_data.device_id
+    line = rig.entry.runtime_data.devices.device_id
     dr.async_get(hass).async_update_device(line, area_id="bar")
     await rig.call(action, area_id="bar")
     assert written(rig.chain) == [2]

@@ -27,7 +27,7 @@ SLOW = {"power_ack_delay": 2.5, "source_ack_delay": 2, "key_ack_delay": 0.8}
 
 
 def habits(rig, set_id=1):
-    return rig.entry.runtime_data.devices[f"display{set_id}"].display.habits
+    return rig.entry.runtime_data.devices.displays[f"display{set_id}"].display.habits
 
 
 def shown(rig):
@@ -190,7 +190,7 @@ async def test_a_dead_network_is_noticed_in_a_silent_night(rig, monkeypatch):
 @pytest.mark.parametrize("count", [1, 4])
 async def test_displays_that_sleep_in_silence_by_their_own_timers_can_be_woken(rig, count):
     chain = await rig.start(*["dk"] * count, standby=Manner.SILENT)
-    for state in ("off", "on"):
+    for state in ("off", "on") * 2:
         await rig.call(f"switch.turn_{state}", ALL)
         await asyncio.sleep(60)
     await rig.reload()
@@ -209,7 +209,7 @@ async def test_habits_are_unlearned_when_the_hardware_is_swapped(rig):
 
     async def use():
         await rig.play("select_source", source="hdmi2")
-        for state in ("off", "on"):
+        for state in ("off", "on") * 2:
             await rig.play(f"turn_{state}")
             await asyncio.sleep(60)
         return (

@@ -18,8 +18,9 @@ from homeassistant.helpers.service import async_register_admin_service, verify_d
 from homeassistant.helpers.typing import VolDictType
 
 from ..const import DOMAIN, LOGGER
+from ..devices.registry import active_devices
+from ..devices.targets import devices_by_id, targeted_device, targeted_devices
 from ..errors import invalid, raise_failures, translated
-from ..runtime.lines import active_devices
 from ..sicp.display import Display
 from ..sicp.protocol import Choice
 from ..sicp.tasks import (
@@ -36,7 +37,6 @@ from ..sicp.tasks import (
 )
 from ..texts import escape, text
 from .saving import async_restore_settings, async_save_settings
-from .targets import devices_by_id, targeted_device, targeted_devices
 from .walls import async_set_video_wall
 
 _SCHEDULE_FIELDS: Final = ("on_time", "off_time", "repeat", "source", "volume")
@@ -120,7 +120,7 @@ async def _set_schedule(call: ServiceCall) -> ServiceResponse:
     daily: list[Display] = []
 
     async def write(display: Display) -> dict[str, Any]:
-        report = await set_schedule(display, schedule)
+        report = await set_schedule(display, schedule, keep=True)
         if report["skipped"].keys() & {repeat.key for _, repeat in TIMERS}:
             daily.append(display)
         return report
@@ -159,7 +159,7 @@ async def _apply_settings(call: ServiceCall) -> ServiceResponse:
         with translated(model):
             values = await settings_to_copy(model.display)
     return await _write_each(
-        call, lambda d: apply_settings(d, {} if model and d is model.display else values)
+        call, lambda d: apply_settings(d, {} if model and d is model.display else values, keep=True)
     )
 
 

@@ -4,12 +4,19 @@ from typing import Any
 
 from homeassistant.core import ServiceCall, ServiceResponse
 
+from ..coordinator import GpoConfigEntry
+from ..devices.display import DisplayDevice
+from ..devices.targets import targeted_devices
 from ..errors import describe, raise_failures
-from ..runtime.device import DisplayDevice
 from ..sicp.display import Display
 from ..sicp.protocol import BadValueError
 from ..sicp.tasks import Outcome, back_up, for_each, restore
-from .targets import targeted_devices
+from ..storage.saved import SavedSettings
+
+
+def _saved(device: DisplayDevice) -> SavedSettings:
+    entry: GpoConfigEntry = device.entry
+    return entry.runtime_data.saved
 
 
 def _answer(
@@ -23,7 +30,7 @@ def _answer(
         report = {
             "name": device.name,
             "device_id": device.device_id,
-            "saved_at": device.coordinator.saved.saved_at(device.id),
+            "saved_at": _saved(device).saved_at(device.id),
         }
         error = outcome.failures.get(device.display)
         reports.append(
@@ -38,14 +45,12 @@ async def async_save_settings(call: ServiceCall) -> ServiceResponse:
     devices = {device.display: device for device in targeted_devices(call)}
 
     async def read(display: Display) -> dict[str, Any]:
-        return await back_up(
-            display, devices[display].coordinator.saved.values(devices[display].id)
-        )
+        return await back_up(display, _saved(devices[display]).values(devices[display].id))
 
     outcome = await for_each(devices, read)
     exports = {devices[display].id: export for display, export in outcome.results.items()}
-    for line in {device.coordinator for device in devices.values()}:
-        await line.saved.async_update(exports, line.devices)
+    for line in {device.entry.runtime_data for device in devices.values()}:
+        await line.saved.async_update(exports, line.devices.displays)
     return _answer(call, list(devices.values()), outcome)
 
 
@@ -54,8 +59,8 @@ async def async_restore_settings(call: ServiceCall) -> ServiceResponse:
     devices = {device.display: device for device in targeted_devices(call)}
 
     async def write(display: Display) -> dict[str, Any]:
-        if (values := devices[display].coordinator.saved.values(devices[display].id)) is None:
+        if (values := _saved(devices[display]).values(devices[display].id)) is None:
             raise BadValueError("no_saved_settings")
-        return await restore(display, values, dry_run=call.data["dry_run"])
+        return await restore(display, values, dry_run=call.data["dry_run"], keep=True)
 
     return _answer(call, list(devices.values()), await for_each(devices, write))

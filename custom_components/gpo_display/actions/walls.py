@@ -11,14 +11,14 @@ from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse
 from homeassistant.helpers import entity_registry as er
 
 from ..const import CONF_COLUMNS, CONF_EDGES, CONF_MEMBERS, SUBENTRY_WALL
+from ..devices.display import DisplayDevice
+from ..devices.targets import devices_by_id
+from ..devices.wall import find_wall
 from ..errors import invalid, raise_failures, shown_error, translated
-from ..runtime.device import DisplayDevice
-from ..runtime.wall import find_wall
 from ..sicp.protocol import BadValueError
 from ..sicp.protocol import commands as c
 from ..sicp.tasks import check_wall, is_usable_name, set_video_wall
 from ..texts import text
-from .targets import devices_by_id
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,9 @@ class Layout:
         """Tell each display its place, and raise an error that names those that failed."""
         displays = [device.display for device in self.devices]
         horizontal, vertical = map(self.data.get, CONF_EDGES)
-        outcome = await set_video_wall(displays, self.data[CONF_COLUMNS], horizontal, vertical)
+        outcome = await set_video_wall(
+            displays, self.data[CONF_COLUMNS], horizontal, vertical, keep=True
+        )
         registry = er.async_get(hass)
         for device in self.devices:
             switch = registry.async_get(device.entity_id("switch", c.VIDEO_WALL.key) or "")
@@ -91,6 +93,6 @@ async def async_set_video_wall(call: ServiceCall) -> ServiceResponse:
                 title=name,
                 unique_id=None,
             )
-            hass.config_entries.async_add_subentry(layout.devices[0].coordinator.config_entry, wall)
+            hass.config_entries.async_add_subentry(layout.devices[0].entry, wall)
     await layout.async_write(hass)
     return None

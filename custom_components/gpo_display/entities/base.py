@@ -10,9 +10,8 @@ from homeassistant.helpers.entity import Entity, EntityDescription
 
 from ..const import DOMAIN
 from ..coordinator import LineCoordinator
-from ..errors import raise_failures, translated
-from ..runtime.calls import Calls, Scene
-from ..runtime.device import DisplayDevice
+from ..devices.display import DisplayDevice
+from ..errors import translated
 from ..sicp.display import Display
 from ..sicp.protocol import Command, SicpError
 from ..sicp.protocol import commands as c
@@ -42,11 +41,6 @@ class GpoEntity(Entity):
     @override
     async def async_added_to_hass(self) -> None:
         self._written = self._appearance()
-
-    @property
-    def scene(self) -> Scene | None:
-        """The scene that the call being handled is part of."""
-        return Calls.of(self.hass).scene(self._context)
 
     def _appearance(self) -> int | None:
         """Return a digest, as a large site has tens of thousands of these to keep."""
@@ -101,6 +95,19 @@ class SettingEntity(GpoEntity):
     def setting(self) -> Any:
         """The last known value of the entity's first command."""
 
+    @property
+    @abstractmethod
+    def displays(self) -> list[Display]:
+        """The displays whose setting it shows."""
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any]:
+        pending = self.command.write and any(
+            display.is_pending(command) for display in self.displays for command in self.commands
+        )
+        return {"pending": True} if pending else {}
+
     @abstractmethod
     async def async_write(self, value: object, command: Command[Any] | None = None) -> None:
         """Write a setting, by default the entity's own."""
@@ -153,6 +160,11 @@ class DisplayEntity(SettingEntity):
     def setting(self) -> Any:
         return self.display.value(self.command)
 
+    @property
+    @override
+    def displays(self) -> list[Display]:
+        return [self.display]
+
     async def async_update(self) -> None:
         """Read now. A failure shows in the entity's state."""
         with suppress(SicpError):
@@ -161,12 +173,8 @@ class DisplayEntity(SettingEntity):
 
     @override
     async def async_write(self, value: object, command: Command[Any] | None = None) -> None:
-        command = command or self.command
         with translated(self.device):
-            if scene := self.scene:
-                raise_failures([self.device], await scene.ask({self.display: {command: value}}))
-            else:
-                await self.display.set(command, value)
+            await self.display.want({command or self.command: value})
 
     async def async_write_source(self, given: str) -> None:
         """Switch to the source that a name, a standard value or a code means."""

@@ -13,8 +13,8 @@ from homeassistant.helpers.entity_platform import (
 
 from ..const import DOMAIN
 from ..coordinator import GpoConfigEntry
-from ..runtime.device import DisplayDevice
-from ..runtime.wall import WallDevice
+from ..devices.display import DisplayDevice
+from ..devices.wall import WallDevice
 from .base import DisplayEntity, GpoEntity, LineEntity
 from .wall import WallEntity
 
@@ -67,14 +67,14 @@ def offering(
             for kind, description in kinds
             if issubclass(kind, LineEntity)
         )
-        coordinator.on_reshape.append(reshape)
-        for device in list(coordinator.devices.values()):
-            if device.id in coordinator.devices:
+        coordinator.devices.on_reshape.append(reshape)
+        for device in list(coordinator.devices.displays.values()):
+            if device.id in coordinator.devices.displays:
                 reshape(device)
             # A hundred displays' entities take seconds to make, and the line must run meanwhile.
             await asyncio.sleep(0)
-        coordinator.on_new_wall.append(add_wall)
-        for wall in coordinator.walls.values():
+        coordinator.devices.on_new_wall.append(add_wall)
+        for wall in coordinator.devices.walls.values():
             add_wall(wall)
 
     return async_setup_entry

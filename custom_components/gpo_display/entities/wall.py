@@ -6,8 +6,8 @@ from typing import Any, override
 from homeassistant.helpers.entity import EntityDescription
 
 from ..coordinator import LineCoordinator
+from ..devices.wall import WallDevice
 from ..errors import raise_failures, translated
-from ..runtime.wall import WallDevice
 from ..sicp.display import Display
 from ..sicp.protocol import Command
 from ..sicp.tasks import agreed, for_each
@@ -35,13 +35,13 @@ class WallEntity(SettingEntity):
         self._watching.close()
         for member in self.wall.members:
             self._watching.callback(member.display.watch(self.commands, self.refresh))
-            self._watching.callback(member.coordinator.line.on_change.add(self.refresh))
+            self._watching.callback(member.display.line.on_change.add(self.refresh))
         if self.hass.states.get(self.entity_id):
             self.refresh()
 
     @property
+    @override
     def displays(self) -> list[Display]:
-        """The wall's displays."""
         return [member.display for member in self.wall.members]
 
     @property
@@ -61,11 +61,6 @@ class WallEntity(SettingEntity):
         row, members = command or self.command, self.wall.members
         with translated(self.wall.name):
             value = row.parse_for_writing(value)
-            if scene := self.scene:
-                outcome = await scene.ask(
-                    {display: {row: value} for display in self.displays}, as_group=True
-                )
-            else:
-                outcome = await for_each(self.displays, lambda display: display.set(row, value))
+        outcome = await for_each(self.displays, lambda one: one.want({row: value}, as_group=True))
         raise_failures(members, outcome)
         self.wall.require_all_lines()

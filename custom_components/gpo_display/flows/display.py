@@ -237,7 +237,7 @@ class DisplayFlow(FindingSteps[SubentryFlowResult], ConfigSubentryFlow):
 
     async def _async_change_set_id(self) -> None:
         entry, subentry = self._get_entry(), self._get_reconfigure_subentry()
-        display: Display = entry.runtime_data.devices[subentry.subentry_id].display
+        display: Display = entry.runtime_data.devices.displays[subentry.subentry_id].display
 
         async def write_and_store() -> None:
             await write_set_id(display, self._new_set_id)

@@ -12,9 +12,9 @@ from homeassistant.config_entries import ConfigEntryState
 from homeassistant.const import CONF_DEVICE
 from homeassistant.core import HomeAssistant
 
+from .. import options
 from ..const import DOMAIN
 from ..coordinator import GpoConfigEntry
-from ..runtime import options
 from ..sicp.bridge import Bridge, diagnose, discover
 from ..sicp.line import Line
 from ..sicp.protocol import BusyError, SicpError, socket_address

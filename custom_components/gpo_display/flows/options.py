@@ -20,7 +20,7 @@ from ..const import (
     CONF_REPLY_TIMEOUT,
     CONF_WARM_UP,
 )
-from ..runtime.options import with_defaults
+from ..options import with_defaults
 
 
 def _seconds(least: float, most: float, step: float) -> NumberSelector:

@@ -17,8 +17,8 @@ from homeassistant.helpers.selector import (
 
 from ..actions.walls import Layout
 from ..const import CONF_COLUMNS, CONF_EDGES, CONF_MEMBERS, DOMAIN
-from ..runtime.lines import active_devices
-from ..runtime.wall import find_wall
+from ..devices.registry import active_devices
+from ..devices.wall import find_wall
 from ..sicp.protocol import FAMILIES, Command, Number
 from ..sicp.protocol import commands as c
 from ..sicp.tasks import is_usable_name

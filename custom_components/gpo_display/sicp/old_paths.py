@@ -7,10 +7,11 @@ from typing import Final
 _MOVED: Final = {
     "protocol": "addresses commands errors families frame request values",
     "line": "listeners port traffic wire=exchange jobs=queue",
-    "display": "detect merging power reader state=readings",
+    "display": "detect power reader state=readings",
     "polling": "poller chain=polled",
     "tasks": "clock group keys raw scan=scanning schedule set_id settings sound wall",
     "bridge": "segcp",
+    "": "merging=old_merging",
 }
 _RENAMED: Final = {
     "chain.Chain": "polling.polled.PolledDisplays",
@@ -32,7 +33,9 @@ def install(package: str) -> None:
     """Make each old path another name for the module that took its place."""
     for layer, modules in _MOVED.items():
         for old, _, new in (module.partition("=") for module in modules.split()):
-            sys.modules[f"{package}.{old}"] = import_module(f"{package}.{layer}.{new or old}")
+            sys.modules[f"{package}.{old}"] = import_module(
+                ".".join(filter(None, (package, layer, new or old)))
+            )
             setattr(sys.modules[package], old, sys.modules[f"{package}.{old}"])
     for old, new in _RENAMED.items():
         (module, name), (home, new_name) = old.split("."), new.rsplit(".", 1)

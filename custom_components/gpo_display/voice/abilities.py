@@ -33,6 +33,7 @@ _ACTIONS: Final[dict[str, tuple[str, str, Callable[[Any], dict[str, Any]]]]] = {
 _STEPS: Final = {"brighter": _BRIGHTNESS_STEP, "dimmer": -_BRIGHTNESS_STEP}
 COMMANDS: Final = frozenset(_ACTIONS.keys() | _STEPS.keys())
 DONE: Final = "done"
+PENDING: Final = "pending"
 
 
 class Assistant:
@@ -79,7 +80,9 @@ class Assistant:
             return "forbidden"
         except HomeAssistantError as error:
             return f"{str(error).rstrip('.')}."
-        return DONE
+        after = self._hass.states.get(state.entity_id)
+        waits = after and after.attributes.get("pending") and not command.startswith("turn_")
+        return PENDING if waits else DONE
 
     def _state(self, one: Speakable, platform: str, key: str) -> State | None:
         """Return an entity's state, unless it is missing, disabled or hidden."""

@@ -17,8 +17,8 @@ from homeassistant.helpers import floor_registry as fr
 from homeassistant.helpers.debounce import Debouncer
 from homeassistant.util.event_type import EventType
 
-from ..actions.targets import area_id
 from ..const import LOGGER
+from ..devices.targets import area_id
 from .abilities import Assistant
 from .dialogue import Dialogue
 from .language import Language

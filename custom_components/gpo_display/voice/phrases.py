@@ -17,11 +17,11 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import floor_registry as fr
 from homeassistant.helpers import intent
 
-from ..actions.targets import area_id
 from ..const import DOMAIN
-from ..runtime.device import DisplayDevice
-from ..runtime.lines import loaded_lines
-from ..runtime.subentry import SubentryDevice
+from ..devices.display import DisplayDevice
+from ..devices.registry import loaded_lines
+from ..devices.subentry import SubentryDevice
+from ..devices.targets import area_id
 from .language import Language, tidy
 
 _PLAYER: Final = "media_player"

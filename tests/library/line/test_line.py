@@ -33,9 +33,10 @@ async def test_a_late_time_is_not_taken_for_the_date(connect):
 
 async def test_writes_to_two_settings_do_not_take_each_others_retries(connect):
     chain = make_chain("dk")
-    display = Display(await connect(chain), 1, FAMILIES["dk"])
+    line = await connect(chain)
     chain.inject(Fault.DROP_REPLY, times=2)
-    await asyncio.gather(display.set(c.VOLUME, 1), display.set(c.BRIGHTNESS, 2))
+    requests = c.VOLUME.write_request("001", b"001"), c.BRIGHTNESS.write_request("001", b"002")
+    await asyncio.gather(*map(line.send, requests))
     assert list(chain.requests) == [b"001VOLW0010", b"001DIMW0020"] * 2
 
 

@@ -1,67 +1,95 @@
 """One display as callers see it."""
 
 import asyncio
+import builtins
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from datetime import datetime
 from functools import partial
 from typing import Any, Final, cast
 
-from ..line import TRIES, Line, RequestOptions
-from ..protocol import AUTO, BadValueError, Command, Family, Priority, SourceCode, T, plain
+from ..line import TRIES, Line, Listeners, RequestOptions, loop_time
+from ..protocol import (
+    AUTO,
+    BadValueError,
+    Command,
+    Family,
+    NoAnswerError,
+    Priority,
+    Read,
+    SicpError,
+    SourceCode,
+    T,
+    plain,
+)
 from ..protocol import commands as c
+from ._cabling import Member
+from ._channel import Channel
+from ._driver import Driver
+from ._goals import READ, READY, clock_values
+from ._pending import Pending
+from ._planner import Client, Planner
+from ._steps import RETRY_SECONDS
+from ._writer import Writer
 from .abilities import Abilities
 from .habits import Habits
-from .merging import Values
-from .parts import Forward, Parts
 from .power import PowerTracker
 from .reader import Reader
-from .readings import IN_STANDBY
-from .switcher import Switcher
-from .wiring import Wiring
-from .writer import Writer
+from .readings import IN_STANDBY, Readings, Values
 
 # Settings, which are shown at once after a restart. A sensor's old reading would mislead.
 _KEPT: Final = frozenset(
     key for key, row in c.ROWS.items() if row.portable and row.write and row.reads
 )
+_WHEN_SENT: Final = "now"
 
 
 class Display:
-    """A display on a line: typed get and set. Its parts own the state."""
+    """One set ID on a line. Read it with `get` or `value`, and change it with `set` or `want`."""
 
     def __init__(self, line: Line, set_id: int, family: Family = AUTO) -> None:
         self.line = line
+        self.abilities = Abilities(family)
         self.habits = Habits()
         self.power = PowerTracker(line.timing.warm_up, self.habits)
-        self.abilities = has = Abilities(family)
-        self.parts = parts = Parts(line, c.SET_ID.parse(set_id), has, self.habits, self.power)
-        self.readings = known = parts.readings
-        self.wiring = Wiring.of(line)
-        self.wiring.members.add(parts)
-        self.reader = Reader(parts, self.wiring)
-        self.switcher = Switcher(parts, self.reader, self.wiring)
-        self.writer = Writer(parts, self.reader, self.switcher)
+        self.readings = Readings()
+        self.channel = Channel(line, c.SET_ID.parse(set_id), self.power)
+        self.on_status = Listeners()
+        """Called when power, reachability or the set of settings changes."""
         self.volume_lock = asyncio.Lock()
         """Held by whoever changes the volume relative to what it is."""
         self.keys_lock = asyncio.Lock()
         """Held for a sequence of keys, so that no other is mixed into it."""
-        self.has, self.can_read, self.can_write = has.has, has.can_read, has.can_write
-        self.row, self.lacks, self.working_reads = has.row, has.lacks, has.working_reads
-        self.rested, self.answered, self.seen_at = has.rested, has.answered, known.seen_at
-        self.is_watched, self.may_have_changed = known.is_watched, known.may_have_changed
-        self.publish_status = parts.publish_status
-        self.on_status, self.on_memory = parts.on_status, known.on_memory
-        self.await_power, self.store, self.stale = self.reader.await_power, known.store, known.stale
+        self._planner = line.shared(Planner)
+        self._member = member = Member(self.channel, self.power, self.habits, self.abilities)
+        cabling, publish = self._planner.cabling, self.publish_status
+        self.reader = Reader(member, cabling, self.readings, publish)
+        self._writer = Writer(member, self.readings, self.reader, publish)
+        self._pending = Pending(member, self.readings)
+        driver = Driver(member, cabling, self.reader, self._writer, publish)
+        self._client = Client(driver, self._pending.note_end)
+        self._published: object = None
+        self._saved_habits: Habits | None = None
+        self.attach()
         self.family = family
 
-    set_id = Forward[int]("parts")
-    address = Forward[str]("parts")
-    sources = Forward[tuple[str, ...]]("abilities")
-    added_sources = Forward[tuple[str, ...]]("abilities")
-    audible_volume = Forward[int]("readings")
-    overheating = Forward[bool | None]("readings")
+    # What the display is
+
+    @property
+    def set_id(self) -> int:
+        """The number that it is addressed by."""
+        return self.channel.set_id
+
+    @set_id.setter
+    def set_id(self, set_id: int) -> None:
+        self.channel.set_id = set_id
+
+    @property
+    def address(self) -> str:
+        """The set ID as a frame spells it."""
+        return self.channel.address
 
     @property
     def family(self) -> Family:
@@ -72,8 +100,26 @@ class Display:
     def family(self, family: Family) -> None:
         self.abilities.family = family
         self.power.must_report = family.reports_power
-        self.rested.clear()
-        self.parts.publish_status()
+        self.abilities.rested.clear()
+        self.publish_status()
+
+    def has(self, command: Command[Any]) -> bool:
+        """Whether this display is known to have the setting."""
+        return self.abilities.has(command)
+
+    def can_read(self, command: Command[Any]) -> bool:
+        """Whether it has the setting and reports it."""
+        return self.abilities.can_read(command)
+
+    def can_write(self, command: Command[Any]) -> bool:
+        """Whether it has the setting and lets it be changed."""
+        return self.abilities.can_write(command)
+
+    def row(self, command: Command[T]) -> Command[T]:
+        """Return this family's form of a row, or raise BadValueError."""
+        return self.abilities.row(command)
+
+    # What is known of it
 
     @property
     def available(self) -> bool:
@@ -81,15 +127,23 @@ class Display:
         return self.line.error is None and not self.power.lost
 
     def value(self, command: Command[T]) -> T | None:
-        """Return the last known value, without asking the display."""
+        """Return the last known value, or the pending one, without asking the display."""
         if command.key == c.POWER.key:
             return cast(T, self.power.shown)
-        if self.power.state == c.OFF and command.key in IN_STANDBY:
+        if command.key in IN_STANDBY and self.power.state == c.OFF:
             return cast(T, IN_STANDBY[command.key])
-        return cast(
-            T | None,
-            self.readings.postponed.get(command.key, self.readings.values.get(command.key)),
-        )
+        pending = self.readings.postponed.get(command.key)
+        known = pending is None or callable(pending)
+        return cast(T | None, self.readings.values.get(command.key) if known else pending)
+
+    @property
+    def power_wanted(self) -> str | None:
+        """The power state that was last asked for."""
+        return self._member.goals.power_wanted
+
+    def is_pending(self, command: Command[Any]) -> bool:
+        """Whether a value for this setting waits for the display to come on."""
+        return command.key in self.readings.postponed
 
     def watch(
         self, commands: Iterable[Command[Any]], callback: Callable[[], None]
@@ -105,12 +159,252 @@ class Display:
         self.readings.unwatch(commands, callback)
         self.on_status.remove(callback)
 
+    # Asking and changing
+
+    async def get(self, command: Command[T]) -> T:
+        """Read a setting now, or as soon as the display has started."""
+        row = self._addressable(command)
+        if not row.reads:
+            raise self.abilities.lacks("not_readable", command)
+        if row is c.POWER:
+            return cast(T, await self.read_power())
+        await self._planner.want(self._client, {row: READ}, keep=False)
+        return cast(T, self.readings.values[row.key])
+
+    async def want(
+        self, values: Mapping[Command[Any], object], *, keep: bool = True, as_group: bool = False
+    ) -> list[str]:
+        """Bring the display to these values, power included, in an order that works.
+
+        In standby, values become pending, and their keys are returned. Without `keep`, that is
+        an error instead. A call `as_group` yields to one for this display that comes with it.
+        """
+        checked = self._checked(values)
+        return await self._planner.want(self._client, checked, keep=keep, as_group=as_group)
+
+    async def set(self, command: Command[T], value: T) -> None:
+        """Change a setting, or raise if the display is in standby. It is then in `value()`."""
+        await self.want({command: value}, keep=False)
+
+    async def set_many(self, values: Mapping[Command[Any], object], *, keep: bool = False) -> None:
+        """Check all values, then write them in the order given, up to the first that fails."""
+        checked = self._checked(values)
+        frames: defaultdict[tuple[str, int], Values] = defaultdict(dict)
+        for row, value in checked.items():
+            frames[row.slot][row] = value
+        try:
+            async with asyncio.timeout_at(self._planner.deadline(self._member, checked)):
+                for changes in frames.values():
+                    await self.want(changes, keep=keep)
+        except TimeoutError:
+            raise NoAnswerError("timed_out") from None
+
+    async def await_ready(self) -> None:
+        """Wait until a display that is coming on has started, or its time is up."""
+        await self._planner.want(self._client, {c.POWER: READY}, keep=False)
+
     async def read_power(
         self, priority: Priority = Priority.COMMAND, *, brief: bool = False, tries: int = TRIES
     ) -> str:
         """Ask for the power state, and return the answer, believed or not."""
-        options = self.parts.briefly(priority, tries) if brief else RequestOptions(priority, tries)
+        options = (
+            self.channel.briefly(priority, tries) if brief else RequestOptions(priority, tries)
+        )
         return await self.reader.read_power(options)
+
+    def on_dropped(self, callback: Callable[[SicpError], None]) -> None:
+        """Have a pending value reported that the display did not take once it was on."""
+        self._pending.report = callback
+
+    def attach(self) -> None:
+        """Count the display as part of its line again, after `detach`."""
+        self._planner.cabling.members.add(self._member)
+
+    def detach(self) -> None:
+        """End the calls that wait for the display, and write nothing more to it."""
+        self._planner.leave(self._member)
+
+    # Across restarts
+
+    def memory(self) -> dict[str, Any]:
+        """Return what the display cannot tell after a restart, or not at once."""
+        readings = self.readings
+        return {
+            "power": self.power.remembered,
+            "audible_volume": readings.audible_volume,
+            "muted": readings.muted,
+            "postponed": {
+                key: _WHEN_SENT if callable(value) else plain(value)
+                for key, value in readings.postponed.items()
+            },
+            "values": {
+                key: plain(value)
+                for key, value in readings.values.items()
+                if value is not None and key in _KEPT
+            },
+            "habits": asdict(self.habits),
+            "answered": sorted(self.abilities.answered),
+            "assumed": {
+                key: plain(value)
+                for key, row in self.family.commands.items()
+                if not row.reads and (value := readings.values.get(key)) is not None
+            },
+        }
+
+    def recall(self, memory: Mapping[str, Any], now: Callable[[], datetime] = datetime.now) -> None:
+        """Take back what `memory` returned. `now` gives the local time, for a pending clock."""
+        readings, record = self.readings, self.channel.record
+        self.power.remembered = memory.get("power")
+        self.habits.recall(memory.get("habits", {}))
+        self._planner.cabling.drop_impossible(self._member)
+        record.pause.seconds = self.habits.pause
+        record.slow_acks.update(self.habits.slow_acks)
+        readings.audible_volume = memory.get("audible_volume", readings.audible_volume)
+        readings.muted = memory.get("muted", False)
+        self.abilities.answered.update(memory.get("answered", ()))
+        for name, values in (
+            ("values", readings.values),
+            ("assumed", readings.values),
+            ("postponed", readings.postponed),
+        ):
+            for key, value in memory.get(name, {}).items():
+                with suppress(BadValueError, KeyError):
+                    row = self.family.commands[key]
+                    # A source was stored as its name or its code, never as another word for it.
+                    given = SourceCode(value) if key == c.SOURCE.key else value
+                    values[key] = (
+                        clock_values(now)[row] if value == _WHEN_SENT else row.parse(given)
+                    )
+
+    def publish_status(self) -> None:
+        """Tell the listeners if power, reachability or the settings on offer have changed."""
+        power, abilities, habits, record = (
+            self.power,
+            self.abilities,
+            self.habits,
+            self.channel.record,
+        )
+        habits.pause = record.pause.seconds
+        if habits.slow_acks != record.slow_acks:
+            habits.slow_acks = dict(record.slow_acks)
+        if habits != self._saved_habits:
+            self._saved_habits = replace(habits)
+            self.readings.on_memory.notify()
+        offer = (abilities.family, len(abilities.answered), frozenset(abilities.rested))
+        status = (
+            power.phase,
+            power.state,
+            power.asleep,
+            power.assumed,
+            self.line.error is None,
+            offer,
+        )
+        if status != self._published:
+            self._published = status
+            if power.state == c.OFF:
+                self.readings.forget(IN_STANDBY)
+            self.on_status.notify()
+            self.readings.on_memory.notify()
+        if (
+            self.readings.postponed
+            and self.line.is_open
+            and self._member in self._planner.cabling.members
+        ):
+            for goal in self._pending.due(loop_time()):
+                self._planner.add(self._client, goal)
+
+    def _addressable(self, command: Command[T]) -> Command[T]:
+        if command.key == c.SET_ID.key:
+            raise BadValueError("use_set_id")
+        return self.row(command)
+
+    def _checked(self, values: Mapping[Command[Any], object]) -> Values:
+        checked: Values = {}
+        for command, given in values.items():
+            if not (row := self._addressable(command)).write:
+                raise self.abilities.lacks("not_writable", command)
+            checked[row] = given if callable(given) else row.parse_for_writing(given)
+        return checked
+
+    # Shorthands for what its parts hold. Scripts depend on these names.
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        """The family's sources and those that the user added."""
+        return self.abilities.sources
+
+    @property
+    def added_sources(self) -> tuple[str, ...]:
+        """The codes of the sources that the user added."""
+        return self.abilities.added_sources
+
+    @added_sources.setter
+    def added_sources(self, sources: tuple[str, ...]) -> None:
+        self.abilities.added_sources = sources
+
+    @property
+    def answered(self) -> builtins.set[str]:
+        """The tentative settings that it has turned out to have."""
+        return self.abilities.answered
+
+    @property
+    def rested(self) -> builtins.set[str]:
+        """Settings whose read keeps failing."""
+        return self.abilities.rested
+
+    @property
+    def working_reads(self) -> dict[tuple[str, int], Read]:
+        """The read form that last worked, where a frame has several."""
+        return self.abilities.working_reads
+
+    @property
+    def audible_volume(self) -> int:
+        """The last volume above 0."""
+        return self.readings.audible_volume
+
+    @audible_volume.setter
+    def audible_volume(self, volume: int) -> None:
+        self.readings.audible_volume = volume
+
+    @property
+    def overheating(self) -> bool | None:
+        """Whether it is close to shutting itself down."""
+        return self.readings.overheating
+
+    @property
+    def seen_at(self) -> dict[str, float]:
+        """When each value was last read or written."""
+        return self.readings.seen_at
+
+    @property
+    def stale(self) -> builtins.set[str]:
+        """Settings to read at the next poll."""
+        return self.readings.stale
+
+    @property
+    def on_memory(self) -> Listeners:
+        """Called when `memory` may have changed."""
+        return self.readings.on_memory
+
+    def lacks(self, reason: str, command: Command[Any]) -> BadValueError:
+        """Build the error for something that this family cannot do."""
+        return self.abilities.lacks(reason, command)
+
+    def is_watched(self, command: Command[Any]) -> bool:
+        """Whether anyone wants this setting polled."""
+        return self.readings.is_watched(command)
+
+    def may_have_changed(self, commands: Iterable[Command[Any]]) -> None:
+        """Have these settings read at the next poll."""
+        self.readings.may_have_changed(commands)
+
+    def store(self, row: Command[T], value: T | None) -> None:
+        """Take a value as read."""
+        self.readings.store(row, value)
+
+    async def set_when_sent(self, command: Command[T], produce: Callable[[], T]) -> None:
+        """Write a value that is worked out as its frame goes onto the wire."""
+        await self.want({command: produce}, keep=False)
 
     async def read(
         self,
@@ -120,7 +414,7 @@ class Display:
         tries: int = TRIES,
         wait: float | None = None,
     ) -> bytes:
-        """Read a row's frame without waiting for warm-up, and keep every value in it."""
+        """Read a row's frame without waiting for a start, and keep every value in it."""
         return await self.reader.read(row, RequestOptions(priority, tries, wait))
 
     async def send_power(
@@ -131,86 +425,12 @@ class Display:
         tries: int = TRIES,
         wait: float | None = None,
     ) -> None:
-        """Write the power state without waiting for warm-up."""
-        await self.switcher.send(target, RequestOptions(priority, tries, wait))
+        """Write the power state at once, whatever else is under way."""
+        await self._writer.switch(target, RequestOptions(priority, tries, wait), lambda: None)
 
-    async def get(self, command: Command[T]) -> T:
-        """Read a setting now."""
-        row = self._addressable(command)
-        if not row.reads:
-            raise self.lacks("not_readable", command)
-        if row is c.POWER:
-            return cast(T, await self.read_power())
-        await self.writer.await_turn_on()
-        return row.decode(await self.writer.when_ready(partial(self.reader.read, row)))
-
-    async def set(self, command: Command[T], value: T) -> None:
-        """Change a setting. The acknowledged value is then in `value()`."""
-        await self.set_many({command: value})
-
-    async def set_many(self, values: Mapping[Command[Any], object]) -> None:
-        """Check all values, then write them in order, one write a frame."""
-        frames: defaultdict[tuple[str, int], Values] = defaultdict(dict)
-        for command, given in values.items():
-            row = self._writable(command)
-            frames[row.slot][row] = row.parse_for_writing(given)
-        for changes in frames.values():
-            await self.writer.write(changes)
-
-    async def set_when_sent(self, command: Command[T], produce: Callable[[], T]) -> None:
-        """Write a value that is worked out as its frame goes onto the wire."""
-        row = self._writable(command)
-        send = partial(self.writer.send, row, lambda: row.value.encode(row.parse(produce())))
-        await self.writer.await_turn_on()
-        await self.writer.when_ready(send)
-
-    def memory(self) -> dict[str, Any]:
-        """Return what the display cannot tell after a restart, or not at once."""
-        return {
-            "power": self.power.remembered,
-            "audible_volume": self.audible_volume,
-            "muted": self.readings.muted,
-            "postponed": {key: plain(value) for key, value in self.readings.postponed.items()},
-            "values": {
-                key: plain(value)
-                for key, value in self.readings.values.items()
-                if value is not None and key in _KEPT
-            },
-            "habits": asdict(self.habits),
-            "answered": sorted(self.answered),
-            "assumed": {
-                key: plain(value)
-                for key, row in self.family.commands.items()
-                if not row.reads and (value := self.value(row)) is not None
-            },
-        }
-
-    def recall(self, memory: Mapping[str, Any]) -> None:
-        """Take back what `memory` returned. Nothing is written, and polls confirm the values."""
-        readings = self.readings
-        self.power.recall(memory.get("power"))
-        self.parts.recall_habits(memory.get("habits", {}))
-        self.audible_volume = memory.get("audible_volume", self.audible_volume)
-        self.answered.update(memory.get("answered", ()))
-        readings.muted = memory.get("muted", False)
-        for name, values in (
-            ("values", readings.values),
-            ("assumed", readings.values),
-            ("postponed", readings.postponed),
-        ):
-            for key, value in memory.get(name, {}).items():
-                with suppress(BadValueError, KeyError):
-                    # A source was stored as its name or its code, never as another word for it.
-                    values[key] = self.family.commands[key].parse(
-                        SourceCode(value) if key == c.SOURCE.key else value
-                    )
-
-    def _addressable(self, command: Command[T]) -> Command[T]:
-        if command.key == c.SET_ID.key:
-            raise BadValueError("use_set_id")
-        return self.row(command)
-
-    def _writable(self, command: Command[T]) -> Command[T]:
-        if not (row := self._addressable(command)).write:
-            raise self.lacks("not_writable", command)
-        return row
+    async def await_power(self) -> None:
+        """Wait until the display reports the power state that it was told to take."""
+        while not self.power.assumed and self.power.awaited(loop_time()):
+            await self.reader.glance(Priority.POWER, tries=1)
+            if self.power.awaited(loop_time()):
+                await self.line.pause(RETRY_SECONDS)

@@ -6,164 +6,212 @@ from typing import Final
 
 from ..protocol import commands as c
 from .habits import Habits
-from .phases import COOLING_DOWN, SHOWN_AS, TRANSITIONS, WARMING_UP, Event, Phase
+from .phases import COMING_ON, GOING_OFF, SHOWN_AS, TRANSITIONS, Event, Phase
 
 COOL_DOWN_SECONDS: Final = 5.0
 # An answer given just inside an allowance may be seen just outside it.
 _MARGIN_SECONDS: Final = 2.0
 _LONGEST_WARM_UP_SECONDS: Final = 150.0
-ENOUGH_IN_A_ROW: Final = 2
-"""One silence or refusal may be noise."""
-_SAYS: Final = {c.ON: Event.SAYS_ON, c.OFF: Event.SAYS_OFF, c.POWER_SAVING: Event.SAYS_SAVING}
+# One silence or refusal may be noise, and a short silence may be a loose plug.
+_ENOUGH_IN_A_ROW: Final = 2
+_GLITCH_SECONDS: Final = 3.0
 
 
 class PowerTracker:
-    """Follows the table of phases, and notes the habits that its moves show."""
+    """Follows the table of phases. Times are seconds on the event loop's clock."""
 
     def __init__(self, warm_up: float, habits: Habits | None = None) -> None:
         self.phase = Phase.UNKNOWN
         self.since = -math.inf
-        """When the phase began, or the warm-up that it belongs to."""
+        """When the phase began."""
         self.remembered: str | None = None
         """The last state known, which may be from before a restart."""
-        self.silences = 0
         self.must_report = True
         """False for a family whose manual has no power query."""
+        self.asked_at = self.seen_on_at = self.warm_until = -math.inf
+        """When a power query last ended, when it was last seen on, and when the last start must be over."""
+        self.silences = self.refusals = 0
+        """Power queries in a row that got no answer, or a refusal."""
+        self.silent_since = self._refusing_since = math.inf
         self._habits = habits or Habits()
         self._warm_up = warm_up
-        self._refusals = 0
+        self._saving = False
+        self._answering_since: float | None = None
         self._turned_on_at: float | None = None
 
     @property
     def state(self) -> str | None:
         """On, off or saving power. For a lost display, what it last was."""
-        return self.remembered if self.lost else SHOWN_AS.get(self.phase)
+        state = self.remembered if self.missing else SHOWN_AS.get(self.phase)
+        return c.POWER_SAVING if state == c.ON and self._saving else state
 
     @property
-    def lost(self) -> bool:
-        """Whether it is silent, and nothing explains that."""
-        return self.phase is Phase.LOST
-
-    @property
-    def missing(self) -> bool:
-        """Whether it should answer and does not, be it on or off."""
-        return self.phase in (Phase.LOST, Phase.UNPLUGGED)
+    def shown(self) -> str | None:
+        """The state to show."""
+        return self.state or (self.remembered if self.assumed else None)
 
     @property
     def assumed(self) -> bool:
-        """Whether the state is only what was last asked for."""
+        """Whether the state is only what was last asked for, as the display does not report it."""
         reports = self._habits.reports_power
         return not (self.must_report if reports is None else reports)
 
     @property
-    def shown(self) -> str | None:
-        """Return the state to show."""
-        return self.state or (self.remembered if self.assumed else None)
+    def missing(self) -> bool:
+        """Whether it should answer and does not, be it on or off."""
+        return self.phase is Phase.LOST
+
+    @property
+    def lost(self) -> bool:
+        """Whether it went missing while it was not off. One that was off may be on a smart plug."""
+        return self.missing and self.remembered != c.OFF
+
+    @property
+    def long_silent(self) -> bool:
+        """Whether its silence is more than a glitch."""
+        lasted = self.asked_at - self.silent_since
+        return self.silences >= _ENOUGH_IN_A_ROW and lasted >= _GLITCH_SECONDS
+
+    @property
+    def asleep(self) -> bool:
+        """Whether it is silent, and taken to be in standby."""
+        return self.phase is Phase.STANDBY and self.long_silent
+
+    @property
+    def heard_in_standby(self) -> bool:
+        """Whether it has answered since it last went off."""
+        return self._answering_since is not None
+
+    @property
+    def answers_in_standby(self) -> bool:
+        """Whether we have seen that it does."""
+        silent = self._habits.silent_in_standby
+        return self.heard_in_standby if silent is None else not silent
 
     @property
     def silence_is_normal(self) -> bool:
         """Whether an unanswered power query would be no surprise."""
-        silent = self._habits.silent_in_standby
-        if self.state == c.OFF:
-            return self.phase is not Phase.STANDBY or bool(silent or self.silences)
-        excused = (Phase.WAS_OFF, Phase.STARTING, Phase.ASKED_OFF, Phase.HIDDEN)
-        return bool(silent) or self.assumed or self.phase in excused
+        if self.remembered == c.OFF and (self.silences or not self.answers_in_standby):
+            return True
+        excused = self.phase is Phase.HIDDEN or self.phase in COMING_ON | GOING_OFF
+        return excused or self.assumed or bool(self._habits.silent_in_standby)
 
     def allowance(self, target: str) -> float:
         """Return the seconds that a change to this state may take."""
         warm_up = max(self._warm_up, 1.25 * (self._habits.warm_up or 0))
         return (COOL_DOWN_SECONDS if target == c.OFF else warm_up) + _MARGIN_SECONDS
 
-    @property
-    def ends_at(self) -> float:
-        """When the phase runs out."""
-        if self.phase in WARMING_UP:
-            return self.since + self.allowance(c.ON)
-        return self.since + self.allowance(c.OFF) if self.phase in COOLING_DOWN else math.inf
-
     def phase_at(self, now: float) -> Phase:
         """Return the phase, after ending one whose time is up."""
-        if now >= self.ends_at:
-            self._move(Event.TIME_UP, self.ends_at)
+        if Event.TIME_UP in TRANSITIONS[self.phase]:
+            ends_at = self.since + self.allowance(c.OFF if self.phase in GOING_OFF else c.ON)
+            # What silence after power-off means is for `unanswered` to say.
+            if now >= ends_at and not (self.phase is Phase.TOLD_OFF and self.silences):
+                self._move(Event.TIME_UP, ends_at)
         return self.phase
 
     def awaited(self, now: float) -> str | None:
         """Return the state that the display was told to take and has yet to report."""
-        if self.phase_at(now) in COOLING_DOWN:
+        if self.phase_at(now) in GOING_OFF:
             return c.OFF
         return c.ON if self.phase is Phase.STARTING else None
 
     def changing(self, now: float) -> bool:
         """Whether a failed command may only mean that the display is not ready."""
-        return bool(self.awaited(now)) or self.phase in (Phase.WAKING, Phase.WARMING)
+        return bool(self.awaited(now)) or (self.state != c.OFF and now < self.warm_until)
+
+    def readable(self, now: float) -> bool:
+        """Whether it is worth asking for values."""
+        return self.phase_at(now) in (Phase.FOUND, Phase.ON) or self._only_refuses(now)
 
     def settled(self, now: float) -> bool:
         """Whether the display has been on long enough for a refusal to mean anything."""
-        return self.phase_at(now) in (Phase.ON, Phase.UNTOLD)
-
-    def recall(self, state: str | None) -> None:
-        """Take the state from before a restart."""
-        self.remembered = state
-        if state == c.OFF and self.phase is Phase.UNKNOWN:
-            self.phase = Phase.WAS_OFF
+        awake = self.phase_at(now) is Phase.ON and not self._saving and now >= self.warm_until
+        return awake or self._only_refuses(now)
 
     def take(self, event: Event, now: float) -> None:
         """Move by the table."""
         before = self.phase_at(now)
-        if self.assumed and not self.must_report and event is Event.LINE_DOWN:
+        if event is Event.LINE_DOWN and self.assumed and not self.must_report:
             return
         if event in (Event.ACK_ON, Event.ACK_OFF, Event.READING):
-            self.silences = self._refusals = 0
+            self.silences = self.refusals = 0
+        if event is Event.ACK_OFF and self.shown != c.OFF:
+            self.seen_on_at = now
         self._move(event, now)
-        if self.phase is not before and event in (Event.ACK_ON, Event.ACK_OFF):
-            self._turned_on_at = now if event is Event.ACK_ON else None
-        elif event is Event.READING and self._turned_on_at is not None and self.state == c.ON:
-            self._learn_warm_up(now - self._turned_on_at)
+        if event is Event.ACK_ON and self.phase is not before:
+            self._turned_on_at = now
+        elif event is Event.NO_ACK_ON and self.phase is Phase.TOLD_ON:
+            self.since = now  # This frame may be the first that arrived.
+        elif event is Event.READING and self._turned_on_at and self.phase is Phase.ON:
+            if now - self._turned_on_at <= _LONGEST_WARM_UP_SECONDS:
+                self._habits.warm_up = round(now - self._turned_on_at)
+            self._turned_on_at = None
+        elif event in (Event.ACK_OFF, Event.LINE_DOWN):
+            self._turned_on_at = None
 
     def reported(self, state: str, now: float) -> None:
         """Take the answer to a power query."""
-        self._habits.reports_power = True
-        self.silences = self._refusals = 0
-        self._take_reply(_SAYS[state], now)
+        if not self._habits.reports_power:
+            self._habits.observe("reports_power", True)
+        self.refusals, self._saving = 0, state == c.POWER_SAVING
+        if state != c.OFF and self.phase_at(now) not in GOING_OFF:
+            self.seen_on_at = now
+        self._take_reply(Event.SAYS_OFF if state == c.OFF else Event.SAYS_ON, now)
 
     def refused(self, now: float) -> None:
         """Take a power query that was refused, or answered with no known state."""
-        self.silences = 0
-        self._refusals = 0 if self.phase_at(now) is Phase.STARTING else self._refusals + 1
-        event = Event.REFUSES
-        if self._refusals >= ENOUGH_IN_A_ROW and self.state != c.OFF:
-            if self._habits.reports_power and self._turned_on_at is None:
-                event = Event.SAYS_OFF  # It answers this while it is on.
-            elif self.settled(now):
-                self._habits.reports_power = False
-        self._take_reply(event, now)
+        if not self.refusals:
+            self._refusing_since = now
+        self.refusals += 1
+        # One that answers this query while it is on must be off.
+        reports = self._habits.reports_power
+        off = self.remembered == c.OFF or (reports and self.refusals >= _ENOUGH_IN_A_ROW)
+        self._take_reply(Event.SAYS_OFF if off else Event.REFUSES, now)
+        if reports is None and self.settled(now):
+            self._habits.observe("reports_power", False)
 
     def unanswered(self, now: float, explain: Callable[[], Event]) -> None:
-        """Take a power query that got no answer. `explain` says what silence means."""
+        """Take a power query that got no answer. `explain` says what a long silence means."""
+        if not self.silences:
+            self.silent_since = now
         self.silences += 1
-        if self.phase_at(now) in (Phase.STARTING, Phase.STOPPING):
-            self.silences = 1
-        if self.silences >= ENOUGH_IN_A_ROW and (self.must_report or not self.assumed):
-            event = explain()
-            if event is Event.ASLEEP and self.phase in (Phase.DARK, Phase.STANDBY):
-                self._habits.silent_in_standby = True
-            self._move(event, now)
+        self.asked_at = now
+        stopping = self.phase_at(now) in GOING_OFF and now < self.since + self.allowance(c.OFF)
+        excused = stopping or self.phase in COMING_ON or (self.assumed and not self.must_report)
+        if self.long_silent and not excused:
+            self._move(explain(), now)
+
+    def doubt(self, target: str, now: float) -> None:
+        """Take a power command that may or may not have reached a display that cannot be asked."""
+        if self.shown != target:
+            self.phase, self.since, self.remembered = Phase.UNKNOWN, now, None
+            if target == c.ON:
+                self.warm_until = now + self.allowance(c.ON)
+
+    def _only_refuses(self, now: float) -> bool:
+        lasted = self.refusals and now - self._refusing_since > self.allowance(c.ON)
+        return self.phase is Phase.UNKNOWN and bool(lasted)
 
     def _take_reply(self, event: Event, now: float) -> None:
-        self.take(event, now)
-        # Any sooner, and it may be a display that says off while it starts.
-        if self.phase is Phase.STANDBY and now - self.since > self.allowance(c.ON):
-            self._habits.silent_in_standby = False
-
-    def _learn_warm_up(self, seconds: float) -> None:
-        self._turned_on_at = None
-        if seconds <= _LONGEST_WARM_UP_SECONDS:
-            self._habits.warm_up = round(seconds)
+        self.phase_at(now)
+        self._move(event, now)
+        if self.phase is Phase.STANDBY and now - self.since > self.allowance(c.OFF):
+            if self.silences or self._answering_since is None:
+                self._answering_since = now
+            # Any shorter, and it may be a display that says off while it starts.
+            if now - self._answering_since > self.allowance(c.ON) and not self.assumed:
+                self._habits.observe("silent_in_standby", False)
+        self.silences, self.asked_at = 0, now
 
     def _move(self, event: Event, now: float) -> None:
         before, self.phase = self.phase, TRANSITIONS[self.phase].get(event, self.phase)
-        if self.phase is not before and (
-            event is Event.ACK_ON or not {before, self.phase} <= WARMING_UP
-        ):
+        if self.phase is not before:
             self.since = now
-        self.remembered = SHOWN_AS.get(self.phase, self.remembered)
+            if self.phase in (Phase.STARTING, Phase.WAKING) and before is not Phase.STARTING:
+                self.warm_until = now + self.allowance(c.ON)
+            if SHOWN_AS.get(self.phase) == c.ON:
+                self._answering_since = None
+            elif self.phase is Phase.STOPPING:
+                self._saving = False
+        self.remembered = self.state or self.remembered

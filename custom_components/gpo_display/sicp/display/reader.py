@@ -1,6 +1,5 @@
 """Reading one display, and keeping what it says."""
 
-import asyncio
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -17,12 +16,11 @@ from ..protocol import (
     is_blank,
 )
 from ..protocol import commands as c
-from .parts import Parts
-from .phases import COMING_ON, Event, Phase
-from .wiring import Wiring
+from ._cabling import Cabling, Member
+from .phases import Event, Phase
+from .readings import Readings
 
 NOT_READY: Final = (NoAnswerError, RefusedError)
-RETRY_SECONDS: Final = 1.0
 
 
 def power_by_signal(signal: str) -> str:
@@ -33,133 +31,148 @@ def power_by_signal(signal: str) -> str:
 class Reader:
     """Asks at once, and never writes."""
 
-    def __init__(self, parts: Parts, wiring: Wiring) -> None:
-        self._parts = parts
-        self._wiring = wiring
-        self._awaiting = asyncio.Lock()
+    def __init__(
+        self, member: Member, cabling: Cabling, readings: Readings, publish: Callable[[], None]
+    ) -> None:
+        self._member = member
+        self._channel = member.channel
+        self._power = member.power
+        self._abilities = member.abilities
+        self._cabling = cabling
+        self._readings = readings
+        self._publish = publish
+
+    @property
+    def can_tell_readiness(self) -> bool:
+        """Whether reads can show that the display has started."""
+        return self._member.tells_readiness
 
     async def read_power(self, options: RequestOptions = AS_COMMAND) -> str:
         """Ask for the power state, and return the answer, believed or not."""
-        parts, began = self._parts, loop_time()
-        writes_before = parts.readings.writes[c.POWER.slot]
+        power, writes, began = self._power, self._readings.writes, loop_time()
+        writes_before = writes[c.POWER.slot]
         try:
-            reply = await parts.line.send(c.POWER.read_request(parts.address), options)
-            state = c.POWER.decode(reply.payload)
+            state = c.POWER.decode(await self.ask(c.POWER, options))
         except NoAnswerError:
-            if parts.record.heard_at <= began:
-                parts.power.unanswered(loop_time(), partial(self._wiring.explain, parts))
+            if self._member.heard_at <= began:
+                power.unanswered(loop_time(), partial(self._cabling.explain, self._member))
             raise
         except (RefusedError, BadReplyError):
-            parts.power.refused(loop_time())
+            if writes_before == writes[c.POWER.slot]:
+                power.refused(loop_time())
             raise
         else:
-            if writes_before == parts.readings.writes[c.POWER.slot]:
-                parts.power.reported(state, loop_time())
+            if writes_before == writes[c.POWER.slot]:
+                power.reported(state, loop_time())
             return state
         finally:
-            self._wiring.observe(parts, loop_time())
-            parts.publish_status()
+            self._cabling.observe(self._member, loop_time())
+            self._publish()
 
     async def glance(self, priority: Priority = Priority.COMMAND, tries: int = 2) -> str | None:
         """Ask briefly for the power state, and return it if it was given."""
         with suppress(*NOT_READY, BadReplyError):
-            return await self.read_power(self._parts.briefly(priority, tries))
+            return await self.read_power(self._channel.briefly(priority, tries))
         return None
 
     async def read_power_by_signal(self, options: RequestOptions) -> str | None:
         """Read the signal, and return the power state that it stands for, if any."""
         with suppress(*NOT_READY, BadReplyError):
-            signal = c.SIGNAL.decode(await self._ask(c.SIGNAL, options))
-            if signal != c.SIGNAL_POWER_OFF and self._parts.power.state != c.OFF:
+            signal = c.SIGNAL.decode(await self.ask(c.SIGNAL, options))
+            if signal != c.SIGNAL_POWER_OFF and self._power.state != c.OFF:
                 self._keep(c.SIGNAL, c.SIGNALS.encode(signal))
             return power_by_signal(signal)
         return None
 
     async def read(self, row: Command[Any], options: RequestOptions = AS_COMMAND) -> bytes:
         """Read a row's frame and keep every value in it."""
-        readings, abilities = self._parts.readings, self._parts.abilities
+        readings = self._readings
         writes_before, known = readings.writes[row.slot], readings.values.get(row.key)
-        payload = await self._ask(row, options)
+        payload = await self.ask(row, options)
         if is_blank(payload):
-            if not abilities.has(row):
+            if not self._abilities.has(row):
                 raise RefusedError("refused", code=row.reads[0].code)
-            if row.key not in readings.seen_at or row.reading(payload) != known:
+            expected = row.key in readings.seen_at and row.reading(payload) == known
+            if not expected or self._power.phase is not Phase.ON:
                 # Zeros are also what a display gives when it is not awake.
                 await self.require_awake(options)
-                payload = await self._ask(row, options)
+                payload = await self.ask(row, options)
         elif known is not None and row.reading(payload) is None:
             # There is no checksum, so a nonsense value may be noise.
-            payload = await self._ask(row, options)
+            payload = await self.ask(row, options)
         if writes_before == readings.writes[row.slot]:
             self._keep(row, payload)
         return payload
+
+    async def probe(self, options: RequestOptions, most: int | None = None) -> None:
+        """Find out whether a display that says on has started, with at `most` so many reads."""
+        # One that saves power may give nothing but its signal.
+        if self._power.state == c.POWER_SAVING and self._abilities.can_read(c.SIGNAL):
+            await self.read_power_by_signal(options)
+        if self._power.phase in (Phase.FOUND, Phase.WAKING):
+            with suppress(*NOT_READY):
+                await self.require_awake(options, most)
 
     async def require_awake(
         self, options: RequestOptions = AS_COMMAND, most: int | None = None
     ) -> None:
         """Raise unless the display gives a real value, to one of at `most` so many reads."""
-        parts = self._parts
+        power, readings = self._power, self._readings
         error: SicpError = RefusedError("not_ready")
-        for row in parts.abilities.witnesses[:most]:
-            writes_before = parts.readings.writes[row.slot]
+        for row in self._abilities.witnesses[:most]:
+            writes_before = readings.writes[row.slot]
             try:
-                payload = await self._ask(row, options)
+                payload = await self.ask(row, options)
             except RefusedError:
                 continue
             except NoAnswerError as silence:
                 error = silence
                 continue
             if not is_blank(payload):
-                if writes_before == parts.readings.writes[row.slot]:
+                if writes_before == readings.writes[row.slot]:
                     self._keep(row, payload)
                 return
-        # A display that has never given one may simply have none of these reads.
-        if isinstance(error, RefusedError) and (
-            parts.readings.seen_at or parts.phase is Phase.FOUND
+        # A display that has never given a value may have none of these reads, or be napping.
+        naps = power.state == c.POWER_SAVING and (
+            power.phase is Phase.ON or self._member.habits.naps
+        )
+        if (
+            isinstance(error, RefusedError)
+            and not naps
+            and (readings.seen_at or power.phase is Phase.FOUND)
         ):
-            parts.tell(Event.NO_READING)
+            power.take(Event.NO_READING, loop_time())
+            self._publish()
         raise error
 
-    @property
-    def can_tell_readiness(self) -> bool:
-        """Whether reads can show that the display has started."""
-        return not self._parts.power.assumed and bool(self._parts.abilities.witnesses)
-
-    async def await_power(self) -> None:
-        """Wait until the display reports the power state it was told to take."""
-        power = self._parts.power
-        await self._ask_while(lambda: bool(power.awaited(loop_time())) and not power.assumed)
-
-    async def await_awake(self) -> None:
-        """Wait until a display that may be starting gives a real value, or its time is up."""
-        parts = self._parts
-        if self.can_tell_readiness and parts.phase in (Phase.FOUND, Phase.WAKING):
-            with suppress(*NOT_READY):
-                await self.require_awake(parts.briefly(Priority.COMMAND, 2))
-        await self._ask_while(lambda: self.can_tell_readiness and parts.phase in COMING_ON)
-
-    async def _ask_while(self, unready: Callable[[], bool]) -> None:
-        if not unready():
-            return
-        parts = self._parts
-        async with self._awaiting:
-            while unready():
-                await self.glance(Priority.POWER, tries=1)
-                if unready() and parts.phase is Phase.WAKING:
-                    with suppress(*NOT_READY):
-                        await self.require_awake(parts.briefly(Priority.POWER))
-                if unready():
-                    await parts.line.pause(RETRY_SECONDS)
+    async def ask(self, row: Command[Any], options: RequestOptions = AS_COMMAND) -> bytes:
+        """Try each documented form of a read, the one that last worked first. Keeps nothing."""
+        line, address, working = (
+            self._channel.line,
+            self._channel.address,
+            self._abilities.working_reads,
+        )
+        if len(row.reads) == 1:
+            return (await line.send(row.read_request(address), options)).payload
+        forms = sorted(row.reads, key=lambda form: form != working.get(row.slot))
+        while True:
+            try:
+                reply = await line.send(row.read_request(address, forms[0]), options)
+            except NOT_READY:
+                if not (forms := forms[1:]):
+                    raise
+            else:
+                working[row.slot] = forms[0]
+                return reply.payload
 
     def _keep(self, row: Command[Any], payload: bytes) -> None:
-        parts = self._parts
-        readings, abilities = parts.readings, parts.abilities
+        readings, abilities = self._readings, self._abilities
         rows, value = abilities.family.sharing(row), row.reading(payload)
         known = readings.values.get(row.key)
         if (
             value == known
             and len(rows) == 1
-            and parts.power.phase is Phase.ON
+            and self._power.phase is Phase.ON
             and row.key not in abilities.rested
             and abilities.has(row)
         ):
@@ -171,21 +184,5 @@ class Reader:
         abilities.rested.difference_update(part.key for part in rows)
         if value is not None and not is_blank(payload):
             abilities.answered |= abilities.family.tentative & {row.key}
-            parts.power.take(Event.READING, loop_time())
-        parts.publish_status()
-
-    async def _ask(self, row: Command[Any], options: RequestOptions) -> bytes:
-        """Try each documented form of a read, the one that last worked first."""
-        parts, working = self._parts, self._parts.abilities.working_reads
-        if len(row.reads) == 1:
-            return (await parts.line.send(row.read_request(parts.address), options)).payload
-        forms = sorted(row.reads, key=lambda form: form != working.get(row.slot))
-        while True:
-            try:
-                reply = await parts.line.send(row.read_request(parts.address, forms[0]), options)
-            except NOT_READY:
-                if not (forms := forms[1:]):
-                    raise
-            else:
-                working[row.slot] = forms[0]
-                return reply.payload
+            self._power.take(Event.READING, loop_time())
+        self._publish()

@@ -8,6 +8,8 @@ from ..line import Listeners, loop_time
 from ..protocol import Command, T
 from ..protocol import commands as c
 
+Values = dict[Command[Any], Any]
+
 OVERHEATING_MARGIN: Final = 5
 # Further than it took to come on, or a reading at the threshold would make it flap.
 COOLED_MARGIN: Final = 8
@@ -40,7 +42,7 @@ class Readings:
         self.muted = False
         """Whether the volume is 0 because we muted it."""
         self.postponed: dict[str, Any] = {}
-        """What a scene asked of the display in standby. It is shown, and written once it is on."""
+        """The pending values: set in standby, shown, and written once the display is on."""
         self.writes: Counter[tuple[str, int]] = Counter()
         """Acknowledged writes by frame, so that a read that began earlier undoes none."""
         self.watchers: defaultdict[str, Listeners] = defaultdict(Listeners)

@@ -4,12 +4,14 @@ import asyncio
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Final
 
 from ..protocol import EVERY_DISPLAY, Debts, Frame, FrameReader, Kind, Request
 from .port import Port
 from .traffic import Traffic, loop_time
 
 _LOGGER = logging.getLogger(__name__)
+_TOO_SOON: Final = 0.8
 
 
 @dataclass(slots=True)
@@ -52,6 +54,11 @@ class Exchanger:
     @property
     def _stray_bytes(self) -> int:
         return self._reader.discarded + len(self._reader.pending)
+
+    @property
+    def mid_frame(self) -> bool:
+        """Whether the last bytes received are the start of a frame."""
+        return bool(self._reader.pending)
 
     def send(
         self, port: Port, request: Request, wait: float, on_late_reply: Callable[[Frame], None]
@@ -112,6 +119,7 @@ class Exchanger:
         exchange = self._exchange
         if exchange and (exchange.reply or not exchange.request.concerns(reply)):
             exchange = None
+        overtook = False
         if debt := self._debts.settle(reply, now):
             if not exchange or not debt.serves(exchange.request, reply):
                 self._traffic.displays[reply.address].late_replies += 1
@@ -123,11 +131,18 @@ class Exchanger:
                 return
             # One of the two is still owed a reply.
             self._debts.add(exchange.request, exchange.sent_at)
+            # Sooner than the display ever answers, so the reply to this try is still on its way.
+            quickest = min(self._traffic.displays[reply.address].latencies, default=0)
+            overtook = now - exchange.sent_at < _TOO_SOON * quickest
         if not exchange:
             return
-        self._traffic.answered(exchange.request.frame, reply, now - exchange.sent_at)
+        if not overtook:
+            self._traffic.answered(exchange.request.frame, reply, now - exchange.sent_at)
         if exchange.request.accepts(reply):
             exchange.reply = reply
-            exchange.end()
+            if overtook:
+                exchange.wait_at_most(self._traffic.usual_wait(reply.address))
+            else:
+                exchange.end()
         elif exchange.request.frame.kind is Kind.WRITE:
             exchange.other_value = reply

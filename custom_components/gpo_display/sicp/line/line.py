@@ -4,7 +4,7 @@ import asyncio
 import logging
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Final, Self
+from typing import Any, Final, Self, cast
 
 from ..protocol import (
     EVERY_DISPLAY,
@@ -15,6 +15,7 @@ from ..protocol import (
     Priority,
     RefusedError,
     Request,
+    T,
 )
 from .listeners import Listeners
 from .port import Port
@@ -49,6 +50,9 @@ class Line:
         """Called when `error` comes or goes."""
         self.on_open = Listeners()
         """Called for each new connection."""
+        self.on_close = Listeners()
+        """Called when it is closed for good."""
+        self._shared: dict[object, Any] = {}
         self._sender = Sender(self.queue, self.traffic, timing or Timing(), self._proved_working)
         self.on_room = self._sender.on_room
         self.withdraw_power_on = self._sender.stagger.withdraw
@@ -77,6 +81,12 @@ class Line:
         """Whether `close` has been called."""
         return self._closed.is_set()
 
+    def shared(self, make: Callable[["Line"], T]) -> T:
+        """Return the one object of a kind that all users of this line share."""
+        if make not in self._shared:
+            self._shared[make] = make(self)
+        return cast(T, self._shared[make])
+
     def start(self) -> None:
         """Begin connecting in the background."""
         self._worker = asyncio.create_task(self._run(), name="SICP line")
@@ -84,6 +94,7 @@ class Line:
     async def close(self) -> None:
         """Fail whatever waits, and release the port."""
         self._closed.set()
+        self.on_close.notify()
         self.queue.fail_all(NotConnectedError("line_closed"))
         if self._worker:
             self._worker.cancel()

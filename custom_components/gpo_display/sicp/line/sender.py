@@ -20,6 +20,8 @@ from .traffic import Traffic, loop_time
 REOPEN_AFTER_SILENCE_SECONDS: Final = 20.0
 # A late acknowledgement could collide with a poll, and a key has no second try.
 _POLLS_GIVE_WAY_SECONDS: Final = 1.0
+# A frame takes 14 ms, and a USB adapter may hold bytes back for another 16 ms.
+_REST_OF_REPLY_SECONDS: Final = 0.03
 
 
 @dataclass(frozen=True, slots=True)
@@ -111,7 +113,8 @@ class Sender:
             return
         if self.stagger.holds_back(queued, request):
             return
-        pause = max(self.timing.command_gap, self._pause(queued, request))
+        rest_of_reply = _REST_OF_REPLY_SECONDS if self.exchanger.mid_frame else 0.0
+        pause = max(self.timing.command_gap, self._pause(queued, request), rest_of_reply)
         if pause and loop_time() < self._traffic.quiet_since + pause:
             if not await self._await_quiet(pause, queued, port):
                 self._queue.put_back(queued)

@@ -3,9 +3,10 @@
 import math
 from contextlib import suppress
 
-from ..display import NOT_READY, READABLE, Display, Phase, detect_family
+from ..display import NOT_READY, Display, Phase, detect_family
 from ..line import loop_time
 from ..protocol import AUTO, GENERIC, BadReplyError, Priority
+from ..protocol import commands as c
 from .cadence import AGAIN, FIRST, RESTED, RETRY, Cadence
 
 
@@ -25,23 +26,21 @@ class Examination:
         display, phase = self._display, self._display.power.phase
         if phase is Phase.WAKING:
             return AGAIN if display.reader.can_tell_readiness else None
-        if display.family is AUTO and phase in READABLE:
+        if display.family is AUTO and display.power.readable(loop_time()):
             # Saving power may go on for days, and asking again will tell nothing new.
-            return RESTED if phase is Phase.SAVING else RETRY
+            return RESTED if display.power.state == c.POWER_SAVING else RETRY
         # A family that is known by its refusals alone may have been a display that was starting.
         doubted = not display.family.reports_power and display.habits.reports_power
-        return (
-            FIRST
-            if doubted and phase is Phase.ON and (self.done_at or -math.inf) < display.power.since
-            else None
-        )
+        started_at = max(display.power.since, display.power.warm_until)
+        due = doubted and display.power.settled(loop_time())
+        return FIRST if due and (self.done_at or -math.inf) < started_at else None
 
     async def run(self) -> None:
         """Examine it once."""
         display = self._display
         with suppress(*NOT_READY, BadReplyError):
-            if display.parts.phase is Phase.WAKING:
-                await display.reader.require_awake(display.parts.briefly(Priority.STATE), most=1)
+            if display.power.phase_at(loop_time()) is Phase.WAKING:
+                await display.reader.probe(display.channel.briefly(Priority.STATE), most=1)
             else:
                 await self._detect()
         self.done_at = loop_time()

@@ -55,7 +55,7 @@ class PolledDisplays:
     def add(self, display: Display) -> None:
         """Start polling a display."""
         self._pollers[display] = poller = Poller(display, self._agenda, self.freshness)
-        display.wiring.members.add(display.parts)
+        display.attach()
         poller.on_stop.append(display.on_status.add(partial(self.poll_values, display)))
         poller.on_stop.append(display.on_status.add(self.on_status.notify))
         if self.line.is_open:
@@ -63,7 +63,7 @@ class PolledDisplays:
 
     async def remove(self, display: Display) -> None:
         """Stop polling a display."""
-        display.wiring.members.discard(display.parts)
+        display.detach()
         if poller := self._pollers.pop(display, None):
             await asyncio.gather(*poller.stop(), return_exceptions=True)
             self.on_status.notify()
@@ -117,7 +117,7 @@ class PolledDisplays:
                 display.power.take(Event.LINE_DOWN, loop_time())
         self._update_health()
         for display in tuple(self._pollers):
-            display.parts.publish_status()
+            display.publish_status()
 
     def _update_health(self) -> None:
         if self.line.is_closed:

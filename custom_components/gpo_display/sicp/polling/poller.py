@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Final, cast
 
-from ..display import NOT_READY, READABLE, Display, Phase, power_by_signal
+from ..display import NOT_READY, Display, power_by_signal
 from ..line import TRIES, RequestOptions, loop_time
 from ..protocol import Command, NoAnswerError, Priority, SicpError
 from ..protocol import commands as c
@@ -86,7 +86,9 @@ class Poller:
         answering = not display.power.silences
         # Each read plans its own next. The rest follows from these, which seldom change.
         situation = (
-            display.parts.phase,
+            display.power.phase_at(now),
+            display.power.state,
+            display.power.settled(now),
             answering,
             display.family,
             display.readings.revision,
@@ -97,21 +99,22 @@ class Poller:
         if situation == self._planned_for:
             return
         self._planned_for = situation
-        wanted: set[Command[Any]] = set()
-        if answering and display.parts.phase in READABLE:
-            wanted = {
+        wanted: list[Command[Any]] = []
+        if answering and display.power.readable(now):
+            wanted = [
                 parts[0]
                 for parts in display.family.polled_frames
                 if any(display.is_watched(part) or not display.has(part) for part in parts)
-            }
+            ]
         else:
             self._unconfirmed.clear()
-        for row in self._planned - wanted:
+        for row in self._planned.difference(wanted):
             self._agenda.drop((self, row))
             self._cancel(row)
-        self._planned = wanted
-        for row in wanted - self._under_way.keys():
-            self._plan_row(row, now)
+        self._planned = set(wanted)
+        for row in wanted:
+            if row not in self._under_way:
+                self._plan_row(row, now)
         if None not in self._under_way:
             cadence = self._examination.cadence()
             rank = _EXAMINATION_RANK if cadence is FIRST else 0
@@ -171,7 +174,7 @@ class Poller:
                 unread=key in readings.stale or key not in readings.seen_at,
                 failed=key in self._failed_at,
                 rested=key in display.rested,
-                napping=bool(display.habits.naps) and display.power.phase is Phase.SAVING,
+                napping=bool(display.habits.naps) and display.power.state == c.POWER_SAVING,
                 changed_ago=now - readings.changed_at.get(key, -math.inf),
                 headroom=math.inf if headroom is None else headroom,
                 signal_stands_in=self.power_poll.signal_stands_in,
@@ -212,14 +215,14 @@ class Poller:
                     if not part.read_in_doubt:
                         display.readings.store(part, None)
                 self._planned_for = None
-        display.parts.publish_status()
+        display.publish_status()
 
     async def _poll_value(self, row: Command[Any]) -> None:
         display = self.display
         options = _MAY_GO_UNANSWERED[row.poll]
         if row.key in self._failed_at or not display.has(row):
             tries = 1 if row.key in display.rested else TRIES
-            options = replace(display.parts.briefly(row.poll, tries), answer_due=False)
+            options = replace(display.channel.briefly(row.poll, tries), answer_due=False)
         try:
             await display.reader.read(row, options)
         except NOT_READY as error:
@@ -246,7 +249,8 @@ class Poller:
 
     def _note_nap(self, row: Command[Any], *, answered: bool) -> None:
         display = self.display
-        if display.power.phase is Phase.SAVING and row.key == c.SOURCE.key:
-            display.habits.naps = not answered
+        if display.power.state == c.POWER_SAVING and row.key == c.SOURCE.key:
+            if answered or not display.power.silences:
+                display.habits.observe("naps", not answered)
             for sensor in () if answered else (c.TEMPERATURE, c.ILLUMINANCE):
                 display.readings.store(sensor, None)

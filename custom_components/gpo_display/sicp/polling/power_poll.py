@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Final
 
-from ..display import READABLE, Display, Phase
+from ..display import Display, Phase
 from ..line import TRIES, RequestOptions, loop_time
 from ..protocol import BadReplyError, NoAnswerError, Priority, RefusedError
 from ..protocol import commands as c
@@ -28,8 +28,13 @@ class PowerPoll:
     def signal_stands_in(self) -> bool:
         """Whether every other poll can be a signal read."""
         display = self._display
-        steady = display.power.phase in (Phase.ON, Phase.WARMING) and not display.power.silences
-        return steady and bool(display.habits.signal_tells_power) and display.has(c.SIGNAL)
+        steady = display.power.phase is Phase.ON and display.power.state == c.ON
+        return (
+            steady
+            and not (display.power.silences or display.power.refusals)
+            and bool(display.habits.signal_tells_power)
+            and display.has(c.SIGNAL)
+        )
 
     async def run(self) -> bool:
         """Poll once, and return whether that also read the signal."""
@@ -52,17 +57,17 @@ class PowerPoll:
         """Learn whether the signal would have shown the power state that was reported."""
         habits = self._display.habits
         if self._display.power.state != c.ON:
-            habits.signal_tells_power = signal_means != c.ON
+            habits.observe("signal_tells_power", signal_means != c.ON)
         elif habits.signal_tells_power is None and signal_means == c.ON:
-            habits.signal_tells_power = True
+            habits.observe("signal_tells_power", True)
 
     async def _ask(self) -> None:
         display, power = self._display, self._display.power
         options = _MAY_GO_UNANSWERED if power.silence_is_normal else _AS_POLL
         if power.silences:
             # Only a display that is about to be given up gets all its tries.
-            at_stake = power.phase in READABLE and not power.assumed
-            options = display.parts.briefly(Priority.POWER, TRIES if at_stake else 1)
+            at_stake = power.readable(loop_time()) and not power.assumed
+            options = display.channel.briefly(Priority.POWER, TRIES if at_stake else 1)
         try:
             await display.reader.read_power(options)
         except NoAnswerError:

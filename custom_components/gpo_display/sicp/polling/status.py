@@ -4,6 +4,7 @@ from enum import StrEnum
 from typing import Any, Final
 
 from ..display import COMING_ON, COOLED_MARGIN, Display, Phase
+from ..line import loop_time
 from ..protocol import Command
 from ..protocol import commands as c
 from .polled import Health, PolledDisplays
@@ -48,7 +49,7 @@ class StatusJudge:
         """Return the status to show."""
         display = self._display
         if polled.health is Health.DOWN or (
-            polled.health is Health.MUTE and display.power.phase is not Phase.DARK
+            polled.health is Health.MUTE and not display.power.asleep
         ):
             return Status.LINE_DOWN
         self.verdict = self._own(polled) or self.verdict
@@ -56,7 +57,7 @@ class StatusJudge:
 
     def _own(self, polled: PolledDisplays) -> Status | None:
         display = self._display
-        power, phase = display.power, display.parts.phase
+        power, phase = display.power, display.power.phase_at(loop_time())
         if power.missing:
             return Status.NOT_ANSWERING if polled.lost_alone(display) else None
         if phase is Phase.HIDDEN:
@@ -85,7 +86,7 @@ class StatusJudge:
     def _is_blank(self) -> bool:
         display = self._display
         if display.power.state == c.POWER_SAVING:
-            seen_at = display.parts.record.heard_at
+            seen_at = display.channel.record.heard_at
         elif self.verdict is Status.NO_SIGNAL and self._unread(c.SIGNAL):
             return True
         elif display.value(c.SIGNAL) not in _SHOWS_A_PICTURE:

@@ -73,6 +73,11 @@ class Command(Generic[T]):
         """Identify the frame that holds this setting."""
         return (self.write or self.reads[0].code, self.index or 0)
 
+    @property
+    def works_in_standby(self) -> bool:
+        """Whether it belongs to the timers or the clock, which a display runs in standby too."""
+        return self.write in ("CTM", "NTM", "NTA", "FTM", "FTA")
+
     def parse(self, given: object) -> T:
         """Check a value, or its text."""
         return self.value.parse(given, self.key)

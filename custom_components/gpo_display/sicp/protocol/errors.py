@@ -13,6 +13,7 @@ MESSAGES: Final = {
     # A display
     "no_answer": "no answer to {code}; check the power, the cable and the set ID",
     "refused": "the display refused {code}",
+    "timed_out": "the command was not done in time; check the display, and those in front of it",
     "in_standby": "the display is in standby; turn it on first",
     "not_ready": "the display is starting or saving power; try again once it shows a picture",
     "cut_off": "set ID {set_id} is in standby and passes nothing on; turn that on first",

@@ -4,9 +4,17 @@ from collections.abc import Mapping
 from typing import Any, Final
 
 from ..display import Display, Values
-from ..protocol import BadValueError, Command, fold, plain, quote
+from ..protocol import BadValueError, Command, RefusedError, fold, plain, quote
 from ..protocol import commands as c
-from .settings import Plan, carry_out, export_settings, parse_settings, plan_settings, read_all
+from .settings import (
+    Plan,
+    carry_out,
+    export_settings,
+    parse_settings,
+    plan_settings,
+    read_all,
+    translate,
+)
 
 MANY_VERSION: Final = 2
 # A place in a wall is one display's own, and is not copied to others.
@@ -49,22 +57,32 @@ async def compare(display: Display, values: Values) -> tuple[Plan, dict[str, Any
     }
 
 
-async def restore(display: Display, values: Values, *, dry_run: bool = False) -> dict[str, Any]:
-    """Write the settings that differ, and those that cannot be read if there is any doubt."""
-    plan, differences = await compare(display, values)
-    # What we last wrote says nothing about a screen that may have been swapped since.
-    certain = set() if differences else display.seen_at.keys() - display.readings.stale
-    unreadable = [
-        row.key for row in plan.values if not row.reads and row.key not in {*certain, *differences}
-    ]
-    if not dry_run:
-        await carry_out(
-            display,
-            Plan(
-                {row: v for row, v in plan.values.items() if row.key in {*differences, *unreadable}}
-            ),
-        )
-    return {"differences": differences, "unreadable": unreadable, "skipped": plan.skipped}
+async def restore(
+    display: Display, values: Values, *, dry_run: bool = False, keep: bool = False
+) -> dict[str, Any]:
+    """Write the settings that differ, and those that cannot be read if there is any doubt.
+
+    With `keep`, a display in standby gets them all when it is next on, as it cannot be compared.
+    """
+    try:
+        plan, differences = await compare(display, values)
+    except RefusedError as error:
+        if dry_run or not keep or error.reason != "in_standby":
+            raise
+        plan, differences = translate(display, values), {}
+        unreadable = [row.key for row in plan.values]
+    else:
+        # What we last wrote says nothing about a screen that may have been swapped since.
+        certain = set() if differences else display.seen_at.keys() - display.readings.stale
+        unreadable = [
+            row.key
+            for row in plan.values
+            if not row.reads and row.key not in {*certain, *differences}
+        ]
+    due = {row: v for row, v in plan.values.items() if row.key in {*differences, *unreadable}}
+    report = await carry_out(display, Plan({} if dry_run else due), keep=keep)
+    del report["applied"]
+    return report | {"differences": differences, "unreadable": unreadable, "skipped": plan.skipped}
 
 
 def many_displays(documents: Mapping[int, Mapping[str, Any]]) -> dict[str, Any]:

@@ -81,7 +81,7 @@ class _Check:
     ) -> Frame | None:
         request = row.read_request(self._display.address, form)
         return await self._send(
-            request, replace(self._display.parts.briefly(Priority.POWER, tries), answer_due=False)
+            request, replace(self._display.channel.briefly(Priority.POWER, tries), answer_due=False)
         )
 
     async def _time_ack(self, row: Command[T], value: T) -> tuple[str, Found]:
@@ -96,7 +96,7 @@ class _Check:
         return OK, round(late, 1) if late > _PROMPT_SECONDS else 0
 
     def _latency(self) -> float:
-        return median(self._display.parts.record.latencies or [0])
+        return median(self._display.channel.record.latencies or [0])
 
     async def manner(self) -> str | None:
         """Return how the display is half awake, or None if it gives real values."""
@@ -130,7 +130,7 @@ class _Check:
         lacked = next(row for row in _LACKED_SOMEWHERE if row.key not in display.family.commands)
         lacking = _kind_of(await self._ask(lacked))
         self._traits["lacking"] = None if lacking == OK else lacking
-        self._traits["pause"] = display.parts.record.pause.seconds
+        self._traits["pause"] = display.channel.record.pause.seconds
         self._traits["reply_time"] = round(max(0, self._latency() - 2 * FRAME_SECONDS), 1)
         self._draw_conclusions()
 
@@ -271,7 +271,7 @@ async def check_display(
             check.report.family = display.family.key
             check.report.traits["standby"] = await check.manner()
             return check.report
-        await display.reader.await_awake()
+        await display.await_ready()
         if display.family is AUTO:
             fully_on = display.power.state != c.POWER_SAVING
             display.family = await detect_family(display.line, display.set_id, fully_on=fully_on)

@@ -1,42 +1,38 @@
 """Setting a display's clock, and measuring how far off it is."""
 
 from collections.abc import Callable
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, timedelta
 from typing import Final
 
-from ..display import Display
+from ..display import Display, clock_values
 from ..line import loop_time
 from ..protocol import commands as c
 
 _DAY: Final = 86400
 _NEAR_MIDNIGHT: Final = timedelta(seconds=2)
-# A clock that shows whole seconds is, on average, half a second past what it shows.
-_HALF_SECOND: Final = timedelta(seconds=0.5)
 
 
 def _crosses_midnight(start: datetime, end: datetime) -> bool:
     return (start - _NEAR_MIDNIGHT).date() != (end + _NEAR_MIDNIGHT).date()
 
 
-async def sync_clock(display: Display, now: Callable[[], datetime]) -> None:
-    """Write the local time as it is when the frame is sent, and the date if it has one."""
+async def sync_clock(display: Display, now: Callable[[], datetime], *, keep: bool = False) -> bool:
+    """Write the local time as it is when the frame is sent, and the date if it has one.
 
-    def nearest_second() -> time:
-        return (now() + _HALF_SECOND).time()
-
-    def today() -> date:
-        return now().date()
-
+    With `keep`, a display that does not take it in standby gets it later, and True is returned.
+    """
+    values = {
+        row: value for row, value in clock_values(now).items() if row is c.CLOCK or display.has(row)
+    }
     for _ in range(3):
         start = now()
-        await display.set_when_sent(c.CLOCK, nearest_second)
-        if not display.has(c.DATE):
-            return
-        await display.set_when_sent(c.DATE, today)
+        if await display.want(values, keep=keep):
+            return True
         # Time and date are two frames, and the display may turn the day between them.
-        if not _crosses_midnight(start, now()):
-            return
+        if c.DATE not in values or not _crosses_midnight(start, now()):
+            break
         await display.line.pause(2 * _NEAR_MIDNIGHT.total_seconds())
+    return False
 
 
 def clock_offset(display: Display, now: datetime) -> float | None:

@@ -77,7 +77,7 @@ async def identify(display: Display, *, detect: bool = True) -> None:
     with suppress(RefusedError, BadReplyError):
         power = await display.read_power()
     if detect and display.family is AUTO and power != c.OFF:
-        await display.reader.await_awake()
+        await display.await_ready()
         display.family = await detect_family(display.line, display.set_id, fully_on=power == c.ON)
 
 

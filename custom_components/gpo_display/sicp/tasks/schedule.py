@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import time
 from typing import Any
 
-from ..display import Display, Values
+from ..display import NOT_READY, Display, Values
 from ..protocol import BadReplyError, BadValueError, Command
 from ..protocol import commands as c
 from .settings import TIMERS, carry_out, translate
@@ -36,8 +36,10 @@ class Schedule:
         return cls(**{name: types[name].parse(value, name) for name, value in given.items()})
 
 
-async def set_schedule(display: Display, schedule: Schedule) -> dict[str, Any]:
-    """Set the timers, and switch on each that was given a time."""
+async def set_schedule(
+    display: Display, schedule: Schedule, *, keep: bool = False
+) -> dict[str, Any]:
+    """Set the timers, and switch on each that was given a time. `keep` is as for `carry_out`."""
     if not display.has(c.ON_TIME):
         raise display.lacks("unsupported", c.ON_TIME)
     given: Values = {
@@ -56,12 +58,16 @@ async def set_schedule(display: Display, schedule: Schedule) -> dict[str, Any]:
             values[repeat] = schedule.repeat
         if not display.has(repeat):
             values[switch] = schedule.repeat != c.OFF
-        elif not schedule.repeat and await _is_stopped(display, repeat):
+        elif not schedule.repeat and await _is_stopped(display, repeat, keep):
             values[repeat] = c.EVERY_DAY
-    return await carry_out(display, translate(display, values))
+    return await carry_out(display, translate(display, values), keep=keep)
 
 
-async def _is_stopped(display: Display, repeat: Command[str]) -> bool:
-    with suppress(BadReplyError):  # A timer that was never set holds no repeat.
-        return await display.get(repeat) == c.OFF
-    return True
+async def _is_stopped(display: Display, repeat: Command[str], keep: bool) -> bool:
+    try:
+        with suppress(BadReplyError):  # A timer that was never set holds no repeat.
+            await display.get(repeat)
+    except NOT_READY as error:
+        if not keep or error.reason != "in_standby":
+            raise
+    return display.value(repeat) in (None, c.OFF)

@@ -1,12 +1,13 @@
 """Exporting a display's settings, and applying them to any family."""
 
+import asyncio
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any, Final
 
-from ..display import NOT_READY, Display, Values
+from ..display import NOT_READY, Display, Values, in_working_order
 from ..line import loop_time
 from ..protocol import (
     AUTO,
@@ -59,13 +60,13 @@ async def read_all(
                 await display.read_power()
             values |= {part.key: None for part in parts}
         else:
-            values |= {part.key: plain(display.value(part)) for part in parts}
+            values |= {part.key: plain(display.readings.values.get(part.key)) for part in parts}
         progress(len(values) / len(rows))
     return values
 
 
 async def _require_awake(display: Display) -> None:
-    await display.writer.await_turn_on()
+    await display.await_ready()
     if not display.power.assumed:
         silence = (
             (NoAnswerError,)
@@ -163,54 +164,52 @@ def translate(display: Display, values: Values) -> Plan:
     return plan
 
 
-async def plan_settings(display: Display, values: Values) -> Plan:
-    """Make sure that a display is awake, and fit settings to it. Writes nothing."""
-    await _require_awake(display)
+async def plan_settings(display: Display, values: Values, *, keep: bool = False) -> Plan:
+    """Fit settings to a display, which must be awake unless `keep` is set. Writes nothing."""
+    if not keep or display.family is AUTO:
+        await _require_awake(display)
     untried = display.family.tentative - display.answered
     await read_all(display, [row for row in values if row.key in untried])
     return translate(display, values)
 
 
-def in_working_order(values: Values) -> list[list[Command[Any]]]:
-    """Group rows by frame. One that needs a switch on goes after its on, and before its off."""
-    rows = list(values)
-    switches = {row.key: row for row in rows}
+async def carry_out(display: Display, plan: Plan, *, keep: bool = False) -> dict[str, Any]:
+    """Write a plan, past any setting that is refused, and report what now holds.
 
-    def place(row: Command[Any]) -> float:
-        if (switch := switches.get(row.needs or "")) is None:
-            return rows.index(row)
-        return rows.index(switch) + (0.5 if values[switch] else -0.5)
+    With `keep`, what the display does not take in standby is reported as `pending`.
+    """
+    pending: list[str] = []
 
-    return [list(frame) for _, frame in groupby(sorted(rows, key=place), key=lambda row: row.slot)]
-
-
-async def carry_out(display: Display, plan: Plan) -> dict[str, Any]:
-    """Write a plan, past any setting that is refused, and report what now holds."""
-
-    async def taken(rows: list[Command[Any]]) -> bool:
-        try:
-            await display.set_many({row: plan.values[row] for row in rows})
-        except RefusedError as error:
-            if error.reason != "refused":
-                raise
-            return False
-        return True
+    async def refused_among(frames: list[list[Command[Any]]]) -> list[list[Command[Any]]]:
+        calls = (
+            display.want({row: plan.values[row] for row in rows}, keep=keep) for rows in frames
+        )
+        refused = []
+        for rows, outcome in zip(
+            frames, await asyncio.gather(*calls, return_exceptions=True), strict=True
+        ):
+            if isinstance(outcome, list):
+                pending.extend(outcome)
+            elif isinstance(outcome, RefusedError) and outcome.reason == "refused":
+                refused.append(rows)
+            else:
+                raise outcome
+        return refused
 
     frames = in_working_order(plan.values)
-    refused = [rows for rows in frames if not await taken(rows)]
+    refused = await refused_among(frames)
     # A later setting may have unlocked it, as a new maximum does a minimum.
     if refused != frames[len(frames) - len(refused) :]:
-        refused = [rows for rows in refused if not await taken(rows)]
+        refused = await refused_among(refused)
     if refused:
         raise RefusedError(
             "settings_refused", settings=", ".join(row.key for rows in refused for row in rows)
         )
-    return {
-        "applied": {row.key: plain(display.value(row)) for row in plan.values},
-        "skipped": plan.skipped,
-    }
+    now = {row.key: plain(display.value(row)) for row in plan.values}
+    waiting = {key: now.pop(key) for key in pending}
+    return {"applied": now, "skipped": plan.skipped} | ({"pending": waiting} if keep else {})
 
 
-async def apply_settings(display: Display, values: Values) -> dict[str, Any]:
-    """Write parsed settings to a display of any family."""
-    return await carry_out(display, await plan_settings(display, values))
+async def apply_settings(display: Display, values: Values, *, keep: bool = False) -> dict[str, Any]:
+    """Write parsed settings to a display of any family. `keep` is as for `carry_out`."""
+    return await carry_out(display, await plan_settings(display, values, keep=keep), keep=keep)

@@ -1,6 +1,9 @@
-"""Mute and volume steps, on families with and without a mute command."""
+"""Mute and volume steps, on families with and without a mute command.
 
-from ..display import Display
+With `keep`, a change in standby becomes pending instead of raising.
+"""
+
+from ..display import NOT_READY, Display
 from ..protocol import commands as c
 
 
@@ -12,26 +15,36 @@ def is_muted(display: Display) -> bool | None:
     return None if volume is None else volume == 0
 
 
-async def set_mute(display: Display, mute: bool) -> None:
+async def set_mute(display: Display, mute: bool, *, keep: bool = False) -> None:
     """Mute or unmute. Without a mute command, go to volume 0 and back."""
     if display.has(c.MUTE):
-        await display.set(c.MUTE, mute)
+        await display.want({c.MUTE: mute}, keep=keep)
         return
     async with display.volume_lock:
-        # The read also notes the level to come back to.
-        if (await display.get(c.VOLUME) == 0) != mute:
-            await display.set(c.VOLUME, 0 if mute else display.audible_volume)
+        volume = await _volume(display, keep)
+        if volume is None or (volume == 0) != mute:
+            display.audible_volume = volume or display.audible_volume
+            await display.want({c.VOLUME: 0 if mute else display.audible_volume}, keep=keep)
             display.readings.muted = mute
             display.on_memory.notify()
 
 
-async def step_volume(display: Display, step: int) -> None:
+async def step_volume(display: Display, step: int, *, keep: bool = False) -> None:
     """Change the volume relative to what the display has now."""
     async with display.volume_lock:
-        volume = await display.get(c.VOLUME)
+        volume = await _volume(display, keep and display.value(c.VOLUME) is not None) or 0
         if display.readings.muted and not volume:
             # As on a family that has a mute command: it stays silent, and comes back louder.
             display.audible_volume = min(100, max(1, display.audible_volume + step))
             display.on_memory.notify()
         else:
-            await display.set(c.VOLUME, min(100, max(0, volume + step)))
+            await display.want({c.VOLUME: min(100, max(0, volume + step))}, keep=keep)
+
+
+async def _volume(display: Display, last_known_will_do: bool) -> int | None:
+    try:
+        await display.get(c.VOLUME)
+    except NOT_READY as error:
+        if not (last_known_will_do and error.reason == "in_standby"):
+            raise
+    return display.value(c.VOLUME)

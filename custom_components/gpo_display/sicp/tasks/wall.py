@@ -15,13 +15,15 @@ async def set_video_wall(
     edge_horizontal: int | None = None,
     edge_vertical: int | None = None,
     progress: Progress = no_progress,
+    *,
+    keep: bool = False,
 ) -> Outcome[None]:
     """Make a wall of displays given in reading order. All is checked before any write."""
     shared = check_wall(displays, columns, edge_horizontal, edge_vertical)
 
     async def place(display: Display) -> None:
         position = displays.index(display) + 1
-        await display.set_many({**shared, c.WALL_POSITION: position, c.VIDEO_WALL: True})
+        await display.set_many({**shared, c.WALL_POSITION: position, c.VIDEO_WALL: True}, keep=keep)
 
     return await for_each(displays, place, progress)
 

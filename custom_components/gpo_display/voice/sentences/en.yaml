@@ -95,6 +95,7 @@ answers:
   unclear: "Sorry, I did not understand that. Try: set the brightness of the display to 40."
   which: Which display? Say its name or its area.
   bad_level: That must be a number from 0 to 100.
+  pending: "{names}: in standby. It will change when it is next on."
   slow: "{names}: still working on it."
   unreachable: "{names}: not answering."
   unable: "{names}: that cannot be done by voice."

@@ -9,15 +9,15 @@ from homeassistant.helpers.start import async_at_started
 from homeassistant.setup import async_when_setup
 from homeassistant.util.hass_dict import HassKey
 
-from ..const import DOMAIN, LOGGER
-from . import blueprints, dashboard
+from . import blueprints, frontend
+from .const import DOMAIN, LOGGER
 
-_KEY: HassKey[list[Callable[[], None]]] = HassKey(f"{DOMAIN}_extras")
+_KEY: HassKey[list[Callable[[], None]]] = HassKey(f"{DOMAIN}_site_features")
 
 
 @callback
-def async_offer_extras(hass: HomeAssistant) -> None:
-    """Offer each extra once the part of Home Assistant that it needs is there."""
+def async_offer_site_features(hass: HomeAssistant) -> None:
+    """Offer each feature once the part of Home Assistant that it needs is there."""
     if _KEY in hass.data:
         return
     undo = hass.data.setdefault(_KEY, [])
@@ -31,12 +31,12 @@ def async_offer_extras(hass: HomeAssistant) -> None:
 
         async_when_setup(hass, component, ready)
 
-    when_set_up("frontend", dashboard.async_offer)
+    when_set_up("frontend", frontend.async_offer)
     when_set_up("conversation", _async_offer_voice)
     undo.append(async_at_started(hass, blueprints.async_install))
 
 
-async def async_withdraw_extras(hass: HomeAssistant) -> None:
+async def async_withdraw_site_features(hass: HomeAssistant) -> None:
     """Leave nothing behind but what the user made or uses."""
     for undo in hass.data.pop(_KEY, ()):
         undo()
@@ -46,7 +46,7 @@ async def async_withdraw_extras(hass: HomeAssistant) -> None:
 async def _async_offer_voice(hass: HomeAssistant) -> Callable[[], None]:
     # It rests on what Home Assistant does not promise, so that no change there may stop us.
     try:
-        hook = await async_import_module(hass, f"{__package__.rpartition('.')[0]}.voice.hook")
+        hook = await async_import_module(hass, f"{__package__}.voice.hook")
         return cast(Callable[[], None], await hook.async_listen(hass))
     except Exception as error:
         LOGGER.warning(

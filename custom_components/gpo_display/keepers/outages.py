@@ -8,11 +8,11 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import issue_registry as ir
 
 from ..const import DOMAIN, LOGGER
+from ..devices.display import DisplayDevice
 from ..sicp.bridge import diagnose
 from ..sicp.polling import Health, PolledDisplays
 from ..sicp.protocol import public_name
 from ..texts import escape
-from .device import DisplayDevice
 
 _ASK_EVERY_SECONDS: Final = 60
 

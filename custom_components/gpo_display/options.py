@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, Final
 
-from ..const import (
+from .const import (
     CONF_COMMAND_GAP,
     CONF_KEEP_CLOCKS,
     CONF_POLL_INTERVAL,
@@ -11,8 +11,8 @@ from ..const import (
     CONF_REPLY_TIMEOUT,
     CONF_WARM_UP,
 )
-from ..sicp.line import Timing
-from ..sicp.polling import POLL_SECONDS
+from .sicp.line import Timing
+from .sicp.polling import POLL_SECONDS
 
 _DEFAULTS: Final[Mapping[str, Any]] = {
     CONF_POLL_INTERVAL: POLL_SECONDS,

@@ -13,9 +13,9 @@ from homeassistant.helpers.target import TargetSelection, async_extract_referenc
 
 from ..const import DOMAIN, SUBENTRY_DISPLAY
 from ..errors import invalid
-from ..runtime.device import DisplayDevice
-from ..runtime.lines import active_devices, loaded_lines
 from ..sicp.protocol import quote
+from .display import DisplayDevice
+from .registry import active_devices, loaded_lines
 
 _PLAYER: Final = "media_player"
 _EXCLUDE: Final = "exclude"

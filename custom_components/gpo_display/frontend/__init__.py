@@ -13,7 +13,7 @@ from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
 
-_FILE: Final = Path(__file__).parent.parent / "frontend/gpo-display.js"
+_FILE: Final = Path(__file__).parent / "gpo-display.js"
 _PATH: Final = f"/{DOMAIN}/{_FILE.name}"
 _SERVED: HassKey[str] = HassKey(f"{DOMAIN}_strategy")
 

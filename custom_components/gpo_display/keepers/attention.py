@@ -3,26 +3,24 @@
 import math
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import TYPE_CHECKING, Final, NamedTuple
+from typing import Final, NamedTuple
 
+from homeassistant.core import HomeAssistant
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.util.signal_type import SignalType
 
 from ..const import DOMAIN
-from ..sicp.display import Phase
+from ..devices.display import DisplayDevice
+from ..devices.line import LineDevice
 from ..sicp.line import Listeners
 from ..sicp.polling import PROBLEMS, STATUS_ROWS, Health, Status, StatusJudge
-from .device import DisplayDevice
-from .memory import Memory
-
-if TYPE_CHECKING:
-    from ..coordinator import LineCoordinator
+from ..storage.memory import Memory
 
 
 class ProblemChange(NamedTuple):
     """A problem of a display or, without `device`, of the whole line."""
 
-    line: LineCoordinator
+    line: LineDevice
     device: DisplayDevice | None
     problem: Status
     started: bool
@@ -35,22 +33,19 @@ _PROBLEM: Final = "problem"
 class Attention:
     """Problems are remembered, so that a restart or a reload announces none again."""
 
-    def __init__(self, coordinator: LineCoordinator, memory: Memory) -> None:
-        self.statuses: dict[DisplayDevice, Status | None] = {}
+    def __init__(self, hass: HomeAssistant, line: LineDevice, memory: Memory) -> None:
         self.on_change = Listeners()
-        self._coordinator = coordinator
+        self._hass = hass
+        self._line = line
         self._memory = memory
         self._judges: dict[DisplayDevice, StatusJudge] = {}
         self._due: set[DisplayDevice] = set()
+        line.on_change.add(self.check_soon)
 
     @property
     def problems(self) -> dict[DisplayDevice, Status]:
         """The displays that need attention, and why."""
-        return {
-            device: status
-            for device, status in self.statuses.items()
-            if status and status in PROBLEMS
-        }
+        return {d: d.status for d in self._judges if d.status and d.status in PROBLEMS}
 
     def follow(self, device: DisplayDevice) -> Callable[[], None]:
         """Judge a display until the result is called. That has its signal and heat polled."""
@@ -62,7 +57,6 @@ class Attention:
         def forget() -> None:
             unwatch()
             del self._judges[device]
-            self.statuses.pop(device, None)
             self.on_change.notify()
 
         return forget
@@ -70,7 +64,7 @@ class Attention:
     def check_soon(self, devices: Iterable[DisplayDevice] | None = None) -> None:
         """Judge these displays, or all, once whatever is happening to the line has happened."""
         if not self._due:
-            self._coordinator.hass.loop.call_soon(self._check)
+            self._hass.loop.call_soon(self._check)
         self._due.update(self._judges if devices is None else devices)
 
     def check_unsettled(self) -> None:
@@ -79,24 +73,22 @@ class Attention:
 
     def _check(self) -> None:
         due, self._due = self._due, set()
-        line, polled = self._coordinator, self._coordinator.polled
-        if line.line.is_closed:
+        line, polled = self._line, self._line.polled
+        if polled.line.is_closed:
             return
         down = polled.health is not Health.OK
         # Just after a start, the line has shown nothing yet either way.
         if (
             down
-            or line.line.traffic.heard_at > -math.inf
-            or any(d.power.phase is Phase.DARK for d in polled.displays)
+            or polled.line.traffic.heard_at > -math.inf
+            or any(d.power.asleep for d in polled.displays)
         ):
-            self._announce(None, line.config_entry.entry_id, Status.LINE_DOWN if down else None)
+            self._announce(None, line.entry.entry_id, Status.LINE_DOWN if down else None)
         for device in due & self._judges.keys():
             judge = self._judges[device]
             status = judge.judge(polled) if device.display in polled.displays else None
             self._announce(device, device.id, judge.verdict if judge.verdict in PROBLEMS else None)
-            if status != self.statuses.get(device):
-                self.statuses[device] = status
-                device.on_new_status.notify()
+            device.show_status(status)
         self.on_change.notify()
 
     def _announce(self, device: DisplayDevice | None, key: str, problem: Status | None) -> None:
@@ -106,5 +98,5 @@ class Attention:
         self._memory.note(key, _PROBLEM, problem and problem.value)
         for which, started in ((before, False), (problem, True)):
             if which:
-                change = ProblemChange(self._coordinator, device, Status(which), started)
-                async_dispatcher_send(self._coordinator.hass, SIGNAL_PROBLEM, change)
+                change = ProblemChange(self._line, device, Status(which), started)
+                async_dispatcher_send(self._hass, SIGNAL_PROBLEM, change)

@@ -1,25 +1,27 @@
 """What displays and walls share: a subentry and a device."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from homeassistant.config_entries import ConfigSubentry
+from homeassistant.config_entries import ConfigEntry, ConfigSubentry
+from homeassistant.core import HomeAssistant
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 
 from ..const import DOMAIN
 from ..sicp.polling import Status
 
-if TYPE_CHECKING:
-    from ..coordinator import LineCoordinator
-
 
 class SubentryDevice:
     """A subentry and its device, which go by one name."""
 
-    def __init__(self, coordinator: LineCoordinator, subentry: ConfigSubentry) -> None:
+    def __init__(
+        self, hass: HomeAssistant, entry: ConfigEntry, subentry: ConfigSubentry, line_device_id: str
+    ) -> None:
         self.id = subentry.subentry_id
-        self.coordinator = coordinator
+        self.hass = hass
+        self.entry = entry
+        self._line_device_id = line_device_id
         self.subentry = subentry
         self.device_id = ""
         self.on_remove: list[Callable[[], None]] = []
@@ -32,7 +34,7 @@ class SubentryDevice:
     @property
     def enabled(self) -> bool:
         """Whether the user has left its device enabled."""
-        device = dr.async_get(self.coordinator.hass).async_get(self.device_id)
+        device = dr.async_get(self.hass).async_get(self.device_id)
         return bool(device and not device.disabled)
 
     @property
@@ -42,9 +44,7 @@ class SubentryDevice:
 
     def entity_id(self, domain: str, key: str) -> str | None:
         """Return the ID of one of its entities."""
-        return er.async_get(self.coordinator.hass).async_get_entity_id(
-            domain, DOMAIN, f"{self.id}_{key}"
-        )
+        return er.async_get(self.hass).async_get_entity_id(domain, DOMAIN, f"{self.id}_{key}")
 
     def release(self) -> None:
         """Undo whatever follows it."""
@@ -53,29 +53,25 @@ class SubentryDevice:
 
     def follow_device(self) -> None:
         """Take over a name that the user gave the device."""
-        device = dr.async_get(self.coordinator.hass).async_get(self.device_id)
+        device = dr.async_get(self.hass).async_get(self.device_id)
         if device and device.name_by_user and device.name_by_user != self.name == device.name:
             self._update_subentry(title=device.name_by_user)
 
     def _update_subentry(self, **changes: Any) -> None:
-        entry = self.coordinator.config_entry
-        self.coordinator.hass.config_entries.async_update_subentry(entry, self.subentry, **changes)
+        self.hass.config_entries.async_update_subentry(self.entry, self.subentry, **changes)
 
     def _register(self, model: str | None, model_id: str) -> None:
-        coordinator = self.coordinator
-        registry = dr.async_get(coordinator.hass)
-        before = registry.async_get_device_by_identifier(
-            (DOMAIN, self.id), coordinator.config_entry.entry_id
-        )
+        registry = dr.async_get(self.hass)
+        before = registry.async_get_device_by_identifier((DOMAIN, self.id), self.entry.entry_id)
         self.device_id = registry.async_get_or_create(
-            config_entry_id=coordinator.config_entry.entry_id,
+            config_entry_id=self.entry.entry_id,
             config_subentry_id=self.id,
             identifiers={(DOMAIN, self.id)},
             manufacturer="GPO Display",
             model=model,
             model_id=model_id,
             name=self.name,
-            via_device_id=coordinator.device_id,
+            via_device_id=self._line_device_id,
         ).id
         # The device's own name is the title that it last followed, so the title is the newer.
         if before and before.name != self.name and before.name_by_user != self.name:

@@ -1,11 +1,11 @@
-"""Merges writes to one frame that pile up behind each other."""
+"""`gpo_sicp.merging` of release 0.1, for scripts that import it. The library does not."""
 
 import asyncio
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ..protocol import Command, SicpError
+from .protocol import Command, SicpError
 
 Values = dict[Command[Any], Any]
 

@@ -6,13 +6,14 @@ from typing import Any, Final
 
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.storage import Store
+from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
 from ..sicp.display import Display
 
 STORAGE_VERSION: Final = 1
-# 2 adds keys, each of which may be absent, so it needs no migration.
-_MINOR_VERSION: Final = 2
+# 2 and 3 add keys, each of which may be absent, so they need no migration.
+_MINOR_VERSION: Final = 3
 _SAVE_DELAY_SECONDS: Final = 10
 
 
@@ -45,7 +46,7 @@ class Memory:
 
     def keep(self, subentry_id: str, display: Display) -> Callable[[], None]:
         """Give a display its memory, and save changes until the result is called."""
-        display.recall(self._loaded.pop(subentry_id, {}))
+        display.recall(self._loaded.pop(subentry_id, {}), dt_util.now)
         self._displays[subentry_id] = display
         unlisten = display.on_memory.add(self._save_soon)
 

@@ -8,11 +8,11 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from ..const import LOGGER
+from ..devices.display import DisplayDevice
 from ..sicp.display import Display
 from ..sicp.protocol import SicpError
 from ..sicp.protocol import commands as c
 from ..sicp.tasks import clock_offset, sync_clock
-from .device import DisplayDevice
 
 TOLERANCE_SECONDS: Final = 5
 _PAUSE_SECONDS: Final = 300

@@ -1,11 +1,11 @@
 """One display as Home Assistant knows it: its subentry, its device and its sources' names."""
 
-import asyncio
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, override
+from typing import Any, override
 
-from homeassistant.config_entries import ConfigSubentry
+from homeassistant.config_entries import ConfigEntry, ConfigSubentry
+from homeassistant.core import HomeAssistant
 
 from ..const import (
     CONF_ADDED_SOURCES,
@@ -13,56 +13,58 @@ from ..const import (
     CONF_HIDDEN_SOURCES,
     CONF_SET_ID,
     CONF_SOURCE_NAMES,
-    LOGGER,
+    SUBENTRY_DISPLAY,
 )
-from ..errors import describe
 from ..sicp.display import Display
-from ..sicp.line import Listeners
+from ..sicp.line import Line, Listeners
 from ..sicp.polling import Status
-from ..sicp.protocol import (
-    AUTO,
-    FAMILIES,
-    BadValueError,
-    SicpError,
-    fold,
-    not_a_choice,
-    public_name,
-)
+from ..sicp.protocol import AUTO, FAMILIES, BadValueError, fold, not_a_choice, public_name
 from ..sicp.protocol import commands as c
-from ..sicp.tasks import catch_up
 from ..texts import text
 from .subentry import SubentryDevice
-
-if TYPE_CHECKING:
-    from ..coordinator import LineCoordinator
 
 
 class DisplayDevice(SubentryDevice):
     """Keeps a library Display, its subentry and its device in step."""
 
-    def __init__(self, coordinator: LineCoordinator, subentry: ConfigSubentry) -> None:
-        super().__init__(coordinator, subentry)
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        subentry: ConfigSubentry,
+        line_device_id: str,
+        line: Line,
+    ) -> None:
+        super().__init__(hass, entry, subentry, line_device_id)
         data = subentry.data
-        self.display = Display(coordinator.line, data[CONF_SET_ID], FAMILIES[data[CONF_FAMILY]])
+        self.display = Display(line, data[CONF_SET_ID], FAMILIES[data[CONF_FAMILY]])
         self.on_remove.append(self.display.on_status.add(self._on_status))
         self.entity_keys: dict[str, tuple[str, ...]] = {}
         """By platform, the entities that it has been given."""
+        self.on_reshape = Listeners()
+        """Called when its entities, or their options, may have to change."""
         self.on_new_status = Listeners()
+        self._status: Status | None = None
         self._followed: Mapping[str, Any] = {}
         self._followed_title = ""
         self._answered = 0
-        self._catching_up: asyncio.Task[None] | None = None
         self.follow_subentry()
 
     @property
     @override
     def status(self) -> Status | None:
-        return self.coordinator.attention.statuses.get(self)
+        return self._status
+
+    def show_status(self, status: Status | None) -> None:
+        """Take a new status, and tell whoever shows it."""
+        if status != self._status:
+            self._status = status
+            self.on_new_status.notify()
 
     def neighbour_name(self, set_id: int) -> str:
         """Return the name of another display of the line."""
-        devices = self.coordinator.devices.values()
-        return next((d.name for d in devices if d.display.set_id == set_id), str(set_id))
+        displays = self.entry.get_subentries_of_type(SUBENTRY_DISPLAY)
+        return next((d.title for d in displays if d.data[CONF_SET_ID] == set_id), str(set_id))
 
     def follow_subentry(self) -> bool:
         """Take over what the subentry says, and return whether the display must be read anew."""
@@ -79,15 +81,8 @@ class DisplayDevice(SubentryDevice):
                 "common.place", set_id=display.set_id, address=public_name(display.line.target)
             )
             self._register(None if display.family is AUTO else display.family.label, place)
-            self.reshape()
+            self.on_reshape.notify()
         return changed
-
-    def reshape(self) -> None:
-        """Bring its entities, and their options, up to date with what the display has."""
-        if self.id in self.coordinator.devices:
-            for reshape in self.coordinator.on_reshape:
-                reshape(self)
-            self.display.on_status.notify()
 
     def _on_status(self) -> None:
         display, data = self.display, self.subentry.data
@@ -95,21 +90,7 @@ class DisplayDevice(SubentryDevice):
             self._update_subentry(data={**data, CONF_FAMILY: display.family.key})
         elif len(display.answered) != self._answered:
             self._answered = len(display.answered)
-            self.reshape()
-        is_on = display.power.state == c.ON and display.available
-        if display.readings.postponed and is_on and not self._catching_up:
-            entry, hass = self.coordinator.config_entry, self.coordinator.hass
-            self._catching_up = entry.async_create_background_task(
-                hass, self._catch_up(), "GPO scene", eager_start=False
-            )
-
-    async def _catch_up(self) -> None:
-        try:
-            await catch_up(self.display)
-        except SicpError as error:
-            LOGGER.warning("Part of a scene could not be applied. %s", describe(error, self))
-        finally:
-            self._catching_up = None
+            self.on_reshape.notify()
 
     def source_label(self, source: str) -> str:
         """Return the user's name for a source, or else its standard value."""

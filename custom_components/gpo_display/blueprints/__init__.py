@@ -9,18 +9,12 @@ from homeassistant.components.automation import automations_with_blueprint
 from homeassistant.components.automation.helpers import async_get_blueprints
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers.storage import Store
 from homeassistant.util.file import write_utf8_file
 
 from ..const import DOMAIN, LOGGER
+from ..storage.blueprints import Checksums, checksum_store
 
-_OURS: Final = Path(__file__).parent.parent / "blueprints"
-type _Checksums = dict[str, str]
-
-
-def _store(hass: HomeAssistant) -> Store[_Checksums]:
-    """Return the checksum of each blueprint as we last wrote it."""
-    return Store(hass, 1, f"{DOMAIN}.blueprints")
+_OURS: Final = Path(__file__).parent
 
 
 def _folder(hass: HomeAssistant) -> Path:
@@ -31,7 +25,7 @@ def _checksum(path: Path) -> str | None:
     return sha256(path.read_bytes()).hexdigest() if path.is_file() else None
 
 
-def _copy(folder: Path, written: _Checksums) -> None:
+def _copy(folder: Path, written: Checksums) -> None:
     for ours in sorted(_OURS.glob("*.yaml")):
         found, newest = _checksum(theirs := folder / ours.name), _checksum(ours) or ""
         if found == written.get(ours.name) != newest:
@@ -43,20 +37,20 @@ def _copy(folder: Path, written: _Checksums) -> None:
 
 async def async_install(hass: HomeAssistant) -> None:
     """Add those that are new, and update those that are as we wrote them."""
-    before = await _store(hass).async_load() or {}
+    before = await checksum_store(hass).async_load() or {}
     written = dict(before)
     try:
         await hass.async_add_executor_job(_copy, _folder(hass), written)
     except (OSError, HomeAssistantError) as error:
         LOGGER.warning("The blueprints could not be installed: %s", error)
     if written != before:
-        await _store(hass).async_save(written)
+        await checksum_store(hass).async_save(written)
         await async_get_blueprints(hass).async_reset_cache()
 
 
 async def async_uninstall(hass: HomeAssistant) -> None:
     """Delete those that are as we wrote them, unless an automation uses them."""
-    written, folder = await _store(hass).async_load() or {}, _folder(hass)
+    written, folder = await checksum_store(hass).async_load() or {}, _folder(hass)
     unused = [name for name in written if not automations_with_blueprint(hass, f"{DOMAIN}/{name}")]
 
     def delete() -> None:
@@ -67,5 +61,5 @@ async def async_uninstall(hass: HomeAssistant) -> None:
             folder.rmdir()
 
     await hass.async_add_executor_job(delete)
-    await _store(hass).async_remove()
+    await checksum_store(hass).async_remove()
     await async_get_blueprints(hass).async_reset_cache()

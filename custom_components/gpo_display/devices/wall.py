@@ -1,6 +1,6 @@
 """A video wall as Home Assistant knows it. Its displays may be on several lines."""
 
-from typing import TYPE_CHECKING, override
+from typing import override
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.core import HomeAssistant, callback
@@ -11,25 +11,24 @@ from ..errors import invalid
 from ..sicp.line import Listeners
 from ..sicp.polling import PROBLEMS, Status
 from ..texts import text
-from .device import DisplayDevice
-from .lines import SIGNAL_DISPLAYS_CHANGED, active_devices, loaded_lines
+from .display import DisplayDevice
+from .registry import SIGNAL_DISPLAYS_CHANGED, active_devices, loaded_lines
 from .subentry import SubentryDevice
-
-if TYPE_CHECKING:
-    from ..coordinator import LineCoordinator
 
 
 class WallDevice(SubentryDevice):
     """Keeps its places, so that one whose display was removed stays empty."""
 
-    def __init__(self, coordinator: LineCoordinator, subentry: ConfigSubentry) -> None:
-        super().__init__(coordinator, subentry)
+    def __init__(
+        self, hass: HomeAssistant, entry: ConfigEntry, subentry: ConfigSubentry, line_device_id: str
+    ) -> None:
+        super().__init__(hass, entry, subentry, line_device_id)
         self.places: list[DisplayDevice | None] = []
         self.on_reshaped = Listeners()
         """Called when its displays may have changed."""
         self._followed: object = None
         self.on_remove.append(
-            async_dispatcher_connect(coordinator.hass, SIGNAL_DISPLAYS_CHANGED, self._find_members)
+            async_dispatcher_connect(hass, SIGNAL_DISPLAYS_CHANGED, self._find_members)
         )
         self.follow_subentry()
 
@@ -51,8 +50,8 @@ class WallDevice(SubentryDevice):
 
     def require_all_lines(self) -> None:
         """Raise for a display that still exists, on a line that is not loaded."""
-        hass = self.coordinator.hass
-        loaded = {line.config_entry.entry_id for line in loaded_lines(hass)}
+        hass = self.hass
+        loaded = {line.entry.entry_id for line in loaded_lines(hass)}
         for entry in hass.config_entries.async_entries(DOMAIN):
             for key in entry.subentries.keys() & self.subentry.data[CONF_MEMBERS]:
                 if entry.entry_id not in loaded:
@@ -68,9 +67,7 @@ class WallDevice(SubentryDevice):
 
     @callback
     def _find_members(self) -> None:
-        by_subentry = {
-            device.id: device for device in active_devices(self.coordinator.hass).values()
-        }
+        by_subentry = {device.id: device for device in active_devices(self.hass).values()}
         self.places = [by_subentry.get(key) for key in self.subentry.data[CONF_MEMBERS]]
         self.on_reshaped.notify()
 

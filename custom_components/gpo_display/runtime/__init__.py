@@ -1,1 +1,0 @@
-"""What a loaded line keeps running: its devices, memory, clocks and outage reports."""

@@ -1,0 +1,212 @@
+"""The order of a line's displays, and what one display's silence therefore means. No I/O.
+
+A *blocker* is a display that passes no frames on in standby. Any display may be one, until a
+display behind it has been heard during its standby.
+"""
+
+import math
+from dataclasses import dataclass, field
+from itertools import dropwhile
+from typing import Final
+from weakref import WeakSet
+
+from ..line import Traffic
+from ..protocol import commands as c
+from ._channel import Channel
+from ._goals import Goals
+from .abilities import Abilities
+from .habits import Habits
+from .phases import COMING_ON, GOING_OFF, Event, Phase
+from .power import PowerTracker
+
+# Displays that fall silent within this time of each other may share a cause.
+_SAME_CAUSE_SECONDS: Final = 60.0
+
+
+@dataclass(eq=False)
+class Member:
+    """What is observed and wanted of one display, as its line's planner sees it."""
+
+    channel: Channel
+    power: PowerTracker
+    habits: Habits
+    abilities: Abilities
+    goals: Goals = field(default_factory=Goals)
+    heard_through: tuple[float, frozenset[int]] = (-math.inf, frozenset())
+    """When other displays were heard during its standby, and which."""
+    blamed: "Member | None" = None
+    """The display whose standby seems to be the cause of its present silence."""
+
+    @property
+    def heard_at(self) -> float:
+        """When it last sent anything."""
+        return self.channel.record.heard_at
+
+    @property
+    def may_block(self) -> bool:
+        """Whether it is a blocker, or has not shown that it is none."""
+        return not self.habits.passes_frames_in_standby or bool(self.habits.may_cut_off)
+
+    @property
+    def is_dark(self) -> bool:
+        """Whether it is in a state in which a blocker passes nothing."""
+        power = self.power
+        gone = power.silences and not power.assumed
+        return power.shown == c.OFF or power.phase in COMING_ON | GOING_OFF or bool(gone)
+
+    @property
+    def tells_readiness(self) -> bool:
+        """Whether reads can show that it has started."""
+        return not self.power.assumed and bool(self.abilities.witnesses)
+
+
+class Cabling:
+    """Takes set ID order as the order of the cables, until a blocker shows otherwise."""
+
+    def __init__(self, traffic: Traffic) -> None:
+        self.members: WeakSet[Member] = WeakSet()
+        self._traffic = traffic
+
+    def order(self) -> list[Member]:
+        """Return the displays from near to far."""
+        order = sorted(self.members, key=lambda member: member.channel.set_id)
+        blockers = [(n, n.habits.cuts_off) for n in order if n.habits.cuts_off]
+        # One that cuts off more displays is nearer, so it is moved last.
+        for blocker, cut in sorted(blockers, key=lambda pair: len(pair[1])):
+            place = next(i for i, n in enumerate(order) if n is blocker or n.channel.set_id in cut)
+            order.remove(blocker)
+            order.insert(place, blocker)
+        return order
+
+    def nearer(self, member: Member) -> list[Member]:
+        """Return the displays that a frame passes on its way to this one."""
+        order = self.order()
+        return order[: order.index(member)] if member in order else []
+
+    def drop_impossible(self, member: Member) -> None:
+        """Forget stored habits by which a display would stand behind itself."""
+        by_id = {n.channel.set_id: n for n in self.members}
+
+        def behind(start: Member) -> set[int]:
+            found, waiting = set(), list(start.habits.cuts_off)
+            while waiting:
+                if (set_id := waiting.pop()) not in found:
+                    found.add(set_id)
+                    waiting += by_id[set_id].habits.cuts_off if set_id in by_id else ()
+            return found
+
+        own = member.channel.set_id
+        if own in (reached := behind(member)):
+            circle = {n for n in reached & by_id.keys() if own in behind(by_id[n])}
+            for one in circle:
+                for other in circle:
+                    by_id[one].habits.observe_cut(other, False)
+
+    def explain(self, silent: Member) -> Event:
+        """Say what it means that a display has been silent for a while."""
+        power, habits = silent.power, silent.habits
+        off = power.remembered == c.OFF or power.phase is Phase.TOLD_OFF
+        if off and not power.answers_in_standby:
+            return Event.ASLEEP
+        # Frames reach the farthest display that still answers, so no nearer one blocks them.
+        nearer = self.nearer(silent)
+        reach = max((i for i, n in enumerate(nearer) if n.heard_at > power.silent_since), default=0)
+        if not (habits.silent_in_standby or silent.blamed):
+            self._blame(silent, nearer[reach:])
+        for n in filter(None, (*nearer[reach:], silent.blamed)):
+            # A display that is shown as off raises no alert, so that takes more than a suspicion.
+            may_cut = not n.habits.passes_frames_in_standby if off else n.may_block
+            lost_before = power.missing and power.since < n.power.since
+            if (
+                may_cut
+                and n.is_dark
+                and not lost_before
+                and (not n.power.missing or habits.silent_in_standby)
+            ):
+                return Event.ASLEEP if power.remembered == c.OFF else Event.CUT_OFF
+        if habits.silent_in_standby and not self._line_fell_silent(silent):
+            return Event.ASLEEP
+        return Event.SILENT
+
+    def observe(self, member: Member, now: float) -> None:
+        """After a power query, learn from which displays are heard while this one is off."""
+        power = member.power
+        if member.blamed and not power.silences:
+            self._note_return(member, member.blamed, now)
+        told = member.goals.switching or (member.goals.power and member.goals.power.tries)
+        if power.phase is not Phase.STANDBY or told or not member.may_block:
+            return
+        at, heard = member.heard_through
+        # What was heard counts once this display is still off a start later. It might have been
+        # starting unseen, and some pass frames while they start.
+        if at > power.since and now - at > power.allowance(c.ON):
+            self._passes(member, heard)
+        elif at < power.since or not heard:
+            order, since = self.order(), power.since + power.allowance(c.OFF)
+            behind = (
+                [n for n in order[order.index(member) + 1 :] if n.heard_at > since]
+                if member in order
+                else []
+            )
+            member.heard_through = (now, frozenset(n.channel.set_id for n in behind))
+            # A display that we have just woken through this one leaves no time to wait.
+            if any(n.power.phase is Phase.STARTING and n.power.since > since for n in behind):
+                self._passes(member, member.heard_through[1])
+
+    def _note_return(self, member: Member, blamed: Member, now: float) -> None:
+        """Count it as a second occasion if a display comes back as the blamed one alone starts."""
+        member.blamed, set_id = None, member.channel.set_id
+        if set_id not in blamed.habits.may_cut_off - {*blamed.habits.cuts_off}:
+            return
+        blockers = {blamed, *(n for n in self.nearer(member) if n.may_block)}
+        starting = {n for n in blockers if n.power.state != c.OFF and now < n.power.warm_until}
+        if starting == {blamed} or blamed not in starting:
+            blamed.habits.observe_cut(set_id, blamed in starting)
+
+    def _passes(self, member: Member, heard: frozenset[int]) -> None:
+        member.heard_through = (-math.inf, frozenset())
+        order = [n.channel.set_id for n in self.order()]
+        # Frames that reach one display have passed this one, wherever they stop after that.
+        for set_id in dropwhile(lambda set_id: set_id not in heard, order):
+            member.habits.observe_cut(set_id, False)
+        if heard and not member.habits.cuts_off:
+            member.habits.observe("passes_frames_in_standby", True)
+
+    def _blame(self, silent: Member, in_front: list[Member]) -> None:
+        """Count an occasion against the one display whose standby can be the cause, if any."""
+        since, last_heard = silent.power.silent_since, silent.heard_at
+        if self._traffic.heard_at < since or last_heard < 0:
+            return
+
+        def went_off_just_then(n: Member) -> bool:
+            slack = n.power.allowance(c.OFF)
+            in_time = last_heard - slack <= n.power.since <= since + max(slack, since - last_heard)
+            return in_time and n.power.state == c.OFF and n.power.seen_on_at <= since
+
+        # One that should answer and does not is cut off itself.
+        suspects = [
+            n
+            for n in in_front
+            if n.is_dark
+            and (n.heard_at > since or n.power.shown == c.OFF and not n.power.answers_in_standby)
+        ]
+        # Otherwise the cables may not be in set ID order.
+        suspects = suspects or [
+            n
+            for n in self.members
+            if n.heard_at > since
+            and n.channel.set_id > silent.channel.set_id
+            and went_off_just_then(n)
+        ]
+        if len(suspects) == 1 and went_off_just_then(suspects[0]):
+            silent.blamed = suspects[0]
+            suspects[0].habits.observe_cut(silent.channel.set_id, True)
+            silent.habits.observe_cut(suspects[0].channel.set_id, False)
+
+    def _line_fell_silent(self, silent: Member) -> bool:
+        """Whether displays that never sleep in silence went with this one, and none is left."""
+        others = [n for n in self.members if not n.habits.silent_in_standby and not n.power.assumed]
+        return all(n.power.silences for n in others) and any(
+            n.heard_at >= silent.heard_at - _SAME_CAUSE_SECONDS and n.power.state != c.OFF
+            for n in others
+        )

@@ -1,0 +1,143 @@
+"""Carries out the planner's steps for one display, and notes on each goal what came of them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from ..line import RequestOptions, loop_time
+from ..protocol import NoAnswerError, Priority, SicpError
+from ..protocol import commands as c
+from ._cabling import Cabling, Member
+from ._channel import SLOW_ACK_SECONDS
+from ._goals import READ, Goal
+from ._steps import Action
+from ._writer import Writer
+from .phases import Event, Phase
+from .reader import NOT_READY, Reader
+
+
+class Driver:
+    """Raises only for errors that no retry can help. The others are left on the goal."""
+
+    def __init__(
+        self,
+        member: Member,
+        cabling: Cabling,
+        reader: Reader,
+        writer: Writer,
+        publish: Callable[[], None],
+    ) -> None:
+        self.member = member
+        self.publish = publish
+        self._cabling = cabling
+        self._reader = reader
+        self._writer = writer
+        self._slept_until: float | None = None
+        self._ignored: Goal | None = None
+
+    async def take(self, action: Action, goal: Goal, on_ack: Callable[[], None]) -> list[Goal]:
+        """Take one step, and return the goals that it completed."""
+        # Whoever waits is served first, but a display that is slow to obey must not hog the line.
+        priority = Priority.POWER if goal.tries and goal.row is c.POWER else Priority.COMMAND
+        if action is Action.WRITE:
+            return await self._write(goal, on_ack)
+        if action is Action.SWITCH:
+            await self._switch(goal, priority)
+        elif action is Action.PROBE:
+            await self._probe()
+        else:
+            await self._reader.glance(priority)
+        return []
+
+    def switched(self, goal: Goal) -> None:
+        """Learn from a power change that has succeeded."""
+        m, slept_until, self._slept_until = self.member, self._slept_until, None
+        if goal.unanswered and goal.error and m.power.assumed:
+            self._writer.take_as_switched(goal.value)
+        if self._ignored is goal and goal.error:
+            m.habits.observe("acknowledges_power", False)
+        # It was woken out of silence, and no blocker opened the way meanwhile.
+        if slept_until and goal.value == c.ON and not m.power.assumed:
+            blockers = [n for n in self._cabling.nearer(m) if n.may_block]
+            steady = (Phase.ON, Phase.STANDBY)
+            if not any(
+                n.goals.switching or n.power.since > slept_until or n.power.phase not in steady
+                for n in blockers
+            ):
+                m.habits.observe("silent_in_standby", True)
+
+    async def _probe(self) -> None:
+        m = self.member
+        priority = Priority.COMMAND if m.power.phase is Phase.FOUND else Priority.POWER
+        if m.power.phase is not Phase.FOUND:
+            await self._reader.glance(priority, tries=1)
+        if m.power.phase in (Phase.FOUND, Phase.WAKING):
+            await self._reader.probe(m.channel.briefly(priority, 2))
+        m.goals.probed_at = loop_time()
+
+    async def _switch(self, goal: Goal, priority: Priority) -> None:
+        m, power, off, began = self.member, self.member.power, goal.value == c.OFF, loop_time()
+        in_reach = not power.silences and m.channel.line.traffic.heard_at >= goal.asked_at
+        slept = power.long_silent and power.silent_since < goal.asked_at
+        if slept and not power.heard_in_standby and power.phase is not Phase.HIDDEN:
+            self._slept_until = power.asked_at
+        elif not goal.tries:
+            self._slept_until = None
+        options = RequestOptions(priority, 1, answer_due=not (off and power.state == c.OFF))
+        just_gone = power.silent_since >= goal.asked_at and not power.silence_is_normal
+        if power.silences and (just_gone or (off and power.long_silent and not power.assumed)):
+            options = m.channel.briefly(priority)
+        elif c.POWER.write in m.channel.record.slow_acks or (
+            m.habits.acknowledges_power is None and not goal.unanswered
+        ):
+            options = replace(options, linger=SLOW_ACK_SECONDS)
+        try:
+            await self._writer.switch(goal.value, options, partial(self._require, [goal]))
+        except NOT_READY as error:
+            goal.tried(error, began, loop_time())
+            if isinstance(error, NoAnswerError):
+                self._unacknowledged(goal, in_reach)
+        else:
+            goal.tried(None, began, loop_time())
+            self._slept_until = self._slept_until if slept else None
+
+    def _unacknowledged(self, goal: Goal, in_reach: bool) -> None:
+        power, off = self.member.power, goal.value == c.OFF
+        goal.unanswered += 1
+        if in_reach and power.shown != goal.value:
+            self._ignored = goal
+        if not power.assumed:
+            if in_reach or not off:
+                power.take(Event.NO_ACK_OFF if off else Event.NO_ACK_ON, loop_time())
+        elif in_reach and self.member.habits.acknowledges_power is False:
+            self._writer.take_as_switched(goal.value)
+        else:
+            power.doubt(goal.value, loop_time())
+        self.publish()
+
+    async def _write(self, goal: Goal, on_ack: Callable[[], None]) -> list[Goal]:
+        m, began = self.member, loop_time()
+        goals = [
+            other
+            for other in m.goals.others
+            if other is goal
+            or (goal.is_write and other.is_write and other.row.slot == goal.row.slot)
+        ]
+        error: SicpError | None = None
+        try:
+            if goal.value is READ:
+                goal.row.decode(await self._reader.read(goal.row))
+            else:
+                changes = {other.row: other.value for other in goals}
+                await self._writer.write(changes, partial(self._require, goals), on_ack)
+        except NOT_READY as failure:
+            error = failure
+        for other in goals:
+            other.tried(error, began, loop_time())
+        blind = not m.tells_readiness and began < m.power.warm_until and goal.is_write
+        return [] if error or blind else goals
+
+    def _require(self, goals: list[Goal]) -> None:
+        """Keep a queued frame off the wire if its goal was replaced or cancelled meanwhile."""
+        if not all(goal in self.member.goals for goal in goals):
+            raise SicpError("withdrawn")

@@ -1,0 +1,57 @@
+"""Values that were set in standby, and wait for the display to come on. No I/O."""
+
+from collections.abc import Callable
+
+from ..protocol import NotConnectedError, SicpError
+from ..protocol import commands as c
+from ._cabling import Member
+from ._goals import Goal
+from ._steps import Action, Step
+from .readings import Readings
+
+
+class Pending:
+    """Keeps each value in `Readings.postponed` until the display takes it, or refuses it."""
+
+    def __init__(self, member: Member, readings: Readings) -> None:
+        self.report: Callable[[SicpError], None] = lambda _: None
+        self._member = member
+        self._readings = readings
+        self._refused_while_saving = False
+
+    def due(self, now: float) -> list[Goal]:
+        """Return a goal for each pending value that can be written now."""
+        m, pending = self._member, self._readings.postponed
+        self._refused_while_saving &= m.power.state == c.POWER_SAVING
+        silent = m.power.silences and not m.power.assumed
+        if (
+            m.power.shown in (None, c.OFF)
+            or m.power.missing
+            or silent
+            or self._refused_while_saving
+        ):
+            return []
+        return [
+            Goal(row, pending[key], now, unattended=True)
+            for key, row in m.abilities.family.commands.items()
+            if key in pending and not m.goals.writing(key)
+        ]
+
+    def note_end(self, goal: Goal, step: Step) -> None:
+        """Keep or drop the pending value of a setting whose goal has ended."""
+        power = self._member.power
+        if step.action is Action.DONE:
+            self._readings.postpone(goal.row, None)
+        elif step.action is Action.IN_STANDBY:
+            if goal.unattended or any(goal.callers.values()):
+                self._readings.postpone(goal.row, goal.value)
+        elif goal.unattended:
+            unreached = isinstance(step.error, NotConnectedError) or (
+                power.silences and not power.assumed
+            )
+            # A display that naps takes it later, when it has a signal.
+            self._refused_while_saving = power.state == c.POWER_SAVING and not unreached
+            keep = unreached or self._refused_while_saving
+            self._readings.postpone(goal.row, goal.value if keep else None)
+            if step.error and not keep:
+                self.report(step.error)

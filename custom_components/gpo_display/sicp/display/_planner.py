@@ -1,0 +1,220 @@
+"""Holds the goals of a line, and runs the steps that `next_steps` gives for them."""
+
+import asyncio
+from collections.abc import Callable
+from functools import partial
+from typing import Final, NamedTuple
+
+from ..line import Line, loop_time
+from ..protocol import NoAnswerError, NotConnectedError, RefusedError, SicpError
+from ..protocol import commands as c
+from ._cabling import Cabling, Member
+from ._channel import SLOW_ACK_SECONDS
+from ._driver import Driver
+from ._goals import TOGETHER_SECONDS, Goal
+from ._steps import RETRY_SECONDS, Action, Step, next_steps
+from .phases import Phase
+from .readings import Values
+
+# The most that a frame is expected to wait for one of each other display.
+_TURN_SECONDS: Final = 0.3
+
+
+class Client(NamedTuple):
+    """A display's side of the planner."""
+
+    driver: Driver
+    on_end: Callable[[Goal, Step], None]
+    """Told how each value ended, so that it can keep or drop the pending one."""
+
+
+class Planner:
+    """One for each line."""
+
+    def __init__(self, line: Line) -> None:
+        self.cabling = Cabling(line.traffic)
+        self._line = line
+        self._clients: dict[Member, Client] = {}
+        self._tasks: dict[Member, asyncio.Task[None]] = {}
+        self._next_plan: asyncio.Handle | None = None
+        line.on_close.add(self._on_close)
+
+    def deadline(self, member: Member, values: Values) -> float:
+        """Return when a call made now must be over. Most failures are known long before."""
+        order, timing = self.cabling.order(), self._line.timing
+        place = order.index(member) if member in order else 0
+        # Displays that may be blockers change one after the other.
+        if values.get(c.POWER) == c.OFF:
+            before = [n for n in order[place + 1 :] if n.power.shown != c.OFF or n.goals]
+        else:
+            before = [n for n in order[:place] if n.power.phase is not Phase.ON]
+        changes = [member, member, *(n for n in before if n.may_block)]
+        frames = len(values) + len(member.goals.others)
+        turn = timing.power_on_stagger + frames * (_TURN_SECONDS + timing.command_gap)
+        return (
+            loop_time()
+            + len(order) * turn
+            + sum(
+                n.power.allowance(c.ON) + n.power.allowance(c.OFF) + 2 * SLOW_ACK_SECONDS
+                for n in changes
+            )
+        )
+
+    async def want(
+        self, client: Client, values: Values, *, keep: bool, as_group: bool = False
+    ) -> list[str]:
+        """Record goals and wait for them. Return the keys of those that became pending."""
+        member, now = client.driver.member, loop_time()
+        if self._line.is_closed or member not in self.cabling.members:
+            raise NotConnectedError("line_closed")
+        deadline = self.deadline(member, values)
+        outcomes = {row: asyncio.get_running_loop().create_future() for row in values}
+        for row, outcome in outcomes.items():
+            self.add(client, Goal(row, values[row], now, deadline, as_group, {outcome: keep}))
+        try:
+            if outcomes:
+                await asyncio.wait(outcomes.values(), timeout=deadline - now)
+        finally:
+            for goal in member.goals:
+                for outcome in goal.callers.keys() & outcomes.values():
+                    del goal.callers[outcome]
+                    if not goal.callers and not goal.unattended:
+                        self._remove(member, goal)
+            errors = [
+                o.exception() if o.done() else NoAnswerError("timed_out") for o in outcomes.values()
+            ]
+        if error := next(filter(None, errors), None):
+            raise error
+        return [row.key for row, outcome in outcomes.items() if outcome.result()]
+
+    def add(self, client: Client, goal: Goal) -> None:
+        """Record a goal. It replaces an older one for the same setting, whose callers return."""
+        member = client.driver.member
+        if old := goal.is_write and member.goals.writing(goal.row.key):
+            together = goal.asked_at - old.asked_at < TOGETHER_SECONDS
+            if old.value == goal.value and not old.tries:
+                old.callers |= goal.callers
+                old.as_group &= goal.as_group
+                return
+            if old.value == goal.value:
+                goal.callers, old.callers = old.callers | goal.callers, {}
+            elif goal.as_group and together and not (old.as_group or old.unattended):
+                _answer(goal, Step(Action.DONE))  # What names one display outranks a group.
+                return
+            _answer(old, Step(Action.DONE))
+            self._remove(member, old)
+        member.goals.add(goal)
+        self._clients[member] = client
+        self.review()
+
+    def leave(self, member: Member) -> None:
+        """Stop working on a display."""
+        self.cabling.members.discard(member)
+        if task := self._tasks.get(member):
+            task.cancel()
+        if member in self._clients:
+            self._fail_all(member, NotConnectedError("line_closed"))
+
+    def review(self) -> None:
+        """Plan again soon, after any other calls that arrive with this one."""
+        if self._next_plan:
+            if not isinstance(self._next_plan, asyncio.TimerHandle):
+                return
+            self._next_plan.cancel()
+        self._next_plan = asyncio.get_running_loop().call_soon(self._plan)
+
+    def _plan(self) -> None:
+        self._next_plan, now = None, loop_time()
+        self._clients = {member: client for member, client in self._clients.items() if member.goals}
+        if not self._clients or self._line.is_closed:
+            return
+        for member, client in self._clients.items():
+            if member.power.phase is not member.power.phase_at(now):
+                client.driver.publish()
+        wake_at = now + RETRY_SECONDS / 4
+        for member, goal, step in next_steps(
+            self.cabling.order(), self._line.traffic.heard_at, now
+        ):
+            if step.at > now:
+                wake_at = min(wake_at, step.at)
+            elif goal not in member.goals or step.action is Action.WAIT:
+                continue
+            elif step.action in (Action.DONE, Action.IN_STANDBY, Action.FAIL):
+                self._end(member, goal, step)
+            elif not member.goals.busy:
+                member.goals.busy, member.goals.switching = goal, step.action is Action.SWITCH
+                self._tasks[member] = asyncio.create_task(
+                    self._take(member, goal, step.action), name="SICP step"
+                )
+        # A timer may fire a hair early.
+        self._next_plan = self._next_plan or asyncio.get_running_loop().call_at(
+            wake_at + 0.001, self._plan
+        )
+
+    async def _take(self, member: Member, goal: Goal, action: Action) -> None:
+        driver = self._clients[member].driver
+        try:
+            for done in await driver.take(action, goal, partial(self._answer_early, member, goal)):
+                self._end(member, done, Step(Action.DONE))
+        except NotConnectedError as error:
+            self._fail_all(member, error)
+        except SicpError as error:
+            if error.reason != "withdrawn":
+                self._end(member, goal, Step(Action.FAIL, error=error))
+        except Exception as error:  # A caller's own function must not leave it waiting.
+            for outcome in goal.callers:
+                outcome.set_exception(error)
+            goal.callers.clear()
+            self._end(member, goal, Step(Action.FAIL))
+        finally:
+            member.goals.busy, member.goals.switching = None, False
+            del self._tasks[member]
+            self.review()
+
+    def _answer_early(self, member: Member, goal: Goal) -> None:
+        """Let callers go on while a write is checked. If it was ignored, it becomes pending."""
+        if goal in member.goals and all(goal.callers.values()):
+            _answer(goal, Step(Action.DONE))
+            goal.unattended = True
+
+    def _end(self, member: Member, goal: Goal, step: Step) -> None:
+        if goal not in member.goals:
+            return
+        client, is_power = self._clients[member], goal is member.goals.power
+        self._remove(member, goal)
+        if is_power and step.action is Action.DONE:
+            client.driver.switched(goal)
+        elif goal.is_write and not is_power:
+            client.on_end(goal, step)
+        if step.action is Action.IN_STANDBY:
+            kind = NoAnswerError if member.power.silences else RefusedError
+            step = step._replace(error=kind("in_standby"))
+        _answer(goal, step)
+        gone = isinstance(step.error, NoAnswerError) and member.power.silences
+        if step.action is Action.FAIL and gone and not (is_power or member.power.assumed):
+            for other in list(member.goals.others):  # Each would only wait for the same silence.
+                self._end(member, other, step)
+
+    def _remove(self, member: Member, goal: Goal) -> None:
+        if goal is member.goals.power and member.goals.switching:
+            self._line.withdraw_power_on(member.channel.address)
+        member.goals.remove(goal, loop_time())
+        self.review()
+
+    def _fail_all(self, member: Member, error: SicpError) -> None:
+        for goal in member.goals:
+            self._end(member, goal, Step(Action.FAIL, error=error))
+
+    def _on_close(self) -> None:
+        for member in list(self._clients):
+            self._fail_all(member, NotConnectedError("line_closed"))
+
+
+def _answer(goal: Goal, step: Step) -> None:
+    """Tell those who wait for a goal how it ended."""
+    for outcome, keeps in goal.callers.items():
+        if step.error and not (keeps and step.action is Action.IN_STANDBY and goal.is_write):
+            outcome.set_exception(step.error.copy())
+        else:
+            outcome.set_result(step.action is Action.IN_STANDBY)
+    goal.callers.clear()

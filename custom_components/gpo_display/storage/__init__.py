@@ -1,0 +1,1 @@
+"""Every file that the integration keeps in .storage, with its version."""

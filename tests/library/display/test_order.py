@@ -1,0 +1,142 @@
+"""Calls that meet are carried out in an order that works, however they arrive."""
+
+import asyncio
+
+import pytest
+
+from custom_components.gpo_display.sicp import FAMILIES, Display, NoAnswerError, RefusedError
+from custom_components.gpo_display.sicp.emulator import Fault, Manner
+from custom_components.gpo_display.sicp.protocol import commands as c
+from custom_components.gpo_display.sicp.tasks import arrive, catch_up, power_all
+from custom_components.gpo_display.sicp.tasks.scene import only_changes
+from tests.virtual_time import now
+from tests.wires import make_chain, writes
+
+
+@pytest.fixture
+def line_of(connect):
+    async def line_of(count, on=True, **behaviour):
+        chain = make_chain(*["dk"] * count, **behaviour)
+        line = await connect(chain)
+        displays = [Display(line, n, FAMILIES["dk"]) for n in range(1, count + 1)]
+        for display, emulated in zip(displays, chain.displays, strict=True):
+            emulated.registers["PWR"] = emulated.registers["PWR"] if on else b"OFF"
+            await display.read_power()
+        await asyncio.sleep(60)
+        return chain, *displays
+
+    return line_of
+
+
+async def test_a_blocker_goes_off_after_the_display_behind_it_has_its_source(line_of):
+    chain, first, second = await line_of(2, warm_up=10)
+    chain[1].behaviour.blocks_in_standby = True
+    await second.set(c.POWER, "off")
+
+    async def as_a_scene_does():
+        await second.want({c.POWER: "on"})
+        await second.want({c.SOURCE: "hdmi2"})
+
+    await asyncio.gather(first.want({c.POWER: "off"}), as_a_scene_does())
+    assert writes(chain)[1:] == [b"002PWRW-ON0", b"002MINWHD20", b"001PWRWOFF0"]
+
+
+@pytest.mark.parametrize("count", [2, 30])
+async def test_all_off_waits_for_a_late_acknowledgement_behind_a_blocker(line_of, count):
+    chain, *displays = await line_of(count)
+    chain[1].behaviour.blocks_in_standby = True
+    await displays[1].set(c.POWER, "off")
+    await asyncio.sleep(20)
+    chain[2].behaviour.power_ack_delay = 2.5
+    turning_on = asyncio.create_task(displays[1].set(c.POWER, "on"))
+    await asyncio.sleep(1)
+    await power_all(displays[0].line, displays, on=False)
+    await turning_on
+    assert not any(display.on for display in chain.displays)
+
+
+async def test_a_source_asked_for_just_before_power_on(line_of):
+    chain, display = await line_of(1, on=False, warm_up=10)
+    await asyncio.gather(display.set(c.SOURCE, "hdmi2"), display.set(c.POWER, "on"))
+    assert writes(chain) == [b"001PWRW-ON0", b"001MINWHD20"]
+
+
+async def test_turning_off_a_display_that_says_off_while_it_starts(line_of):
+    chain, display = await line_of(1, on=False, warm_up=12)
+    chain[1].switch(True, now())
+    await display.set(c.POWER, "off")
+    assert not chain[1].on
+
+
+async def test_turning_off_a_display_that_refuses_that_in_standby(line_of):
+    _, display = await line_of(1, on=False, refuses={"PWRWOFF"})
+    await display.set(c.POWER, "off")
+    assert display.value(c.POWER) == "off"
+
+
+async def test_power_saving_is_not_taken_for_ready(line_of):
+    chain, display = await line_of(
+        1, on=False, saving_power=True, changing=Manner.ZEROS, warm_up=12
+    )
+    await display.set_many({c.POWER: "on", c.BRIGHTNESS: 25})
+    assert chain[1].registers["DIM"] == b"025"
+
+
+async def test_a_number_that_noise_changed_is_sent_again(line_of):
+    chain, display = await line_of(1)
+    chain.inject(Fault.CHANGED_DIGIT, b"VOLW")
+    await display.set(c.VOLUME, 30)
+    assert (writes(chain), chain[1].registers["VOL"]) == ([b"001VOLW0300"] * 2, b"030")
+
+
+async def test_set_raises_in_standby_and_want_keeps(line_of):
+    chain, display = await line_of(1, on=False)
+    with pytest.raises(RefusedError, match="in standby"):
+        await display.set(c.VOLUME, 1)
+    assert not display.is_pending(c.VOLUME)
+    assert (await arrive({display: {c.VOLUME: 2}})).failures == {}
+    await display.send_power("on")
+    await display.await_power()
+    await catch_up(display)
+    assert writes(chain) == [b"001PWRW-ON0", b"001VOLW0020"]
+    assert await only_changes(display, {c.VOLUME: 2, c.BRIGHTNESS: 2}) == {c.BRIGHTNESS: 2}
+
+
+async def test_nothing_extends_the_deadline_of_a_call(line_of):
+    chain, display = await line_of(1, refuses={"PWRW"})
+    began, first = now(), asyncio.create_task(display.set(c.POWER, "off"))
+    others = []
+    while not first.done():
+        await asyncio.sleep(10)
+        others.append(asyncio.create_task(display.set(c.POWER, "off")))
+    # Twice the time to start, stop and acknowledge, and the next look.
+    assert now() - began < 2 * 47 + 11
+    assert (type(first.exception()), first.exception().reason) == (NoAnswerError, "timed_out")
+    await asyncio.gather(*others, return_exceptions=True)
+    assert chain[1].on
+
+
+async def test_a_function_that_fails_fails_its_caller_only(line_of):
+    chain, display = await line_of(1)
+    with pytest.raises(ZeroDivisionError):
+        await display.set_when_sent(c.VOLUME, lambda: 1 // 0)
+    await display.set_when_sent(c.VOLUME, lambda: 7)
+    assert writes(chain) == [b"001VOLW0070"]
+
+
+@pytest.mark.parametrize("late_by", [0.465, 0.47, 0.48])
+async def test_no_request_is_sent_while_a_reply_is_due(line_of, late_by):
+    chain, first, second = await line_of(2)
+    chain.late_by = late_by + 0.01  # It lands just after the second try has gone out.
+    chain.inject(Fault.LATE_REPLY, b"VOSR")
+    await first.read(c.VOLUME)
+    await second.read(c.VOLUME)
+    assert chain.overlaps == 0
+
+
+async def test_no_request_is_sent_while_a_reply_trickles_in(line_of):
+    chain, first, second = await line_of(2)
+    chain[1].behaviour.reply_delay = 0.018  # It has half arrived when the wire would be free.
+    chain.inject(Fault.TRICKLE, b"001")
+    await asyncio.gather(first.read(c.VOLUME), second.read(c.VOLUME))
+    assert chain.overlaps == 0
