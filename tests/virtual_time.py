@@ -23,6 +23,10 @@ class VirtualTime:
         loop.run_in_executor = self._run_in_executor
         loop.set_debug(False)
 
+    def start_at_a_fixed_time(self):
+        """Round every sum of seconds alike, so that a run repeats exactly."""
+        self._now = float(2**22)
+
     def move_wall_clock_too(self, freezer):
         self._freezer = freezer
 
