@@ -82,6 +82,9 @@ class _Lines:
         """Return the times between answered reads of the same value, and start anew."""
         return dict(self._gaps.pop(url, {}))
 
+    async def overlaps(self, url: str) -> int:
+        return self._bridges[url].chain.overlaps
+
     async def switch_on(self, url: str) -> None:
         for display in self._bridges[url].chain.displays:
             display.switch(True, asyncio.get_running_loop().time())

@@ -162,6 +162,21 @@ class Bench:
         assert writes[-1] == b"001VOLW0600", "the last must win"
         self.report("50 simultaneous volume changes", len(writes), "writes", 6)
 
+    async def overlaps(self, site: Site) -> None:
+        """Count the requests so far that were sent while a reply was due."""
+        count = await self._emulators.call("overlaps", site.url)
+        self.report("Requests sent while a reply was due", count, "", 0)
+
+    async def just_set_up(self) -> None:
+        """Measure commands on lines that have only just been added."""
+        latencies = []
+        for _ in range(3):
+            site = await self._site()
+            await site.set_up()
+            latencies += await site.volume_latencies(15)
+            await self._hass.config_entries.async_remove(site.entry.entry_id)
+        self._report_p95("Volume command in the first 15 s after set-up", latencies, 2.2)
+
     async def dead_displays(self, site: Site) -> None:
         """Measure commands from the moment that ten displays die."""
         await self._emulators.call("kill", site.url, _DEAD)
@@ -186,7 +201,7 @@ class Bench:
         self._report_p95("Ten lines: volume command", [s for run in runs for s in run], 2.5)
 
     async def long_run(self, minutes: float) -> None:
-        """Add a line of each kind beside the ten, and see how fresh its values are."""
+        """Add a line of each kind, and see how fresh its values are."""
         sites, filling = [], []
         for kind in _WATCHED:
             sites.append(site := await self._site(kind))

@@ -193,7 +193,7 @@ async def test_apply_carries_on_past_refusals_and_standby(rig):
     chain = await rig.start("dk", "dk", "dk")
     chain[1].behaviour.refuses = {"VOLW"}
     chain[2].switch(False, now())
-    with pytest.raises(HomeAssistantError, match="^Display 1: the display refused Volume"):
+    with pytest.raises(HomeAssistantError, match=r"^Display 1: the display refused Volume"):
         await rig.act("apply_settings", 1, 2, 3, settings={"volume": 1, "brightness": 2})
     assert [display.registers["DIM"] for display in chain.displays] == [b"002", b"080", b"002"]
     assert rig.state("number.display_2_brightness") == "2"

@@ -59,6 +59,11 @@ class Member:
         """Whether reads can show that it has started."""
         return not self.power.assumed and bool(self.abilities.witnesses)
 
+    @property
+    def blind_until(self) -> float:
+        """Until when it may still be starting, if reads cannot show that it has started."""
+        return 0.0 if self.tells_readiness else self.power.warm_until
+
 
 class Cabling:
     """Takes set ID order as the order of the cables, until a blocker shows otherwise."""
@@ -188,7 +193,7 @@ class Cabling:
             n
             for n in in_front
             if n.is_dark
-            and (n.heard_at > since or n.power.shown == c.OFF and not n.power.answers_in_standby)
+            and (n.heard_at > since or (n.power.shown == c.OFF and not n.power.answers_in_standby))
         ]
         # Otherwise the cables may not be in set ID order.
         suspects = suspects or [

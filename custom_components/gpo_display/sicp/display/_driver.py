@@ -134,7 +134,7 @@ class Driver:
             error = failure
         for other in goals:
             other.tried(error, began, loop_time())
-        blind = not m.tells_readiness and began < m.power.warm_until and goal.is_write
+        blind = began < m.blind_until and goal.is_write
         return [] if error or blind else goals
 
     def _require(self, goals: list[Goal]) -> None:

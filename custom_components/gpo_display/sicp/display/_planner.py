@@ -1,4 +1,4 @@
-"""Holds the goals of a line, and runs the steps that `next_steps` gives for them."""
+"""Holds the goals of a line, and runs their steps."""
 
 import asyncio
 from collections.abc import Callable
@@ -12,12 +12,26 @@ from ._cabling import Cabling, Member
 from ._channel import SLOW_ACK_SECONDS
 from ._driver import Driver
 from ._goals import TOGETHER_SECONDS, Goal
-from ._steps import RETRY_SECONDS, Action, Step, next_steps
+from ._power_rules import PowerRules
+from ._steps import RETRY_SECONDS, Action, LineView, Step
+from ._value_rules import ValueRules
 from .phases import Phase
 from .readings import Values
 
 # The most that a frame is expected to wait for one of each other display.
 _TURN_SECONDS: Final = 0.3
+
+
+def next_steps(line: LineView) -> list[tuple[Member, Goal, Step]]:
+    """Return a step for each goal: on from near to far, then values, then off from far to near."""
+    for_power, for_value = PowerRules(line).step_for, ValueRules(line).step_for
+    power = [(m, m.goals.power) for m in line.order if m.goals.power]
+    values = [(m, goal) for m in line.order if m.goals.others for goal in m.goals.in_order()]
+    return [
+        *((m, goal, for_power(m, goal)) for m, goal in power if goal.value == c.ON),
+        *((m, goal, for_value(m, goal)) for m, goal in values),
+        *((m, goal, for_power(m, goal)) for m, goal in power[::-1] if goal.value == c.OFF),
+    ]
 
 
 class Client(NamedTuple):
@@ -132,9 +146,8 @@ class Planner:
             if member.power.phase is not member.power.phase_at(now):
                 client.driver.publish()
         wake_at = now + RETRY_SECONDS / 4
-        for member, goal, step in next_steps(
-            self.cabling.order(), self._line.traffic.heard_at, now
-        ):
+        view = LineView(self.cabling.order(), self._line.traffic.heard_at, now)
+        for member, goal, step in next_steps(view):
             if step.at > now:
                 wake_at = min(wake_at, step.at)
             elif goal not in member.goals or step.action is Action.WAIT:
@@ -174,6 +187,7 @@ class Planner:
     def _answer_early(self, member: Member, goal: Goal) -> None:
         """Let callers go on while a write is checked. If it was ignored, it becomes pending."""
         if goal in member.goals and all(goal.callers.values()):
+            self._clients[member].on_end(goal, Step(Action.DONE))
             _answer(goal, Step(Action.DONE))
             goal.unattended = True
 

@@ -113,16 +113,21 @@ class Writer:
             raise
         payload = sent[-1].frame.payload
         if not sent[-1].accepts(reply):
-            if not row.repeatable:
-                raise RefusedError("refused", code=reply.code)
-            found = reply.payload
-            if row.reads and not is_blank(found):
-                found = await self._reader.ask(row)
-            if is_blank(found) or not self._same(row, found, payload):
-                return found
-            self._keep(row, payload)
-        elif row.repeatable and not self._trusts(payload):
+            return await self._other_value(row, reply, payload)
+        if row.repeatable and not self._trusts(payload):
             await self._confirm(row, payload)
+        return None
+
+    async def _other_value(self, row: Command[Any], reply: Frame, payload: bytes) -> bytes | None:
+        """After an acknowledgement of another value, return what the display has, if it differs."""
+        if not row.repeatable:
+            raise RefusedError("refused", code=reply.code)
+        found = reply.payload
+        if row.reads and not is_blank(found):
+            found = await self._reader.ask(row)
+        if is_blank(found) or not self._same(row, found, payload):
+            return found
+        self._keep(row, payload)
         return None
 
     def _trusts(self, payload: bytes) -> bool:

@@ -1,7 +1,6 @@
 """One display as callers see it."""
 
 import asyncio
-import builtins
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
@@ -18,7 +17,6 @@ from ..protocol import (
     Family,
     NoAnswerError,
     Priority,
-    Read,
     SicpError,
     SourceCode,
     T,
@@ -31,6 +29,7 @@ from ._driver import Driver
 from ._goals import READ, READY, clock_values
 from ._pending import Pending
 from ._planner import Client, Planner
+from ._shorthands import Shorthands
 from ._steps import RETRY_SECONDS
 from ._writer import Writer
 from .abilities import Abilities
@@ -46,7 +45,7 @@ _KEPT: Final = frozenset(
 _WHEN_SENT: Final = "now"
 
 
-class Display:
+class Display(Shorthands):
     """One set ID on a line. Read it with `get` or `value`, and change it with `set` or `want`."""
 
     def __init__(self, line: Line, set_id: int, family: Family = AUTO) -> None:
@@ -102,22 +101,6 @@ class Display:
         self.power.must_report = family.reports_power
         self.abilities.rested.clear()
         self.publish_status()
-
-    def has(self, command: Command[Any]) -> bool:
-        """Whether this display is known to have the setting."""
-        return self.abilities.has(command)
-
-    def can_read(self, command: Command[Any]) -> bool:
-        """Whether it has the setting and reports it."""
-        return self.abilities.can_read(command)
-
-    def can_write(self, command: Command[Any]) -> bool:
-        """Whether it has the setting and lets it be changed."""
-        return self.abilities.can_write(command)
-
-    def row(self, command: Command[T]) -> Command[T]:
-        """Return this family's form of a row, or raise BadValueError."""
-        return self.abilities.row(command)
 
     # What is known of it
 
@@ -326,81 +309,7 @@ class Display:
             checked[row] = given if callable(given) else row.parse_for_writing(given)
         return checked
 
-    # Shorthands for what its parts hold. Scripts depend on these names.
-
-    @property
-    def sources(self) -> tuple[str, ...]:
-        """The family's sources and those that the user added."""
-        return self.abilities.sources
-
-    @property
-    def added_sources(self) -> tuple[str, ...]:
-        """The codes of the sources that the user added."""
-        return self.abilities.added_sources
-
-    @added_sources.setter
-    def added_sources(self, sources: tuple[str, ...]) -> None:
-        self.abilities.added_sources = sources
-
-    @property
-    def answered(self) -> builtins.set[str]:
-        """The tentative settings that it has turned out to have."""
-        return self.abilities.answered
-
-    @property
-    def rested(self) -> builtins.set[str]:
-        """Settings whose read keeps failing."""
-        return self.abilities.rested
-
-    @property
-    def working_reads(self) -> dict[tuple[str, int], Read]:
-        """The read form that last worked, where a frame has several."""
-        return self.abilities.working_reads
-
-    @property
-    def audible_volume(self) -> int:
-        """The last volume above 0."""
-        return self.readings.audible_volume
-
-    @audible_volume.setter
-    def audible_volume(self, volume: int) -> None:
-        self.readings.audible_volume = volume
-
-    @property
-    def overheating(self) -> bool | None:
-        """Whether it is close to shutting itself down."""
-        return self.readings.overheating
-
-    @property
-    def seen_at(self) -> dict[str, float]:
-        """When each value was last read or written."""
-        return self.readings.seen_at
-
-    @property
-    def stale(self) -> builtins.set[str]:
-        """Settings to read at the next poll."""
-        return self.readings.stale
-
-    @property
-    def on_memory(self) -> Listeners:
-        """Called when `memory` may have changed."""
-        return self.readings.on_memory
-
-    def lacks(self, reason: str, command: Command[Any]) -> BadValueError:
-        """Build the error for something that this family cannot do."""
-        return self.abilities.lacks(reason, command)
-
-    def is_watched(self, command: Command[Any]) -> bool:
-        """Whether anyone wants this setting polled."""
-        return self.readings.is_watched(command)
-
-    def may_have_changed(self, commands: Iterable[Command[Any]]) -> None:
-        """Have these settings read at the next poll."""
-        self.readings.may_have_changed(commands)
-
-    def store(self, row: Command[T], value: T | None) -> None:
-        """Take a value as read."""
-        self.readings.store(row, value)
+    # Single exchanges and waits, for scripts
 
     async def set_when_sent(self, command: Command[T], produce: Callable[[], T]) -> None:
         """Write a value that is worked out as its frame goes onto the wire."""

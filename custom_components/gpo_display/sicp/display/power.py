@@ -28,8 +28,11 @@ class PowerTracker:
         """The last state known, which may be from before a restart."""
         self.must_report = True
         """False for a family whose manual has no power query."""
-        self.asked_at = self.seen_on_at = self.warm_until = -math.inf
-        """When a power query last ended, when it was last seen on, and when the last start must be over."""
+        self.asked_at = -math.inf
+        """When a power query last ended."""
+        self.seen_on_at = -math.inf
+        self.warm_until = -math.inf
+        """When the last start must be over."""
         self.silences = self.refusals = 0
         """Power queries in a row that got no answer, or a refusal."""
         self.silent_since = self._refusing_since = math.inf
