@@ -1,5 +1,9 @@
-"""GPO Display signage screens and kiosks, over RS-232 or TCP."""
+"""GPO Display signage screens and kiosks, over RS-232 or TCP.
 
+A config entry is either a line of displays or a set of opening hours.
+"""
+
+from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
 from homeassistant.core import Event, HomeAssistant
 from homeassistant.helpers import config_validation as cv
@@ -10,8 +14,18 @@ from .const import DOMAIN
 from .coordinator import GpoConfigEntry, LineCoordinator
 from .devices.wall import async_rehome_walls
 from .entities.switch_calls import SwitchCalls
+from .keepers.hours import (
+    Coverage,
+    HoursEntry,
+    OpeningHours,
+    async_report_issues,
+    is_hours,
+    line_entries,
+)
 from .site_features import async_offer_site_features, async_withdraw_site_features
+from .storage.hours import HoursStore
 from .storage.memory import Memory
+from .storage.record import Record
 from .storage.saved import SavedSettings
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
@@ -26,6 +40,7 @@ PLATFORMS = (
     Platform.SWITCH,
     Platform.TIME,
 )
+HOURS_PLATFORMS = (Platform.BINARY_SENSOR, Platform.SWITCH)
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
@@ -35,9 +50,14 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     return True
 
 
-async def async_setup_entry(hass: HomeAssistant, entry: GpoConfigEntry) -> bool:
-    """Set up a line, whether or not it can be reached."""
-    # Not ConfigEntryNotReady: its back-off grows to minutes, and the line's own does not.
+async def async_setup_entry(hass: HomeAssistant, entry: ConfigEntry) -> bool:
+    """Set up a line, or opening hours."""
+    await (_async_setup_hours if is_hours(entry) else _async_setup_line)(hass, entry)
+    return True
+
+
+async def _async_setup_line(hass: HomeAssistant, entry: GpoConfigEntry) -> None:
+    # Not ConfigEntryNotReady if it cannot be reached: that back-off grows to minutes.
     entry.runtime_data = coordinator = LineCoordinator(hass, entry)
     await coordinator.async_start()
 
@@ -45,15 +65,14 @@ async def async_setup_entry(hass: HomeAssistant, entry: GpoConfigEntry) -> bool:
         await coordinator.async_shutdown()
 
     entry.async_on_unload(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, close))
-    entry.async_on_unload(entry.add_update_listener(_async_entry_updated))
+    entry.async_on_unload(entry.add_update_listener(_async_line_updated))
     # All at once, they would leave the line too few turns of the event loop.
     for platform in PLATFORMS:
         await hass.config_entries.async_forward_entry_setups(entry, [platform])
     async_offer_site_features(hass)
-    return True
 
 
-async def _async_entry_updated(hass: HomeAssistant, entry: GpoConfigEntry) -> None:
+async def _async_line_updated(hass: HomeAssistant, entry: GpoConfigEntry) -> None:
     """Reload for a change to the line. Displays change while the line keeps working."""
     if entry.runtime_data.is_outdated:
         hass.config_entries.async_schedule_reload(entry.entry_id)
@@ -61,17 +80,31 @@ async def _async_entry_updated(hass: HomeAssistant, entry: GpoConfigEntry) -> No
         await entry.runtime_data.async_follow_subentries()
 
 
-async def async_unload_entry(hass: HomeAssistant, entry: GpoConfigEntry) -> bool:
-    """Unload a line. The coordinator's shutdown closes it."""
-    return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
+async def _async_setup_hours(hass: HomeAssistant, entry: HoursEntry) -> None:
+    entry.runtime_data = hours = OpeningHours(hass, entry)
+    await hours.async_start()
+    entry.async_on_unload(Coverage.of(hass).add(hours))
+    entry.async_on_unload(async_report_issues(hass, hours))
+    entry.async_on_unload(entry.add_update_listener(_async_hours_updated))
+    await hass.config_entries.async_forward_entry_setups(entry, HOURS_PLATFORMS)
 
 
-async def async_remove_entry(hass: HomeAssistant, entry: GpoConfigEntry) -> None:
-    """Forget what was remembered about a line's displays."""
-    await Memory(hass, entry.entry_id).async_remove()
-    await SavedSettings(hass, entry.entry_id).async_remove()
+async def _async_hours_updated(hass: HomeAssistant, entry: HoursEntry) -> None:
+    """Change without a reload, during which other opening hours would take their displays."""
+    entry.runtime_data.follow_entry()
+    Coverage.of(hass).refresh()
+
+
+async def async_unload_entry(hass: HomeAssistant, entry: ConfigEntry) -> bool:
+    """Unload an entry. A line is closed by its coordinator's shutdown."""
+    platforms = HOURS_PLATFORMS if is_hours(entry) else PLATFORMS
+    return await hass.config_entries.async_unload_platforms(entry, platforms)
+
+
+async def async_remove_entry(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    """Delete what was stored for an entry."""
+    for store in (Memory, SavedSettings, Record, HoursStore):
+        await store(hass, entry.entry_id).async_remove()
     async_rehome_walls(hass, entry)
-    if all(
-        other is entry for other in hass.config_entries.async_entries(DOMAIN, include_ignore=False)
-    ):
+    if not is_hours(entry) and all(other is entry for other in line_entries(hass)):
         await async_withdraw_site_features(hass)

@@ -1,6 +1,6 @@
-"""Overheating, and the line's connection."""
+"""Overheating, the line's connection, and whether opening hours are open."""
 
-from typing import Final, override
+from typing import Any, Final, override
 
 from homeassistant.components.binary_sensor import (
     BinarySensorDeviceClass,
@@ -10,7 +10,9 @@ from homeassistant.components.binary_sensor import (
 from homeassistant.const import EntityCategory
 
 from .entities.base import DisplayEntity, LineEntity
+from .entities.hours import HoursEntity
 from .entities.platform import offering
+from .keepers.hours import Coverage
 from .sicp.display import Display
 from .sicp.polling import Health
 from .sicp.protocol import commands as c
@@ -28,6 +30,7 @@ OVERHEATING: Final = BinarySensorEntityDescription(
     device_class=BinarySensorDeviceClass.PROBLEM,
     entity_category=EntityCategory.DIAGNOSTIC,
 )
+OPEN: Final = BinarySensorEntityDescription(key="open")
 
 
 class Overheating(DisplayEntity, BinarySensorEntity):
@@ -62,4 +65,31 @@ class Connection(LineEntity, BinarySensorEntity):
         return True if self.coordinator.line.traffic.connections else None
 
 
-async_setup_entry = offering({Overheating: [OVERHEATING], Connection: [CONNECTION]})
+class Open(HoursEntity, BinarySensorEntity):
+    """On while the displays should be."""
+
+    _unrecorded_attributes = frozenset({"hours", "overridden"})
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        self.async_on_remove(self.hours.on_overrides.add(self.refresh))
+
+    @property
+    @override
+    def is_on(self) -> bool | None:
+        return self.hours.is_open
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any]:
+        displays = Coverage.of(self.hass).displays_of(self.hours)
+        return {
+            "hours": self.hours.config.hours,
+            "overridden": [
+                {"name": d.name, "device_id": d.device_id} for d in displays if d.is_overridden
+            ],
+        }
+
+
+async_setup_entry = offering({Overheating: [OVERHEATING], Connection: [CONNECTION], Open: [OPEN]})

@@ -1,4 +1,4 @@
-"""Setting up a line, and moving it to another port or address."""
+"""Setting up a line, moving it to another port or address, and adding opening hours."""
 
 from collections.abc import Callable
 from typing import Any, Final, override
@@ -34,10 +34,12 @@ from homeassistant.util.network import is_ipv4_address
 from .const import CONF_NUMBER, CONF_SET_ID, DOMAIN, SUBENTRY_DISPLAY, SUBENTRY_WALL
 from .flows.display import DisplayFlow
 from .flows.finding import FindingSteps
+from .flows.hours import HoursOptionsFlow, HoursSteps
 from .flows.lines import async_entry_using, async_explain, async_search_bridges, async_use_line
 from .flows.naming import NamingSteps
 from .flows.options import LineOptionsFlow
 from .flows.wall import WallFlow
+from .keepers.hours import is_hours, line_entries
 from .sicp.bridge import ask
 from .sicp.protocol import (
     DEFAULT_PORT,
@@ -58,8 +60,8 @@ _PORT_SELECTOR: Final = NumberSelector(
 )
 
 
-class GpoConfigFlow(FindingSteps[ConfigFlowResult], NamingSteps, domain=DOMAIN):
-    """The flow of a line."""
+class GpoConfigFlow(FindingSteps[ConfigFlowResult], NamingSteps, HoursSteps, domain=DOMAIN):
+    """The flow of a line, or of opening hours."""
 
     VERSION = 1
 
@@ -72,7 +74,7 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], NamingSteps, domain=DOMAIN):
     @callback
     @override
     def async_get_options_flow(config_entry: ConfigEntry) -> OptionsFlow:
-        return LineOptionsFlow()
+        return HoursOptionsFlow() if is_hours(config_entry) else LineOptionsFlow()
 
     @classmethod
     @callback
@@ -80,17 +82,24 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], NamingSteps, domain=DOMAIN):
     def async_get_supported_subentry_types(
         cls, config_entry: ConfigEntry
     ) -> dict[str, type[ConfigSubentryFlow]]:
-        return {SUBENTRY_DISPLAY: DisplayFlow, SUBENTRY_WALL: WallFlow}
+        return (
+            {}
+            if is_hours(config_entry)
+            else {SUBENTRY_DISPLAY: DisplayFlow, SUBENTRY_WALL: WallFlow}
+        )
 
     @override
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
-        """Ask how the displays are connected."""
-        return self.async_show_menu(step_id="user", menu_options=_LINE_KINDS)
+        """Ask how the displays are connected. Once there are some, offer opening hours too."""
+        more = ["opening_hours"] if line_entries(self.hass) else []
+        return self.async_show_menu(step_id="user", menu_options=[*_LINE_KINDS, *more])
 
     async def async_step_reconfigure(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask what to change."""
+        if is_hours(self._get_reconfigure_entry()):
+            return await self.async_step_opening_hours()
         return self.async_show_menu(step_id="reconfigure", menu_options=("names", *_LINE_KINDS))
 
     @property
@@ -158,7 +167,7 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], NamingSteps, domain=DOMAIN):
             if address and is_ipv4_address(address[0]):
                 self._move(known, socket_url(host, address[1]), self._mac)
             return self.async_abort(reason="already_configured")
-        for entry in self._async_current_entries(include_ignore=False):
+        for entry in line_entries(self.hass):
             if (address := socket_address(entry.data[CONF_DEVICE])) and address[0] == host:
                 if entry.unique_id is None:
                     self.hass.config_entries.async_update_entry(entry, unique_id=self._mac)

@@ -13,8 +13,10 @@ from .const import CONF_KEEP_CLOCKS, CONF_POLL_INTERVAL, DOMAIN, LOGGER
 from .devices.line import LineDevice
 from .keepers.attention import Attention
 from .keepers.clocks import ClockKeeper
+from .keepers.hours import HoursKeeper
 from .keepers.outages import OutageReporter
 from .keepers.pending import PendingNotices
+from .keepers.uptime import Uptime
 from .sicp.line import Line
 from .sicp.polling import Health, PolledDisplays
 from .storage.memory import Memory
@@ -49,13 +51,17 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         self.saved = SavedSettings(hass, entry.entry_id)
         self.data = self.polled.health
         self._memory = memory = Memory(hass, entry.entry_id)
-        self.attention = Attention(hass, self.devices, memory)
+        self.uptime = Uptime(hass, entry)
+        self.attention = Attention(hass, self.devices, memory, self.uptime.note)
+        self._hours = HoursKeeper(hass, entry, memory, self.attention.take_standing)
         self._outages = OutageReporter(hass, entry, self.polled)
         self._clocks = ClockKeeper(hass, entry) if self._options[CONF_KEEP_CLOCKS] else None
         self._notices = PendingNotices(hass, entry.entry_id)
         self.devices.on_new_display += [
             lambda device: memory.keep(device.id, device.display),
+            self.uptime.follow,
             self.attention.follow,
+            self._hours.follow,
             self._notices.follow,
             *([self._clocks.keep] if self._clocks else []),
         ]
@@ -73,6 +79,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         """Make the devices and begin polling. Waits for nothing on the wire."""
         await self._memory.async_load()
         await self.saved.async_load()
+        await self.uptime.record.async_load()
         await self.devices.async_start()
         self.polled.on_health.add(self._on_health)
         self.line.start()
@@ -88,7 +95,9 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
     async def _async_update_data(self) -> Health:
         self.polled.poll()
         self._outages.check(self.devices.active)
+        self._hours.check_unsettled()
         self.attention.check_unsettled()
+        self.uptime.check()
         if self._clocks:
             self._clocks.check(self.devices.active)
         return self.polled.health
@@ -107,4 +116,6 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         await self.polled.close()
         self._outages.withdraw_issue()
         self._notices.withdraw()
+        self.uptime.stop()
         await self._memory.async_flush()
+        await self.uptime.record.async_flush()

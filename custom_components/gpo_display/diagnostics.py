@@ -6,19 +6,23 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from homeassistant.components.diagnostics import REDACTED, async_redact_data
+from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 
-from .coordinator import GpoConfigEntry
+from .coordinator import LineCoordinator
+from .keepers.hours import Coverage, OpeningHours, is_hours
 from .sicp.bridge import ask
 from .sicp.display import Display
 from .sicp.protocol import Priority, plain, socket_address
 
 
 async def async_get_config_entry_diagnostics(
-    hass: HomeAssistant, entry: GpoConfigEntry
+    hass: HomeAssistant, entry: ConfigEntry
 ) -> dict[str, Any]:
     """Describe a line and its displays, without hosts, MACs, secrets or users' names."""
-    coordinator = entry.runtime_data
+    if is_hours(entry):
+        return _describe_hours(hass, entry.runtime_data)
+    coordinator: LineCoordinator = entry.runtime_data
     line, traffic = coordinator.line, coordinator.line.traffic
     address = socket_address(line.target)
     bridge = address and await ask(address[0])
@@ -45,6 +49,19 @@ async def async_get_config_entry_diagnostics(
     }
 
 
+def _describe_hours(hass: HomeAssistant, hours: OpeningHours) -> dict[str, Any]:
+    displays = Coverage.of(hass).displays_of(hours)
+    return {
+        "open": hours.is_open,
+        "hours": hours.config.hours.partition(".")[0],
+        "undo_changes": hours.config.undo_changes,
+        "block": sorted(hours.block),
+        "stored": asdict(hours.store.state),
+        "displays": len(displays),
+        "overridden": sum(device.is_overridden for device in displays),
+    }
+
+
 def _describe(display: Display) -> dict[str, Any]:
     record = display.line.traffic.displays[display.address]
     latencies = [round(1000 * latency) for latency in record.latencies]
@@ -61,6 +78,7 @@ def _describe(display: Display) -> dict[str, Any]:
             for key, row in display.family.commands.items()
             if display.value(row) is not None
         },
+        "pending": sorted(display.readings.postponed),
         "rested": sorted(display.rested),
         "working_reads": {
             slot[0]: f"{form.code}R{form.data.decode()}"

@@ -1,5 +1,7 @@
 """What a display measures and reports."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, Final, override
 
 from homeassistant.components.sensor import (
@@ -11,8 +13,10 @@ from homeassistant.components.sensor import (
 from homeassistant.const import LIGHT_LUX, EntityCategory, UnitOfTemperature, UnitOfTime
 from homeassistant.util import dt as dt_util
 
+from .devices.display import DisplayDevice
 from .entities.base import DisplayEntity, LineEntity
 from .entities.platform import offering
+from .keepers.uptime import Uptime
 from .sicp.display import Display
 from .sicp.polling import Status
 from .sicp.protocol import commands as c
@@ -68,6 +72,22 @@ CLOCK_OFFSET: Final = SensorEntityDescription(
 )
 
 
+@dataclass(frozen=True, kw_only=True)
+class _TotalDescription(SensorEntityDescription):
+    hours: Callable[[Uptime, DisplayDevice], float]
+    device_class: SensorDeviceClass | None = SensorDeviceClass.DURATION
+    native_unit_of_measurement: str | None = UnitOfTime.HOURS
+    state_class: SensorStateClass | None = SensorStateClass.TOTAL_INCREASING
+    entity_category: EntityCategory | None = EntityCategory.DIAGNOSTIC
+    suggested_display_precision: int | None = 1
+
+
+TOTALS: Final = (
+    _TotalDescription(key="hours_on", hours=Uptime.hours_on),
+    _TotalDescription(key="downtime", hours=Uptime.downtime),
+)
+
+
 class ReadingSensor(DisplayEntity, SensorEntity):
     """A value that can only be read."""
 
@@ -106,8 +126,8 @@ class ClockOffset(DisplayEntity, SensorEntity):
         return self._shown
 
 
-class StatusSensor(DisplayEntity, SensorEntity):
-    """One word for how the display is doing, which is given when it is out of reach too."""
+class OwnSensor(DisplayEntity, SensorEntity):
+    """What we work out about a display, which is given when it is out of reach too."""
 
     commands = (c.POWER,)
 
@@ -115,11 +135,6 @@ class StatusSensor(DisplayEntity, SensorEntity):
     @override
     def fits(cls, display: Display, key: str) -> bool:
         return True
-
-    @override
-    async def async_added_to_hass(self) -> None:
-        await super().async_added_to_hass()
-        self.async_on_remove(self.device.on_new_status.add(self.refresh))
 
     @property
     @override
@@ -131,10 +146,35 @@ class StatusSensor(DisplayEntity, SensorEntity):
     def assumed_state(self) -> bool:
         return False
 
+
+class StatusSensor(OwnSensor):
+    """One word for how the display is doing."""
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        self.async_on_remove(self.device.on_new_status.add(self.refresh))
+
     @property
     @override
     def native_value(self) -> str | None:
         return self.device.status and self.device.status.value
+
+
+class Total(OwnSensor):
+    """Hours that only ever increase."""
+
+    entity_description: _TotalDescription
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        self.async_on_remove(self.coordinator.uptime.listen(self.device, self.refresh))
+
+    @property
+    @override
+    def native_value(self) -> float:
+        return round(self.entity_description.hours(self.coordinator.uptime, self.device), 3)
 
 
 class LineCount(LineEntity, SensorEntity):
@@ -164,7 +204,13 @@ class NeedsAttention(LineCount):
         )
         return {
             "displays": [
-                {"name": device.name, "device_id": device.device_id, "problem": problem.value}
+                {
+                    "name": device.name,
+                    "device_id": device.device_id,
+                    "problem": problem.value,
+                    "since": self.coordinator.attention.since(device),
+                    "area": device.area_name,
+                }
                 for device, problem in problems
             ]
         }
@@ -183,6 +229,7 @@ class DisplaysOn(LineCount):
 async_setup_entry = offering(
     {
         StatusSensor: [STATUS],
+        Total: TOTALS,
         ReadingSensor: SENSORS,
         ClockOffset: [CLOCK_OFFSET],
         NeedsAttention: [NEEDS_ATTENTION],

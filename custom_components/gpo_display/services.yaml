@@ -114,3 +114,47 @@ send_command:
       example: 12 1E 00
       selector:
         text:
+
+set_opening_hours:
+  target: &anything
+    entity:
+      integration: gpo_display
+  fields:
+    name:
+      required: true
+      example: Shop hours
+      selector:
+        text:
+    hours:
+      required: true
+      selector:
+        entity:
+          filter: &on_or_off
+            domain: [schedule, calendar, binary_sensor, input_boolean, switch]
+    closed_when:
+      selector:
+        entity:
+          multiple: true
+          filter: *on_or_off
+    source:
+      example: HDMI 1
+      selector:
+        text:
+    backup_source:
+      example: HDMI 2
+      selector:
+        text:
+    undo_changes:
+      default: true
+      selector:
+        boolean:
+
+get_report:
+  target: *anything
+  fields:
+    start:
+      selector:
+        date:
+    end:
+      selector:
+        date:

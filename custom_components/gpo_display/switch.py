@@ -1,4 +1,4 @@
-"""Settings that are on or off, and the power of a whole line."""
+"""Settings that are on or off, the power of a whole line, and pausing opening hours."""
 
 from functools import partial
 from typing import Any, Final, override
@@ -9,6 +9,7 @@ from homeassistant.const import EntityCategory
 from .devices.display import DisplayDevice
 from .devices.targets import devices_in, only_by_area
 from .entities.base import DisplayEntity, LineEntity, SettingEntity
+from .entities.hours import HoursEntity
 from .entities.platform import offering
 from .entities.switch_calls import SwitchCalls
 from .entities.wall import WallEntity
@@ -21,6 +22,8 @@ PARALLEL_UPDATES = 0
 
 ALL_DISPLAYS: Final = SwitchEntityDescription(key="all_displays")
 ONE_PICTURE: Final = SwitchEntityDescription(key="video_wall")
+# With a category, it is not reached through an area.
+ACTIVE: Final = SwitchEntityDescription(key="active", entity_category=EntityCategory.CONFIG)
 _setting = partial(SwitchEntityDescription, entity_category=EntityCategory.CONFIG)
 SWITCHES: Final = (
     _setting(key="auto_dimming"),
@@ -104,6 +107,28 @@ class AllDisplays(LineEntity, SwitchEntity):
         return [device for device in self.coordinator.devices.active if device in meant]
 
 
+class Active(HoursEntity, SwitchEntity):
+    """Off pauses opening hours. On also ends what was changed by hand."""
+
+    @property
+    @override
+    def is_on(self) -> bool:
+        return self.hours.active
+
+    @override
+    async def async_turn_on(self, **kwargs: Any) -> None:
+        self.hours.set_active(True)
+
+    @override
+    async def async_turn_off(self, **kwargs: Any) -> None:
+        self.hours.set_active(False)
+
+
 async_setup_entry = offering(
-    {SettingSwitch: SWITCHES, AllDisplays: [ALL_DISPLAYS], WallSwitch: [ONE_PICTURE]}
+    {
+        SettingSwitch: SWITCHES,
+        AllDisplays: [ALL_DISPLAYS],
+        WallSwitch: [ONE_PICTURE],
+        Active: [ACTIVE],
+    }
 )

@@ -1,24 +1,46 @@
 """Our own translations, for text that is put together here."""
 
 import re
+from collections.abc import Iterable
 from typing import Final
 
-from homeassistant.core import async_get_hass
+from homeassistant.core import HomeAssistant, async_get_hass
 from homeassistant.helpers.translation import async_get_cached_translations
 
 from .const import DOMAIN
 
 _PLATFORMS: Final = ("select", "number", "switch", "time", "sensor", "button")
+_MOST_NAMES: Final = 20
+
+
+class Texts:
+    """The translations in Home Assistant's language. After a change of language, English."""
+
+    def __init__(self, hass: HomeAssistant) -> None:
+        self._hass = hass
+
+    def __call__(self, path: str, default: str | None = None, **placeholders: object) -> str:
+        """Return the text at a path of the translations."""
+        category, key = path.partition(".")[0], f"component.{DOMAIN}.{path}"
+        for language in (self._hass.config.language, "en"):
+            texts = async_get_cached_translations(self._hass, language, category, DOMAIN)
+            if found := texts.get(key):
+                return found.format(**placeholders)
+        return path if default is None else default
+
+    def source_name(self, source: str) -> str:
+        """Return a source as the UI shows it."""
+        return self(f"entity.select.source.state.{source}", source)
 
 
 def text(path: str, default: str | None = None, **placeholders: object) -> str:
-    """Return the text at a path of the translations, in Home Assistant's language."""
-    hass = async_get_hass()
-    texts = async_get_cached_translations(
-        hass, hass.config.language, path.partition(".")[0], DOMAIN
-    )
-    found = texts.get(f"component.{DOMAIN}.{path}")
-    return found.format(**placeholders) if found else path if default is None else default
+    """Return the text at a path of the translations. For the event loop's thread."""
+    return Texts(async_get_hass())(path, default, **placeholders)
+
+
+def source_name(source: str) -> str:
+    """Return a source as the UI shows it."""
+    return Texts(async_get_hass()).source_name(source)
 
 
 def setting_name(key: str) -> str:
@@ -30,3 +52,10 @@ def setting_name(key: str) -> str:
 def escape(text: str) -> str:
     """Return text that Markdown shows as it is."""
     return re.sub(r"([\\`*_{}\[\]()<>#|!~&])", r"\\\1", " ".join(text.split()))
+
+
+def listing(names: Iterable[str]) -> str:
+    """Return names for Markdown, in order. Of many, only the first are named."""
+    ordered = sorted(map(escape, names))
+    shown, more = ", ".join(ordered[:_MOST_NAMES]), len(ordered) - _MOST_NAMES
+    return text("common.and_more", names=shown, count=more) if more > 0 else shown

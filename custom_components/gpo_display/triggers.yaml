@@ -6,7 +6,7 @@ problem_started: &problem
   fields:
     problems:
       required: true
-      default: [no_signal, overheating, not_answering, line_down]
+      default: [no_signal, overheating, not_answering, line_down, unexpectedly_off, wrong_source, unexpectedly_on]
       selector:
         select:
           translation_key: problem
@@ -17,6 +17,9 @@ problem_started: &problem
             - { value: "overheating", label: "Overheating" }
             - { value: "not_answering", label: "Not answering" }
             - { value: "line_down", label: "Line down" }
+            - { value: "unexpectedly_off", label: "Off while open" }
+            - { value: "wrong_source", label: "Wrong source" }
+            - { value: "unexpectedly_on", label: "On while closed" }
     for:
       required: true
       default: "00:00:00"

@@ -4,6 +4,7 @@ from unittest.mock import PropertyMock, patch
 import pytest
 
 from .rig import Rig
+from .shop import Shop
 
 
 @pytest.fixture(autouse=True)
@@ -37,3 +38,14 @@ async def rig(hass, enable_custom_integrations, virtual_time, monkeypatch, tmp_p
         yield Rig(hass, stack, virtual_time, monkeypatch)
         for entry in hass.config_entries.async_loaded_entries("gpo_display"):
             await hass.config_entries.async_unload(entry.entry_id)
+
+
+@pytest.fixture
+async def shop(rig, hass, freezer):
+    await hass.config.async_set_time_zone("Europe/Berlin")
+    shop = Shop(rig, freezer)
+    shop.at("2027-03-10 12:00")
+    yield shop
+    if hass.states.async_entity_ids("schedule"):
+        # A helper keeps a timer for its next change.
+        await hass.data["entity_components"]["schedule"].async_remove_entity("schedule.week")

@@ -1,6 +1,7 @@
 """Status, the line's counts, and the triggers."""
 
 import asyncio
+from unittest.mock import ANY
 
 import pytest
 from homeassistant.components import frontend
@@ -62,7 +63,7 @@ async def test_a_problem_fires_once_whatever_restarts(rig, hass, watch, cause):
     await asyncio.sleep(45)
     assert (rig.state(STATUS), rig.state(ATTENTION)) == (problem, "1")
     assert hass.states.get(ATTENTION).attributes["displays"] == [
-        dict(zip(("name", "problem", "device_id"), who, strict=True))
+        dict(zip(("name", "problem", "device_id"), who, strict=True), since=ANY, area=None)
     ]
     await rig.reload()
     await asyncio.sleep(60)

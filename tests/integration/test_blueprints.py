@@ -1,5 +1,6 @@
 import asyncio
 from datetime import datetime
+from hashlib import sha256
 
 import pytest
 from homeassistant.components import conversation
@@ -23,6 +24,9 @@ async def automate(hass, rig, tmp_path):
     await async_setup_component(hass, "persistent_notification", {})
 
     async def automate(name, **inputs):
+        # As a user has it who installed it with an earlier release.
+        folder = tmp_path / "blueprints/automation/gpo_display"
+        (INTEGRATION / f"blueprints/{name}.yaml").copy_into(folder)
         config = {"use_blueprint": {"path": f"gpo_display/{name}.yaml", "input": inputs}}
         assert await async_setup_component(hass, "automation", {"automation": config})
         await asyncio.sleep(3)
@@ -32,13 +36,22 @@ async def automate(hass, rig, tmp_path):
     await hass.services.async_call("automation", "turn_off", {"entity_id": "all"}, blocking=True)
 
 
-@pytest.mark.parametrize(("day", "expected"), [(18, [b"-ON", b"OFF"]), (19, [b"OFF"])])
-async def test_opening_hours(rig, automate, freezer, day, expected):
-    freezer.move_to(datetime(2026, 12, day, 7, 59, tzinfo=dt_util.get_default_time_zone()))
+@pytest.mark.parametrize(
+    ("start", "opens", "closes", "expected"),
+    [
+        ((18, 7, 59), "08:00:00", "08:02:00", [b"-ON", b"OFF"]),
+        ((19, 7, 59), "08:00:00", "08:02:00", []),
+        # Open past midnight: Friday's closing is on Saturday, and Sunday has none on Monday.
+        ((18, 23, 58), "23:59:00", "00:01:00", [b"-ON", b"OFF"]),
+        ((20, 23, 58), "23:59:00", "00:01:00", []),
+    ],
+)
+async def test_opening_hours(rig, automate, freezer, start, opens, closes, expected):
+    freezer.move_to(datetime(2026, 12, *start, tzinfo=dt_util.get_default_time_zone()))
     rig.time.move_wall_clock_too(freezer)
     chain = await rig.start("dk")
     chain[1].switch(False, now())
-    await automate("opening_hours", displays=[PLAYER], closes="08:02:00")
+    await automate("opening_hours", displays=[PLAYER], opens=opens, closes=closes)
     await asyncio.sleep(240)
     assert [write[7:10] for write in writes(chain)] == expected
 
@@ -149,22 +162,30 @@ async def test_keep_source_does_not_fight(rig, keeping, manner):
 
 
 async def test_blueprints_come_by_themselves_and_edits_and_deletions_stay(
-    rig, hass, tmp_path, monkeypatch
+    rig, hass, tmp_path, monkeypatch, hass_storage
 ):
     folder, ours = tmp_path / "blueprints/automation/gpo_display", tmp_path / "ours"
     (INTEGRATION / "blueprints").copy(ours)
     monkeypatch.setattr("custom_components.gpo_display.blueprints._OURS", ours)
     folder.mkdir(parents=True)
     (folder / "voice.yaml").write_text("copied by hand")
+    # An earlier release installed these two, which new users no longer get.
+    earlier = ("keep_source.yaml", "opening_hours.yaml")
+    for name in earlier:
+        (folder / name).write_text("an earlier release")
+    checksums = dict.fromkeys(earlier, sha256(b"an earlier release").hexdigest())
+    hass_storage["gpo_display.blueprints"] = {"version": 1, "data": checksums}
     await rig.start("dk")
-    assert len(list(folder.iterdir())) == 6
+    assert {path.stem for path in ours.glob("*.yaml") if not (folder / path.name).exists()} == {
+        "signal_fallback"
+    }
     (folder / "overheating.yaml").write_text("edited")
     (folder / "opening_hours.yaml").unlink()
     for blueprint in ours.glob("*.yaml"):
         blueprint.write_text("a new release")
     await blueprints.async_install(hass)
     theirs = {"voice": "copied by hand", "overheating": "edited"}
-    updated = dict.fromkeys(("keep_source", "needs_attention", "signal_fallback"), "a new release")
+    updated = dict.fromkeys(("keep_source", "needs_attention"), "a new release")
     assert {path.stem: path.read_text() for path in folder.iterdir()} == theirs | updated
     await hass.config_entries.async_remove(rig.entry.entry_id)
     assert {path.stem: path.read_text() for path in folder.iterdir()} == theirs

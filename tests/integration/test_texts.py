@@ -15,17 +15,18 @@ from .texts import INTEGRATION, TEXTS, check_flow_texts, placeholders_in
 ICONS = json.loads((INTEGRATION / "icons.json").read_bytes())
 # Reasons that no action or entity can raise: the flows word theirs anew, the rest are the CLI's.
 NOT_RAISED = {
-    "invalid_set_ids", "invalid_host", "invalid_port", "invalid_target", "not_alone", "not_a_date",
+    "invalid_set_ids", "invalid_host", "invalid_port", "invalid_target", "not_alone",
     "use_set_id", "unusable_file", "invalid_rate", "invalid_broadcast", "nothing_found",
     "garbled", "not_in_file", *(reason for reason in MESSAGES if reason.startswith("roster_")),
     *BridgeProblem,
 }  # fmt: skip
 
 
-async def test_entities_and_states(rig, hass, all_entities):
+async def test_entities_and_states(rig, hass, shop, all_entities):
     await rig.start("mk", "mk_diamond", "dk", "dn", "ts21")
+    await shop.set_hours()
     used = set()
-    for entity_id in rig.entity_ids():
+    for entity_id in er.async_get(hass).entities:
         entry = er.async_get(hass).async_get(entity_id)
         used.add((entry.domain, entry.translation_key))
         texts = TEXTS["entity"][entry.domain][entry.translation_key]

@@ -36,6 +36,8 @@ from ..sicp.tasks import (
     settings_to_copy,
 )
 from ..texts import escape, text
+from .hours import HOURS_FIELDS, async_set_opening_hours
+from .report import async_get_report
 from .saving import async_restore_settings, async_save_settings
 from .walls import async_set_video_wall
 
@@ -70,18 +72,23 @@ def async_setup_services(hass: HomeAssistant) -> None:
     apply_schema = _with_target(
         {vol.Optional("settings"): cv.match_all, vol.Optional("copy_from"): cv.string}
     )
+    report_schema = _with_target({vol.Optional(name): cv.match_all for name in ("start", "end")})
     restore_schema = _with_target({vol.Optional("dry_run", default=False): cv.boolean})
     for name, handler, schema, response in (
         ("set_video_wall", async_set_video_wall, _WALL_SCHEMA, SupportsResponse.NONE),
         ("set_schedule", _set_schedule, schedule_schema, SupportsResponse.OPTIONAL),
         ("export_settings", _export_settings, _with_target({}), SupportsResponse.ONLY),
         ("apply_settings", _apply_settings, apply_schema, SupportsResponse.OPTIONAL),
+        ("get_report", async_get_report, report_schema, SupportsResponse.ONLY),
         ("save_settings", async_save_settings, _with_target({}), SupportsResponse.OPTIONAL),
         ("restore_settings", async_restore_settings, restore_schema, SupportsResponse.OPTIONAL),
     ):
         hass.services.async_register(
             DOMAIN, name, verify_domain_control(DOMAIN)(handler), schema, response
         )
+    async_register_admin_service(
+        hass, DOMAIN, "set_opening_hours", async_set_opening_hours, _with_target(HOURS_FIELDS)
+    )
     async_register_admin_service(
         hass,
         DOMAIN,

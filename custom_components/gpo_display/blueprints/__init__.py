@@ -15,6 +15,8 @@ from ..const import DOMAIN, LOGGER
 from ..storage.blueprints import Checksums, checksum_store
 
 _OURS: Final = Path(__file__).parent
+# The integration does their jobs itself. Whoever has one keeps it, and gets its fixes.
+_RETIRED: Final = ("keep_source", "opening_hours", "signal_fallback", "voice")
 
 
 def _folder(hass: HomeAssistant) -> Path:
@@ -28,6 +30,8 @@ def _checksum(path: Path) -> str | None:
 def _copy(folder: Path, written: Checksums) -> None:
     for ours in sorted(_OURS.glob("*.yaml")):
         found, newest = _checksum(theirs := folder / ours.name), _checksum(ours) or ""
+        if not found and ours.stem in _RETIRED:
+            continue
         if found == written.get(ours.name) != newest:
             folder.mkdir(parents=True, exist_ok=True)
             write_utf8_file(str(theirs), ours.read_text(encoding="utf-8"))

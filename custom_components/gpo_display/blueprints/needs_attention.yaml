@@ -1,8 +1,8 @@
 blueprint:
   name: Tell me when a GPO display needs attention
   description: >-
-    Shows a notification when a display has no signal, overheats or stops answering, and takes it
-    away when that is over. A line that goes down gives one notification.
+    Shows a notification when a display has no signal, overheats, stops answering or does not keep
+    to its opening hours, and takes it away when that is over. A line that goes down gives one notification.
   domain: automation
   input:
     displays:
@@ -14,7 +14,7 @@ blueprint:
           entity: { integration: gpo_display }
     problems:
       name: Problems
-      default: [no_signal, overheating, not_answering, line_down]
+      default: [no_signal, overheating, not_answering, line_down, unexpectedly_off, wrong_source, unexpectedly_on]
       selector:
         select:
           multiple: true
@@ -24,6 +24,9 @@ blueprint:
             - { value: overheating, label: Overheating }
             - { value: not_answering, label: Not answering }
             - { value: line_down, label: Line down }
+            - { value: unexpectedly_off, label: Off while open }
+            - { value: wrong_source, label: Wrong source }
+            - { value: unexpectedly_on, label: On while closed }
     patience:
       name: How long to wait first
       default: { minutes: 1 }
@@ -51,7 +54,9 @@ actions:
       notification: "gpo_display_{{ trigger.device_id }}_{{ trigger.problem }}"
       what: >-
         {{ {'no_signal': 'has no signal', 'overheating': 'is overheating',
-            'not_answering': 'is not answering', 'line_down': 'is down'}[trigger.problem] }}
+            'not_answering': 'is not answering', 'line_down': 'is down',
+            'unexpectedly_off': 'is off while you are open', 'wrong_source': 'shows the wrong source',
+            'unexpectedly_on': 'is on while you are closed'}[trigger.problem] }}
       message: "{{ trigger.name }} {{ what }}."
   - if:
       - { condition: trigger, id: started }

@@ -38,9 +38,18 @@ blueprint:
             - { value: sun, label: Sunday }
 
 mode: queued
+variables:
+  opens: !input opens
+  closes: !input closes
+  days: !input days
 triggers:
   - { trigger: time, at: !input opens, weekday: !input days, id: "on" }
   - { trigger: time, at: !input closes, id: "off" }
+conditions:
+  # It closes only what it opened, which was yesterday if it stays open past midnight.
+  - >-
+    {% set opened = now() - timedelta(days=1 if today_at(closes) <= today_at(opens) else 0) %}
+    {{ trigger.id == 'on' or ['mon', 'tue', 'wed', 'thu', 'fri', 'sat', 'sun'][opened.weekday()] in days }}
 actions:
   - action: "media_player.turn_{{ trigger.id }}"
     target:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any, override
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
-from homeassistant.core import HomeAssistant
+from homeassistant.core import Context, HomeAssistant
 
 from ..const import (
     CONF_ADDED_SOURCES,
@@ -44,6 +44,10 @@ class DisplayDevice(SubentryDevice):
         self.on_reshape = Listeners()
         """Called when its entities, or their options, may have to change."""
         self.on_new_status = Listeners()
+        self.cause: Context | None = None
+        """What the logbook gives as the cause, while opening hours are changing the display."""
+        self.is_overridden = False
+        """Whether someone has set something that holds against its opening hours."""
         self._status: Status | None = None
         self._followed: Mapping[str, Any] = {}
         self._followed_title = ""

@@ -21,7 +21,7 @@ from .wall import WallDevice
 @callback
 def _concerns_us(data: dr.EventDeviceRegistryUpdatedData) -> bool:
     return data["action"] == "update" and bool(
-        data["changes"].keys() & {"name_by_user", "disabled_by"}
+        data["changes"].keys() & {"name_by_user", "disabled_by", "area_id"}
     )
 
 
@@ -40,7 +40,7 @@ class LineDevice:
         self.on_reshape: list[Callable[[DisplayDevice], None]] = []
         """Each platform's way to give a display the entities that it should have."""
         self.on_change = Listeners()
-        """Called when a display has been added, removed, renamed, enabled or disabled."""
+        """Called when a display has been added, removed, renamed, moved, enabled or disabled."""
         self._hass = hass
 
     @property

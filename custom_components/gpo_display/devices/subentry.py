@@ -5,6 +5,7 @@ from typing import Any
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.core import HomeAssistant
+from homeassistant.helpers import area_registry as ar
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 
@@ -36,6 +37,13 @@ class SubentryDevice:
         """Whether the user has left its device enabled."""
         device = dr.async_get(self.hass).async_get(self.device_id)
         return bool(device and not device.disabled)
+
+    @property
+    def area_name(self) -> str | None:
+        """The name of its device's area."""
+        device = dr.async_get(self.hass).async_get(self.device_id)
+        area = ar.async_get(self.hass).async_get_area((device and device.area_id) or "")
+        return area.name if area else None
 
     @property
     def status(self) -> Status | None:

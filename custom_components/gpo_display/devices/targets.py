@@ -72,18 +72,29 @@ def devices_in(hass: HomeAssistant, target: Mapping[str, Any]) -> list[DisplayDe
     return [device for device, player in players.items() if player in found]
 
 
+def named_devices(hass: HomeAssistant, selection: TargetSelection) -> set[str]:
+    """Return the IDs of the devices that a target names, itself or by one of their entities."""
+    entities = filter(None, map(er.async_get(hass).async_get, selection.entity_ids))
+    return selection.device_ids | {entity.device_id for entity in entities if entity.device_id}
+
+
+def excluded_devices(hass: HomeAssistant, target: Mapping[str, Any]) -> set[DisplayDevice]:
+    """Return the displays that a target's `exclude` takes out."""
+    if not target.get(_EXCLUDE):
+        return set()
+    left = devices_in(hass, {ATTR_ENTITY_ID: ENTITY_MATCH_ALL, _EXCLUDE: target[_EXCLUDE]})
+    return {*active_devices(hass).values()} - {*left}
+
+
 def devices_watched_by(hass: HomeAssistant, target: Mapping[str, Any]) -> list[DisplayDevice]:
-    """Return the displays that a trigger's target means: a line its own, and nothing all."""
+    """Return the displays that a target means if it only looks: a line its own, and nothing all."""
     selection, registry = TargetSelection(dict(target)), er.async_get(hass)
     labelled = (er.async_entries_for_label(registry, label) for label in selection.label_ids)
-    named = selection.entity_ids | {
-        entity.entity_id for entities in labelled for entity in entities
-    }
-    owners = selection.device_ids | {
-        entity.device_id for entity in map(registry.async_get, named) if entity
-    }
+    selection.entity_ids |= {entity.entity_id for entities in labelled for entity in entities}
+    named, owners = selection.entity_ids, named_devices(hass, selection)
+    everything = not selection.has_any_target
     for line in loaded_lines(hass):
-        if line.device_id in owners or not selection.has_any_target:
+        if line.device_id in owners or everything:
             named.update(
                 filter(None, (device.entity_id(_PLAYER, _PLAYER) for device in line.active))
             )

@@ -24,10 +24,7 @@ class GpoEntity(Entity):
     _attr_should_poll = False
     _written: int | None = None
 
-    def __init__(
-        self, coordinator: LineCoordinator, owner_id: str, description: EntityDescription
-    ) -> None:
-        self.coordinator = coordinator
+    def __init__(self, owner_id: str, description: EntityDescription) -> None:
         self.entity_description = description
         self._owner_id = owner_id
         self._attr_unique_id = f"{owner_id}_{description.key}"
@@ -65,7 +62,8 @@ class LineEntity(GpoEntity):
     """An entity on the line's own device."""
 
     def __init__(self, coordinator: LineCoordinator, description: EntityDescription) -> None:
-        super().__init__(coordinator, coordinator.config_entry.entry_id, description)
+        super().__init__(coordinator.config_entry.entry_id, description)
+        self.coordinator = coordinator
 
     @override
     async def async_added_to_hass(self) -> None:
@@ -86,7 +84,8 @@ class SettingEntity(GpoEntity):
     def __init__(
         self, coordinator: LineCoordinator, owner_id: str, description: EntityDescription
     ) -> None:
-        super().__init__(coordinator, owner_id, description)
+        super().__init__(owner_id, description)
+        self.coordinator = coordinator
         self.commands = self.commands or (c.ROWS[description.key],)
         self.command = self.commands[0]
 
@@ -133,6 +132,13 @@ class DisplayEntity(SettingEntity):
         await super().async_added_to_hass()
         self.display.watch(self.commands, self.refresh)
         self.coordinator.polled.poll_values(self.display)
+
+    @callback
+    @override
+    def refresh(self) -> None:
+        if self.device.cause and self.command.write:
+            self.async_set_context(self.device.cause)
+        super().refresh()
 
     @override
     async def async_will_remove_from_hass(self) -> None:

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Awaitable, Callable, Iterable, Mapping
 
+from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.entity import EntityDescription
@@ -12,10 +13,12 @@ from homeassistant.helpers.entity_platform import (
 )
 
 from ..const import DOMAIN
-from ..coordinator import GpoConfigEntry
+from ..coordinator import LineCoordinator
 from ..devices.display import DisplayDevice
 from ..devices.wall import WallDevice
+from ..keepers.hours import is_hours
 from .base import DisplayEntity, GpoEntity, LineEntity
+from .hours import HoursEntity
 from .wall import WallEntity
 
 type Offer = Mapping[type[GpoEntity], Iterable[EntityDescription]]
@@ -23,14 +26,21 @@ type Offer = Mapping[type[GpoEntity], Iterable[EntityDescription]]
 
 def offering(
     offer: Offer,
-) -> Callable[[HomeAssistant, GpoConfigEntry, AddConfigEntryEntitiesCallback], Awaitable[None]]:
+) -> Callable[[HomeAssistant, ConfigEntry, AddConfigEntryEntitiesCallback], Awaitable[None]]:
     """Return the `async_setup_entry` of a platform with these classes and descriptions."""
     kinds = [(kind, description) for kind, listed in offer.items() for description in listed]
 
     async def async_setup_entry(
-        hass: HomeAssistant, entry: GpoConfigEntry, add_entities: AddConfigEntryEntitiesCallback
+        hass: HomeAssistant, entry: ConfigEntry, add_entities: AddConfigEntryEntitiesCallback
     ) -> None:
-        coordinator = entry.runtime_data
+        if is_hours(entry):
+            add_entities(
+                kind(entry.runtime_data, what)
+                for kind, what in kinds
+                if issubclass(kind, HoursEntity)
+            )
+            return
+        coordinator: LineCoordinator = entry.runtime_data
         registry = er.async_get(hass)
         domain = async_get_current_platform().domain
 

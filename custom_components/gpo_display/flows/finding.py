@@ -21,6 +21,7 @@ from homeassistant.helpers.selector import (
 from homeassistant.helpers.translation import async_load_integrations
 
 from ..const import CONF_FAMILY, CONF_NUMBER, CONF_SET_ID, DOMAIN, SUBENTRY_DISPLAY
+from ..keepers.hours import line_entries
 from ..sicp.protocol import (
     AUTO,
     FAMILIES,
@@ -50,8 +51,7 @@ _FEW_ENOUGH_TO_WAIT_FOR: Final = 8
 def line_numbers(hass: HomeAssistant) -> dict[str, int]:
     """Return the number of each line, by entry ID. Those that store none count from 1."""
     unnumbered = count(1)
-    entries = hass.config_entries.async_entries(DOMAIN, include_ignore=False)
-    return {e.entry_id: e.data.get(CONF_NUMBER) or next(unnumbered) for e in entries}
+    return {e.entry_id: e.data.get(CONF_NUMBER) or next(unnumbered) for e in line_entries(hass)}
 
 
 class FindingSteps[ResultT: FlowResult[Any, Any]](FlowHandler[Any, ResultT, Any], ABC):

@@ -13,8 +13,8 @@ from homeassistant.const import CONF_DEVICE
 from homeassistant.core import HomeAssistant
 
 from .. import options
-from ..const import DOMAIN
 from ..coordinator import GpoConfigEntry
+from ..keepers.hours import line_entries
 from ..sicp.bridge import Bridge, diagnose, discover
 from ..sicp.line import Line
 from ..sicp.protocol import BusyError, SicpError, socket_address
@@ -39,7 +39,7 @@ async def _identities(hass: HomeAssistant, target: str) -> set[object]:
 async def async_entry_using(hass: HomeAssistant, target: str) -> GpoConfigEntry | None:
     """Return the entry that already has this line, under whatever name."""
     wanted = await _identities(hass, target)
-    for entry in hass.config_entries.async_entries(DOMAIN, include_ignore=False):
+    for entry in line_entries(hass):
         if wanted & await _identities(hass, entry.data[CONF_DEVICE]):
             return entry
     return None

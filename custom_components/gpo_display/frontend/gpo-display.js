@@ -1,7 +1,7 @@
 // The GPO Display dashboard. It is made of stock cards, none of which reads a name as markup.
 
 const DOMAIN = "gpo_display";
-const OWN_PROBLEMS = ["no_signal", "overheating", "not_answering"];
+const OWN_PROBLEMS = ["no_signal", "overheating", "not_answering", "unexpectedly_off", "wrong_source", "unexpectedly_on"];
 const PROBLEMS = [...OWN_PROBLEMS, "line_down"];
 const SCHEDULE = [
   "on_timer", "on_time", "on_timer_repeat", "on_timer_source", "on_timer_volume",

@@ -12,7 +12,7 @@ from ..devices.display import DisplayDevice
 from ..errors import describe
 from ..sicp.protocol import SicpError
 from ..sicp.protocol import commands as c
-from ..texts import escape, text
+from ..texts import listing, text
 
 _TIMER_KEYS: Final = frozenset(key for key, row in c.ROWS.items() if row.works_in_standby)
 
@@ -52,7 +52,7 @@ class PendingNotices:
         if not self._waiting:
             self.withdraw()
             return
-        names = ", ".join(sorted(escape(one.name) for one in self._waiting))
+        names = listing(one.name for one in self._waiting)
         persistent_notification.async_create(
             self._hass,
             text("common.pending_timers", displays=names),

@@ -5,34 +5,28 @@ from collections.abc import Callable, Mapping
 from typing import Any, Final
 
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers.storage import Store
 from homeassistant.util import dt as dt_util
 
-from ..const import DOMAIN
 from ..sicp.display import Display
+from .delayed import DelayedStore
 
-STORAGE_VERSION: Final = 1
 # 2 and 3 add keys, each of which may be absent, so they need no migration.
 _MINOR_VERSION: Final = 3
-_SAVE_DELAY_SECONDS: Final = 10
 
 
-class Memory:
+class Memory(DelayedStore):
     """Kept by line, not by entity, since actions also set what disabled entities show."""
 
     def __init__(self, hass: HomeAssistant, entry_id: str) -> None:
-        self._store = Store[dict[str, Any]](
-            hass, STORAGE_VERSION, f"{DOMAIN}.{entry_id}", minor_version=_MINOR_VERSION
-        )
+        super().__init__(hass, entry_id, _MINOR_VERSION)
         self._entry_id = entry_id
         self._notes: defaultdict[str, dict[str, Any]] = defaultdict(dict)
         self._loaded: dict[str, Any] = {}
         self._displays: dict[str, Display] = {}
-        self._unsaved = False
 
     async def async_load(self) -> None:
         """Read what was stored."""
-        self._loaded = await self._store.async_load() or {}
+        self._loaded = await self._async_read()
         self._notes.update({key: kept.get("notes", {}) for key, kept in self._loaded.items()})
 
     def notes(self, key: str) -> Mapping[str, Any]:
@@ -57,22 +51,7 @@ class Memory:
 
         return forget
 
-    async def async_flush(self) -> None:
-        """Save now what a reload would otherwise miss."""
-        if self._unsaved:
-            await self._store.async_save(self._data())
-
-    async def async_remove(self) -> None:
-        """Delete what was stored."""
-        await self._store.async_remove()
-
-    def _save_soon(self) -> None:
-        if not self._unsaved:
-            self._unsaved = True
-            self._store.async_delay_save(self._data, _SAVE_DELAY_SECONDS)
-
     def _data(self) -> dict[str, Any]:
-        self._unsaved = False
         kept = {key: display.memory() for key, display in self._displays.items()}
         kept[self._entry_id] = {}
         return {key: {**memory, "notes": dict(self._notes[key])} for key, memory in kept.items()}

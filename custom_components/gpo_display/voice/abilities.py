@@ -11,7 +11,7 @@ from homeassistant.core import Context, HomeAssistant, State
 from homeassistant.exceptions import HomeAssistantError, ServiceNotSupported, Unauthorized
 from homeassistant.helpers import entity_registry as er
 
-from ..texts import text
+from ..texts import source_name
 from .phrases import Speakable
 
 _PLAYER: Final = "media_player"
@@ -114,11 +114,6 @@ class Assistant:
             "brightness": _number(self._state(one, "number", "brightness")),
             "temperature": _number(thermometer),
         }
-
-
-def source_name(source: str) -> str:
-    """Return a source as the UI shows it."""
-    return text(f"entity.select.source.state.{source}", source)
 
 
 def _number(state: State | None) -> int | None:

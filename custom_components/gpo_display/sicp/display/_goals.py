@@ -31,6 +31,8 @@ class Goal:
     asked_at: float
     deadline: float = math.inf
     as_group: bool = False
+    by_hand: bool = False
+    """Someone asked for it, as opposed to a keeper such as opening hours."""
     callers: dict[Future[bool], bool] = field(default_factory=dict)
     """Those who wait for it, and whether each accepts that it becomes pending."""
     unattended: bool = False

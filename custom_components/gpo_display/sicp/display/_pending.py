@@ -40,6 +40,8 @@ class Pending:
     def note_end(self, goal: Goal, step: Step) -> None:
         """Keep or drop the pending value of a setting whose goal has ended."""
         power = self._member.power
+        if not goal.is_write or goal.row is c.POWER:
+            return
         if step.action is Action.DONE:
             self._readings.postpone(goal.row, None)
         elif step.action is Action.IN_STANDBY:

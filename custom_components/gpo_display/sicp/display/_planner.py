@@ -39,7 +39,7 @@ class Client(NamedTuple):
 
     driver: Driver
     on_end: Callable[[Goal, Step], None]
-    """Told how each value ended, so that it can keep or drop the pending one."""
+    """Told how each goal ended."""
 
 
 class Planner:
@@ -75,7 +75,13 @@ class Planner:
         )
 
     async def want(
-        self, client: Client, values: Values, *, keep: bool, as_group: bool = False
+        self,
+        client: Client,
+        values: Values,
+        *,
+        keep: bool,
+        as_group: bool = False,
+        by_hand: bool = False,
     ) -> list[str]:
         """Record goals and wait for them. Return the keys of those that became pending."""
         member, now = client.driver.member, loop_time()
@@ -84,7 +90,9 @@ class Planner:
         deadline = self.deadline(member, values)
         outcomes = {row: asyncio.get_running_loop().create_future() for row in values}
         for row, outcome in outcomes.items():
-            self.add(client, Goal(row, values[row], now, deadline, as_group, {outcome: keep}))
+            self.add(
+                client, Goal(row, values[row], now, deadline, as_group, by_hand, {outcome: keep})
+            )
         try:
             if outcomes:
                 await asyncio.wait(outcomes.values(), timeout=deadline - now)
@@ -109,6 +117,7 @@ class Planner:
             if old.value == goal.value and not old.tries:
                 old.callers |= goal.callers
                 old.as_group &= goal.as_group
+                old.by_hand |= goal.by_hand
                 return
             if old.value == goal.value:
                 goal.callers, old.callers = old.callers | goal.callers, {}
@@ -198,8 +207,7 @@ class Planner:
         self._remove(member, goal)
         if is_power and step.action is Action.DONE:
             client.driver.switched(goal)
-        elif goal.is_write and not is_power:
-            client.on_end(goal, step)
+        client.on_end(goal, step)
         if step.action is Action.IN_STANDBY:
             kind = NoAnswerError if member.power.silences else RefusedError
             step = step._replace(error=kind("in_standby"))

@@ -26,11 +26,11 @@ from ..protocol import commands as c
 from ._cabling import Member
 from ._channel import Channel
 from ._driver import Driver
-from ._goals import READ, READY, clock_values
+from ._goals import READ, READY, Goal, clock_values
 from ._pending import Pending
 from ._planner import Client, Planner
 from ._shorthands import Shorthands
-from ._steps import RETRY_SECONDS
+from ._steps import RETRY_SECONDS, Action, Step
 from ._writer import Writer
 from .abilities import Abilities
 from .habits import Habits
@@ -61,6 +61,8 @@ class Display(Shorthands):
         """Held by whoever changes the volume relative to what it is."""
         self.keys_lock = asyncio.Lock()
         """Held for a sequence of keys, so that no other is mixed into it."""
+        self.on_set_by_hand: Callable[[str, Any], None] = lambda _key, _value: None
+        """Told the key and value of each setting that a caller has changed, or made pending."""
         self._planner = line.shared(Planner)
         self._member = member = Member(self.channel, self.power, self.habits, self.abilities)
         cabling, publish = self._planner.cabling, self.publish_status
@@ -68,7 +70,7 @@ class Display(Shorthands):
         self._writer = Writer(member, self.readings, self.reader, publish)
         self._pending = Pending(member, self.readings)
         driver = Driver(member, cabling, self.reader, self._writer, publish)
-        self._client = Client(driver, self._pending.note_end)
+        self._client = Client(driver, self._note_end)
         self._published: object = None
         self._saved_habits: Habits | None = None
         self.attach()
@@ -124,6 +126,11 @@ class Display(Shorthands):
         """The power state that was last asked for."""
         return self._member.goals.power_wanted
 
+    @property
+    def is_busy(self) -> bool:
+        """Whether a call for this display is under way."""
+        return bool(self._member.goals)
+
     def is_pending(self, command: Command[Any]) -> bool:
         """Whether a value for this setting waits for the display to come on."""
         return command.key in self.readings.postponed
@@ -155,15 +162,23 @@ class Display(Shorthands):
         return cast(T, self.readings.values[row.key])
 
     async def want(
-        self, values: Mapping[Command[Any], object], *, keep: bool = True, as_group: bool = False
+        self,
+        values: Mapping[Command[Any], object],
+        *,
+        keep: bool = True,
+        as_group: bool = False,
+        by_hand: bool = True,
     ) -> list[str]:
         """Bring the display to these values, power included, in an order that works.
 
         In standby, values become pending, and their keys are returned. Without `keep`, that is
         an error instead. A call `as_group` yields to one for this display that comes with it.
+        One that is not `by_hand` is not reported to `on_set_by_hand`.
         """
         checked = self._checked(values)
-        return await self._planner.want(self._client, checked, keep=keep, as_group=as_group)
+        return await self._planner.want(
+            self._client, checked, keep=keep, as_group=as_group, by_hand=by_hand
+        )
 
     async def set(self, command: Command[T], value: T) -> None:
         """Change a setting, or raise if the display is in standby. It is then in `value()`."""
@@ -295,6 +310,12 @@ class Display(Shorthands):
         ):
             for goal in self._pending.due(loop_time()):
                 self._planner.add(self._client, goal)
+
+    def _note_end(self, goal: Goal, step: Step) -> None:
+        self._pending.note_end(goal, step)
+        kept = step.action is Action.IN_STANDBY and goal.is_write and any(goal.callers.values())
+        if goal.by_hand and goal.callers and (step.action is Action.DONE or kept):
+            self.on_set_by_hand(goal.row.key, goal.value)
 
     def _addressable(self, command: Command[T]) -> Command[T]:
         if command.key == c.SET_ID.key:

@@ -15,7 +15,7 @@ _SHOWS_A_PICTURE: Final = (None, "normal", c.SIGNAL_POWER_OFF)
 
 
 class Status(StrEnum):
-    """The last four are problems."""
+    """All but the first three are problems. The last three need opening hours to judge by."""
 
     OK = "ok"
     STANDBY = "standby"
@@ -24,9 +24,12 @@ class Status(StrEnum):
     OVERHEATING = "overheating"
     NOT_ANSWERING = "not_answering"
     LINE_DOWN = "line_down"
+    UNEXPECTEDLY_OFF = "unexpectedly_off"
+    WRONG_SOURCE = "wrong_source"
+    UNEXPECTEDLY_ON = "unexpectedly_on"
 
 
-PROBLEMS: Final = (Status.NO_SIGNAL, Status.OVERHEATING, Status.NOT_ANSWERING, Status.LINE_DOWN)
+PROBLEMS: Final = tuple(Status)[3:]
 STATUS_ROWS: Final[tuple[Command[Any], ...]] = (c.SIGNAL, c.TEMPERATURE, c.SHUTDOWN_TEMPERATURE)
 
 

@@ -47,6 +47,9 @@ async def send_raw(display: Display, request: Request) -> dict[str, str]:
     reply = await display.line.send(request)
     if request.frame.kind is Kind.WRITE:
         display.may_have_changed(display.family.commands.values())
+        for row in display.family.commands.values():
+            if row.write == reply.code and (value := row.reading(reply.payload)) is not None:
+                display.on_set_by_hand(row.key, value)
     data = reply.payload.removesuffix(b"#")
     return {
         "reply": str(reply),

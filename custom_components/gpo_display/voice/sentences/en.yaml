@@ -118,7 +118,14 @@ answers:
   none_off: None is off.
   power: { "on": "on", "off": "off", idle: "on, without a signal", unknown: "in an unknown state", unavailable: not answering }
   attention: Nothing needs attention.
-  problems: { no_signal: "No signal: {names}.", overheating: "Overheating: {names}.", not_answering: "Not answering: {names}.", line_down: "Line down: {names}." }
+  problems:
+    no_signal: "No signal: {names}."
+    overheating: "Overheating: {names}."
+    not_answering: "Not answering: {names}."
+    line_down: "Line down: {names}."
+    unexpectedly_off: "Off while open: {names}."
+    wrong_source: "Wrong source: {names}."
+    unexpectedly_on: "On while closed: {names}."
   not_known: "I do not know that about {names}."
   ask_temperature: "{names}: {value} degrees."
   ask_source: "{names}: {value}."

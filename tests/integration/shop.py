@@ -1,0 +1,83 @@
+"""A site with opening hours, on a wall clock that follows virtual time."""
+
+import asyncio
+from datetime import datetime
+
+from homeassistant.core import CoreState, callback
+from homeassistant.helpers import issue_registry as ir
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
+from homeassistant.setup import async_setup_component
+from homeassistant.util import dt as dt_util
+
+from tests.wires import writes
+
+OPEN = "binary_sensor.shop_is_open"
+DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+
+class Shop:
+    def __init__(self, rig, freezer):
+        self.rig, self.hass, self.freezer = rig, rig.hass, freezer
+        rig.time.move_wall_clock_too(freezer)
+
+    def at(self, text):
+        zone = dt_util.get_default_time_zone()
+        self.freezer.move_to(datetime.fromisoformat(text).replace(tzinfo=zone))
+
+    async def say(self, state, seconds=15, entity_id=OPEN, **attributes):
+        """Set the entity that says whether the shop is open."""
+        self.hass.states.async_set(entity_id, state, attributes)
+        await asyncio.sleep(seconds)
+
+    async def schedule(self, **blocks):
+        assert await async_setup_component(
+            self.hass, "schedule", {"schedule": {"week": {"name": "Week", **blocks}}}
+        )
+
+    async def set_hours(self, name="Shop", hours=OPEN, seconds=15, **data):
+        if hours == OPEN and not self.hass.states.get(OPEN):
+            await self.say("on", 0)
+        if not any(key.endswith("_id") for key in data):
+            data["entity_id"] = "all"
+        await self.rig.call("gpo_display.set_opening_hours", name=name, hours=hours, **data)
+        await asyncio.sleep(seconds)
+        self.entry = next(
+            e for e in self.hass.config_entries.async_entries("gpo_display") if e.title == name
+        )
+
+    async def restart(self, away=0, meanwhile=lambda: None):
+        """Unload every entry, and load them again as Home Assistant's start does."""
+        entries = self.hass.config_entries.async_loaded_entries("gpo_display")
+        for entry in entries:
+            assert await self.hass.config_entries.async_unload(entry.entry_id)
+        meanwhile()
+        await asyncio.sleep(away)
+        self.hass.set_state(CoreState.starting)
+        for entry in entries:
+            assert await self.hass.config_entries.async_setup(entry.entry_id)
+            await asyncio.sleep(1)
+        self.hass.set_state(CoreState.running)
+        self.hass.bus.async_fire("homeassistant_started")
+        await asyncio.sleep(20)
+
+    def written(self):
+        """Return the writes since the last call."""
+        found = [write.decode("latin-1")[:10] for write in writes(self.rig.chain)]
+        self.rig.chain.requests.clear()
+        return found
+
+    def issues(self):
+        found = ir.async_get(self.hass).issues.values()
+        return {issue.translation_key: issue.translation_placeholders for issue in found}
+
+    def problems(self):
+        """Return a list that collects each problem as it starts (+) and clears (-)."""
+        told = []
+
+        @callback
+        def note(change):
+            who = change.device.display.set_id if change.device else "line"
+            told.append(f"{'+' if change.started else '-'}{who} {change.problem}")
+
+        async_dispatcher_connect(self.hass, "gpo_display_problem", note)
+        return told
