@@ -11,6 +11,7 @@ from typing import Final
 from custom_components.gpo_display.sicp.emulator import EmulatedChain, EmulatedDisplay, TcpBridge
 
 from .configuration import free_port
+from .demo_hours import HOURS_NAME, add_opening_hours, check_report
 from .instance import PASSWORD, USERNAME, Instance, running
 
 FAMILIES: Final = ("dk", "dn", "mk", "ts21", "mk_diamond")
@@ -89,19 +90,21 @@ async def _demo(port: int, package: Path | None, count: int, *, check: bool) -> 
         )
     print("Starting Home Assistant ...", flush=True)
     async with emulated_line(count) as bridge, running(port, package) as instance:
-        await instance.name_displays(
-            await instance.add_line(bridge.url, f"1-{count}"), table_of_names(count)
-        )
+        entry_id = await instance.add_line(bridge.url, f"1-{count}")
+        await instance.name_displays(entry_id, table_of_names(count))
         await instance.state_becomes("media_player.display_1", "on")
         # An MK Diamond shows only what it was last told.
         await instance.api("services/media_player/turn_on", {"entity_id": "all"})
+        await add_opening_hours(instance, entry_id)
         await open_on_dashboard(instance)
         version = (await instance.api("config"))["version"]
         if check:
             await instance.state_becomes("sensor.display_line_needs_attention", "1")
             await _check(instance, bridge.chain)
+            await check_report(instance)
         else:
             print(f"Home Assistant {version} has {count} emulated displays.")
+            print(f'They are under the opening hours "{HOURS_NAME}".')
             print(f"Open {instance.url} and log in as {USERNAME}, with the password {PASSWORD}.")
             print(f"Its log is {instance.log}. Ctrl-C stops it and keeps nothing.", flush=True)
             with suppress(asyncio.CancelledError):

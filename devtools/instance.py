@@ -113,7 +113,7 @@ class Instance:
             {"entry_id": entry_id}, {"next_step_id": "names"}, {"table": table}, {}
         )
 
-    async def remove_line(self, entry_id: str) -> None:
+    async def remove_entry(self, entry_id: str) -> None:
         """Delete a config entry."""
         url = f"{self.url}/api/config/config_entries/entry/{entry_id}"
         (

@@ -40,7 +40,7 @@ def async_describe_events(
             LOGBOOK_ENTRY_NAME: data["name"],
             LOGBOOK_ENTRY_MESSAGE: texts(
                 f"common.logbook_{data['reason']}",
-                display=data["display"],
+                name=data["name"],
                 settings=", ".join(parts),
             ),
             LOGBOOK_ENTRY_ENTITY_ID: data["entity_id"],

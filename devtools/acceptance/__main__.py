@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
@@ -177,6 +178,44 @@ class Acceptance:
         await self.call("gpo_display.restore_settings", device_id=self._ids[4], answer=True)
         if self.chain[5].registers != before:
             raise AssertionError(self.chain[5].registers)
+
+    async def check_a_value_set_in_standby(self) -> None:
+        """It is pending, and is written when someone turns the display on at the display."""
+        await self.call("media_player.turn_off", entity_id="media_player.display_2")
+        await self.call("number.set_value", entity_id="number.display_2_brightness", value=33)
+        state = self.hass.states.get("number.display_2_brightness")
+        if not state or (state.state, state.attributes.get("pending")) != ("33", True):
+            raise AssertionError(state)
+        self.expect_writes()
+        self.chain[2].switch(True, self.hass.loop.time())
+        await self._until("it is written", lambda: self.chain[2].registers["DIM"] == b"033")
+
+    async def check_opening_hours(self) -> None:
+        """They leave out what is excluded, close, open, put back, and are in the report."""
+        hass, (first, second) = self.hass, self.chain.displays[:2]
+        hass.states.async_set("binary_sensor.open", "off")
+        await self.call(
+            "gpo_display.set_opening_hours",
+            area_id="lobby",
+            exclude={"device_id": [self._ids[4]]},
+            name="Lobby hours",
+            hours="binary_sensor.open",
+            source="HDMI 2",
+        )
+        await self._until("the lobby is closed", lambda: not (first.on or second.on))
+        self.expect_writes("001PWRWOFF0", "002PWRWOFF0")
+        hass.states.async_set("binary_sensor.open", "on")
+        await self._until("it is open", lambda: first.on and second.registers["MIN"] == b"HD2")
+        await asyncio.sleep(1)
+        second.switch(False, hass.loop.time())
+        await self._until("display 2 is put back", lambda: second.on)
+        report = await self.call("gpo_display.get_report", answer=True, device_id=self._ids[1])
+        if not report["displays"][0]["open_hours"] or "Display 2,Lobby," not in report["csv"]:
+            raise AssertionError(report)
+        await self.call("switch.turn_off", entity_id="switch.lobby_hours_active")
+
+    async def _until(self, what: str, condition: Callable[[], bool]) -> None:
+        await eventually(what, lambda: asyncio.sleep(0, condition()))
 
     async def check_a_stagger(self) -> None:
         """Power-ons keep their distance."""

@@ -9,8 +9,7 @@ from ..inside import home_assistant
 from .emulators import Emulators
 from .measurements import Bench
 
-
-_PARTS: Final = ("scans", "restart", "commands", "ten-lines", "freshness")
+_PARTS: Final = ("scans", "restart", "commands", "hours", "ten-lines", "freshness")
 
 
 async def _measure(emulators: Emulators, parts: list[str], minutes: float) -> list[str]:
@@ -30,6 +29,8 @@ async def _measure(emulators: Emulators, parts: list[str], minutes: float) -> li
             await bench.overlaps(site)
             await bench.dead_displays(site)
             await bench.just_set_up()
+        if "hours" in parts:
+            await bench.opening_hours()
         if "ten-lines" in parts:
             await bench.ten_lines(site)
         if "freshness" in parts:

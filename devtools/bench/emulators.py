@@ -85,6 +85,11 @@ class _Lines:
     async def overlaps(self, url: str) -> int:
         return self._bridges[url].chain.overlaps
 
+    async def all_show(self, url: str, source: bytes) -> bool:
+        """Whether every display is on, and on this source."""
+        displays = self._bridges[url].chain.displays
+        return all(display.on and display.registers["MIN"] == source for display in displays)
+
     async def switch_on(self, url: str) -> None:
         for display in self._bridges[url].chain.displays:
             display.switch(True, asyncio.get_running_loop().time())

@@ -17,11 +17,13 @@ from custom_components.gpo_display.sicp.emulator import Lacking
 from custom_components.gpo_display.sicp.line import Line, Timing
 from custom_components.gpo_display.sicp.tasks import scan
 
+from .. import DOMAIN
 from .cost import Memory, cpu_share, memory_after_restart
 from .emulators import HOT, Emulators, LineKind
 from .site import SETTINGS, Site, p95, wait_until
 
 EXCHANGE_SECONDS: Final = 26 * 10 / 9600
+_OPEN: Final = "binary_sensor.open"
 _UNTIL_STEADY_SECONDS: Final = 15
 _DEAD: Final = list(range(5, 101, 10))
 _MIXED: Final = LineKind("mixed")
@@ -187,6 +189,44 @@ class Bench:
         self._report_p95("10 dead: both together", dying + dead, 3)
         await self._emulators.call("kill", site.url, [])
         await wait_until(lambda: site.all_are("on"))
+
+    async def opening_hours(self) -> None:
+        """Open a site whose displays are off and on another source, then disturb it."""
+        hass, site = self._hass, await self._site()
+        await site.set_up()
+        await wait_until(site.all_have_values, 0.5)
+        hass.states.async_set(_OPEN, "off")
+        line = site.entry.runtime_data.devices.device_id
+        data = {"device_id": line, "name": "Benchmark", "hours": _OPEN, "source": "hdmi2"}
+        await hass.services.async_call(DOMAIN, "set_opening_hours", data, blocking=True)
+        await wait_until(lambda: site.all_are("off"))
+        await asyncio.sleep(15)
+
+        async def seconds_until_right() -> float:
+            began = perf_counter()
+            async with asyncio.timeout(300):
+                while not await self._emulators.call("all_show", site.url, b"HD2"):  # noqa: ASYNC110
+                    await asyncio.sleep(0.05)
+            return perf_counter() - began
+
+        hass.states.async_set(_OPEN, "on")
+        self.report(
+            "Opening hours: all 100 show their source", await seconds_until_right(), "s", 20
+        )
+        await asyncio.sleep(10)
+        await self._emulators.call("writes", site.url)
+        await asyncio.sleep(60)
+        writes = await self._emulators.call("writes", site.url)
+        self.report("Opening hours: writes in 60 s while all is right", len(writes), "", 0)
+        delays = []
+        for set_id in (1, 26, 51, 76, 100):
+            await self._emulators.call("put", site.url, set_id, "PWR", b"OFF")
+            delays.append(await seconds_until_right())
+            await asyncio.sleep(1)
+        self.report("Opening hours: one switched off is back, worst of 5", max(delays), "s", 20)
+        for entry in hass.config_entries.async_entries(DOMAIN):
+            if entry is site.entry or entry.title == data["name"]:
+                await hass.config_entries.async_remove(entry.entry_id)
 
     async def ten_lines(self, first: Site) -> None:
         """Measure a thousand displays."""

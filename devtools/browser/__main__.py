@@ -12,7 +12,7 @@ from playwright.async_api import async_playwright, expect
 from ..configuration import free_port
 from ..demo import emulated_line, table_of_names
 from ..instance import running
-from . import dashboard
+from . import dashboard, opening_hours
 from .tour import Tour
 
 _CHROMIUM_FLAGS: Final = (
@@ -44,12 +44,13 @@ async def _run(chromium: str, pictures: Path | None) -> None:
         url = await tour.add_dashboard()
         await dashboard.use(tour, instance, url, bridge.chain)
         await dashboard.look_at(tour, url, 5, tiles=8)
-
         (first,) = await instance.api("config/config_entries/entry?domain=gpo_display")
+        await opening_hours.use(tour, instance, bridge.chain)
+
         await page.goto(url)
         second = await instance.add_line(full.url, "1-100")
         await expect(page.get_by_text("Line 2 display 100").first).to_be_attached()
-        await instance.remove_line(first["entry_id"])
+        await instance.remove_entry(first["entry_id"])
         await expect(page.get_by_text("Directory")).to_have_count(0)
         await instance.name_displays(second, table_of_names(100))
         await instance.api("services/media_player/turn_on", {"entity_id": "all"})
@@ -57,7 +58,7 @@ async def _run(chromium: str, pictures: Path | None) -> None:
         await tour.open_wall()
         await dashboard.look_at(tour, url, 100, tiles=107)
 
-        await instance.remove_line(second)
+        await instance.remove_entry(second)
         await tour.open_new_dashboard_dialog()
         await expect(page.get_by_text("GPO Display", exact=True)).to_have_count(0)
         if left := [

@@ -71,13 +71,14 @@ class Tour:
         await eventually("the emulator shows DisplayPort 1", arrived)
         await self.photograph("device")
 
-    async def _integration_page(self) -> None:
+    async def integration_page(self) -> None:
+        """Open the integration's page."""
         await self.page.goto(f"{self._instance.url}/config/integrations/integration/gpo_display")
 
     async def name_displays(self) -> None:
         """Paste names and areas, see a bad row named, and confirm the changes."""
         page = self.page
-        await self._integration_page()
+        await self.integration_page()
         await page.locator("ha-config-entry-row").get_by_role("button", name="Menu").first.click()
         await page.get_by_role("menuitem", name="Reconfigure").click()
         await self.photograph("reconfigure")
@@ -97,7 +98,7 @@ class Tour:
     async def add_wall(self, *names: str) -> None:
         """Make a wall in one row, on the integration's page."""
         page = self.page
-        await self._integration_page()
+        await self.integration_page()
         await self.press("Add video wall")
         await page.locator("input[name=name]").fill("Window wall")
         for name in names:
@@ -111,14 +112,14 @@ class Tour:
     async def open_wall(self) -> None:
         """See that the form for changing the wall opens as it was filled in."""
         page = self.page
-        await self._integration_page()
+        await self.integration_page()
         await page.get_by_role("button", name="Change video wall").last.click()
         await expect(page.locator("input[name=name]")).to_have_value("Window wall")
         await self.photograph("change-wall")
 
     async def see_options(self) -> None:
         """Open the line's options."""
-        await self._integration_page()
+        await self.integration_page()
         await self.page.get_by_role("button", name="Configure", exact=True).first.click()
         await expect(self.page.get_by_text("Time between power-ons")).to_be_visible()
         await self.photograph("options")

@@ -299,7 +299,7 @@ async def test_every_write_names_the_opening_hours_as_its_cause(rig, hass, shop)
         ("Shop", "media_player.display_1")
     }
     assert [one["message"] for one in described] == [
-        "set Display 1 to: off",
-        "set Display 1 to: on, source HDMI 2, brightness 40%",
-        "put Display 1 back to: source HDMI 2",
+        "is set by Shop to: off",
+        "is set by Shop to: on, source HDMI 2, brightness 40%",
+        "is put back by Shop to: source HDMI 2",
     ]

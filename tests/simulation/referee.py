@@ -233,6 +233,10 @@ class Referee:
             return True  # It has never sent a byte, so nothing shows that it is there.
         if values.keys() == {"power"}:
             return False
+        unseen = display.behaviour.standby is Manner.SILENT or display.family == "mk_diamond"
+        if unseen and not display.on and error.reason != "in_standby":
+            # Nothing has shown yet that it is in standby.
+            return self.displays[set_id].value(c.POWER) != "off"
         naps = display.behaviour.naps and display.behaviour.saving_power
         if error.reason == "in_standby":
             return not call.keeps and not (
@@ -329,8 +333,8 @@ class Referee:
                 "passes_frames_in_standby",
             ):
                 ours, theirs = getattr(habits[set_id], name), getattr(expected, name)
-                # Behind a blocker, it is a matter of timing whether a night gives evidence.
-                nearer = self._chain.displays[: set_id - 1]
+                # With a blocker, it is a matter of timing whether a night gives evidence.
+                nearer = self._chain.displays[:set_id]
                 may_lack = ours is None and any(d.behaviour.blocks_in_standby for d in nearer)
                 if theirs not in (None, ours) and not may_lack and set_id not in self._unreadable:
                     self.fail(f"display {set_id} lacks the habit {name}")

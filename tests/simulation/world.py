@@ -27,7 +27,7 @@ from .stories import GLITCHES
 POLL_SECONDS = 5
 # Enough for a start that nobody saw, and for the next polls.
 SETTLES = 50
-NIGHT, DAY = 55, 20
+NIGHT, DAY = 65, 20
 
 
 def emulated(set_id, family, traits):

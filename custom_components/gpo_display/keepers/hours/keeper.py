@@ -185,7 +185,6 @@ class HoursKeeper:
                 "name": hours.name,
                 "entity_id": device.entity_id("media_player", "media_player"),
                 "device_id": device.device_id,
-                "display": device.name,
                 "reason": reason,
                 "settings": {
                     key: plain(device.source_label(value) if key == rules.SOURCE else value)

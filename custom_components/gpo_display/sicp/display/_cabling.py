@@ -136,8 +136,8 @@ class Cabling:
     def observe(self, member: Member, now: float) -> None:
         """After a power query, learn from which displays are heard while this one is off."""
         power = member.power
-        if member.blamed and not power.silences:
-            self._note_return(member, member.blamed, now)
+        if not power.silences:
+            self.note_return(member, now)
         told = member.goals.switching or (member.goals.power and member.goals.power.tries)
         if power.phase is not Phase.STANDBY or told or not member.may_block:
             return
@@ -158,14 +158,17 @@ class Cabling:
             if any(n.power.phase is Phase.STARTING and n.power.since > since for n in behind):
                 self._passes(member, member.heard_through[1])
 
-    def _note_return(self, member: Member, blamed: Member, now: float) -> None:
-        """Count it as a second occasion if a display comes back as the blamed one alone starts."""
-        member.blamed, set_id = None, member.channel.set_id
-        if set_id not in blamed.habits.may_cut_off - {*blamed.habits.cuts_off}:
+    def note_return(self, member: Member, now: float, *, woken: bool = False) -> None:
+        """Count it as a second occasion if a display comes back as the blamed one alone starts.
+
+        One that is `woken` by a power command may have been silent in its own standby.
+        """
+        blamed, member.blamed, set_id = member.blamed, None, member.channel.set_id
+        if not blamed or set_id not in blamed.habits.may_cut_off - {*blamed.habits.cuts_off}:
             return
         blockers = {blamed, *(n for n in self.nearer(member) if n.may_block)}
         starting = {n for n in blockers if n.power.state != c.OFF and now < n.power.warm_until}
-        if starting == {blamed} or blamed not in starting:
+        if blamed not in starting or (starting == {blamed} and not woken):
             blamed.habits.observe_cut(set_id, blamed in starting)
 
     def _passes(self, member: Member, heard: frozenset[int]) -> None:

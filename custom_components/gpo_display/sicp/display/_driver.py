@@ -85,7 +85,7 @@ class Driver:
             self._slept_until = None
         options = RequestOptions(priority, 1, answer_due=not (off and power.state == c.OFF))
         just_gone = power.silent_since >= goal.asked_at and not power.silence_is_normal
-        if power.silences and (just_gone or (off and power.long_silent and not power.assumed)):
+        if power.silences and (just_gone or not (options.answer_due or power.assumed)):
             options = m.channel.briefly(priority)
         elif c.POWER.write in m.channel.record.slow_acks or (
             m.habits.acknowledges_power is None and not goal.unanswered
@@ -100,6 +100,7 @@ class Driver:
         else:
             goal.tried(None, began, loop_time())
             self._slept_until = self._slept_until if slept else None
+            self._cabling.note_return(m, loop_time(), woken=True)
 
     def _unacknowledged(self, goal: Goal, in_reach: bool) -> None:
         power, off = self.member.power, goal.value == c.OFF

@@ -8,7 +8,7 @@ from ..protocol import commands as c
 from ._cabling import Member
 from ._goals import TOGETHER_SECONDS, Goal
 from ._steps import RETRY_SECONDS, WAIT, Action, LineView, Step
-from .phases import COMING_ON, GOING_OFF, Phase
+from .phases import GOING_OFF, Phase
 
 _LONGEST_RETRY_SECONDS: Final = 6.0
 # For a display that should answer and has not since the call began.
@@ -201,8 +201,8 @@ def _should_answer(m: Member, goal: Goal) -> bool:
 def _may_start_unheard(m: Member) -> bool:
     """Whether a display may have taken power-on, although it is silent."""
     power = m.power
-    if power.phase in (Phase.UNKNOWN, Phase.HIDDEN):
+    if power.phase in (Phase.UNKNOWN, Phase.HIDDEN, Phase.STARTING, Phase.WAKING):
         return True
     if power.missing:
         return not (power.answers_in_standby or m.habits.acknowledges_power)
-    return not power.answers_in_standby and (power.state == c.OFF or power.phase in COMING_ON)
+    return not power.answers_in_standby and power.state == c.OFF

@@ -1,0 +1,63 @@
+"""Opening hours for the demo, with a week of history that is made up."""
+
+import asyncio
+import json
+import random
+from collections import defaultdict
+from datetime import date, datetime, timedelta
+from typing import Final
+
+from custom_components.gpo_display.storage.record import LIT, OBSERVED, OPEN, Seconds, pack
+
+from . import DOMAIN
+from .instance import Instance
+
+HOURS_NAME: Final = "Shop hours (last week's history is made up)"
+_DAYS: Final = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_CAUSES: Final = ("no_signal", "not_answering", "unexpectedly_off", "wrong_source")
+
+
+async def add_opening_hours(instance: Instance, entry_id: str) -> None:
+    """Put every display under a schedule, which is widened so that the shop is open now."""
+    hour = datetime.now().hour
+    opens, closes = min(7, hour), max(21, min(24, hour + 3))
+    blocks = [{"from": f"{opens:02}:00:00", "to": f"{closes:02}:00:00"}]
+    await instance.websocket("schedule/create", name="Shop week", **dict.fromkeys(_DAYS, blocks))
+    await instance.state_becomes("schedule.shop_week", "on")
+    data = {
+        "entity_id": "all",
+        "name": HOURS_NAME,
+        "hours": "schedule.shop_week",
+        "source": "HDMI 1",
+    }
+    await instance.api(f"services/{DOMAIN}/set_opening_hours", data)
+
+    subentries = await instance.websocket("config_entries/subentries/list", entry_id=entry_id)
+    chance, key = random.Random(0), f"{DOMAIN}.{entry_id}.days"
+    days = {one["subentry_id"]: _week(chance, 3600 * (closes - opens)) for one in subentries}
+    archive = instance.log.parent / ".storage" / key
+    await asyncio.to_thread(
+        archive.write_text, json.dumps({"version": 1, "key": key, "data": days})
+    )
+
+
+def _week(chance: random.Random, open_seconds: int) -> str:
+    days = []
+    for days_ago in range(7, 0, -1):
+        seconds: Seconds = defaultdict(
+            float, {OBSERVED: 86400, OPEN: open_seconds, LIT: open_seconds}
+        )
+        if chance.random() < 0.2:
+            cause, lost = chance.choice(_CAUSES), chance.randint(120, 5400)
+            seconds[cause] = lost
+            seconds[LIT] -= lost * (cause in ("not_answering", "unexpectedly_off"))
+        days.append(pack(date.today() - timedelta(days=days_ago), seconds))
+    return ";".join(days)
+
+
+async def check_report(instance: Instance) -> None:
+    """Raise unless the report has the made-up week."""
+    start = (date.today() - timedelta(days=7)).isoformat()
+    answer = await instance.api(f"services/{DOMAIN}/get_report?return_response", {"start": start})
+    if min(one["open_hours"] for one in answer["service_response"]["displays"]) < 7 * 14:
+        raise RuntimeError(f"The report lacks the week: {answer}")
