@@ -23,7 +23,7 @@ from custom_components.gpo_display.sicp.tasks import split_displays
 from tests.wires import writes
 
 REGISTRIES = (ar, cr, dr, er, fr, ir, lr, restore_state)
-V1, V2 = (Path(__file__).parent.parent / f"data/stored-v{version}" for version in (1, 2))
+V1, V2, V3 = (Path(__file__).parent.parent / f"data/stored-v{version}" for version in (1, 2, 3))
 
 pytestmark = pytest.mark.parametrize("load_registries", [False])
 
@@ -100,3 +100,28 @@ async def test_version_2(rig, hass, hass_storage):
     await rig.call("gpo_display.apply_settings", "media_player.display_2", settings=site[2])
     assert chain[2].registers["DIM"] == b"021"
     assert [(d.set_id, d.family) for d in read_report(V2 / "report.json")] == [(2, "dn")]
+
+
+async def test_version_3(rig, hass, hass_storage, shop):
+    shop.at("2027-03-10 01:00")
+    chain = await rig.wire("dk", "dn", "dk")
+    for display in chain.displays:
+        display.registers.update(MIN=b"HD2", DIM=b"040")
+    chain[1].switch(False, hass.loop.time())
+    await shop.say("on", 0, brightness=40)
+    rig.entry, _ = await start_from(V3, hass, hass_storage, rig.target)
+    await asyncio.sleep(200)
+    assert writes(chain) == [], "display 1 had been turned off by hand"
+    assert rig.entry.runtime_data.devices.displays["display3"].display.habits.evidence == {
+        "silent_in_standby": 1
+    }
+    assert float(rig.state("sensor.display_2_downtime")) == pytest.approx(0.5, abs=0.01)
+    report = await rig.call(
+        "gpo_display.get_report", response=True, start="2027-03-09", end="2027-03-09"
+    )
+    assert [one["hours_on"] for one in report["displays"]] == pytest.approx([1, 0.5, 1], abs=0.01)
+
+    await rig.play("turn_on", 1)
+    await shop.say("on", 60)
+    assert shop.written().count("001VOLW011") == 1, "it was pending"
+    assert [display.registers["DIM"] for display in chain.displays] == [b"080"] * 3

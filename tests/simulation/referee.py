@@ -232,7 +232,12 @@ class Referee:
         ):
             return True  # It has never sent a byte, so nothing shows that it is there.
         if values.keys() == {"power"}:
-            return False
+            # Silent in standby and never acknowledging, it looks dead until it is turned on.
+            mute = (
+                display.behaviour.standby is Manner.SILENT
+                and not display.behaviour.acknowledges_power
+            )
+            return mute and values["power"] == "off" and not display.on
         unseen = display.behaviour.standby is Manner.SILENT or display.family == "mk_diamond"
         if unseen and not display.on and error.reason != "in_standby":
             # Nothing has shown yet that it is in standby.

@@ -177,6 +177,8 @@ class Cabling:
         # Frames that reach one display have passed this one, wherever they stop after that.
         for set_id in dropwhile(lambda set_id: set_id not in heard, order):
             member.habits.observe_cut(set_id, False)
+        for set_id in member.habits.may_cut_off - {*member.habits.cuts_off} if heard else ():
+            member.habits.observe_cut(set_id, False)
         if heard and not member.habits.cuts_off:
             member.habits.observe("passes_frames_in_standby", True)
 
