@@ -130,8 +130,9 @@ class Referee:
             for call in self._live(set_id or 1)
             if set_id or call.wildcard
         ]
-        if (set_id, key) in self._owed:
-            asked += [self._pending(set_id, key), self._owed[set_id, key]]
+        if set_id and (pending := self._pending(set_id, key)) is not None:
+            kept = (call.wanted.get(set_id, {}).get(key) for call in self._calls if call.keeps)
+            asked += [pending] * (pending in kept)
         if data not in [WIRE[key][1](value) for value in asked if value is not None]:
             self.fail(f"{key} of {set_id} was written unasked")
         if key == "remote":
@@ -238,16 +239,12 @@ class Referee:
                 and not display.behaviour.acknowledges_power
             )
             return mute and values["power"] == "off" and not display.on
-        unseen = display.behaviour.standby is Manner.SILENT or display.family == "mk_diamond"
-        if unseen and not display.on and error.reason != "in_standby":
-            # Nothing has shown yet that it is in standby.
-            return self.displays[set_id].value(c.POWER) != "off"
-        naps = display.behaviour.naps and display.behaviour.saving_power
+        shown = self.displays[set_id].value(c.POWER)
         if error.reason == "in_standby":
-            return not call.keeps and not (
-                display.on and self.displays[set_id].value(c.POWER) == "on"
-            )
-        return naps
+            return not call.keeps and not (display.on and shown == "on")
+        hides = display.behaviour.standby in HIDES_STANDBY or display.family == "mk_diamond"
+        unseen_standby = hides and not display.on and shown != "off"
+        return unseen_standby or (display.behaviour.naps and display.behaviour.saving_power)
 
     def _was_in_the_way(self, blocker, call):
         """Whether a blocker was off, and not because the library chose a bad order."""

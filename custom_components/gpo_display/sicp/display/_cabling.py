@@ -136,7 +136,7 @@ class Cabling:
     def observe(self, member: Member, now: float) -> None:
         """After a power query, learn from which displays are heard while this one is off."""
         power = member.power
-        if not power.silences:
+        if not power.silences or (member.blamed and member.blamed.power.phase is Phase.ON):
             self.note_return(member, now)
         told = member.goals.switching or (member.goals.power and member.goals.power.tries)
         if power.phase is not Phase.STANDBY or told or not member.may_block:
@@ -168,8 +168,10 @@ class Cabling:
             return
         blockers = {blamed, *(n for n in self.nearer(member) if n.may_block)}
         starting = {n for n in blockers if n.power.state != c.OFF and now < n.power.warm_until}
-        if blamed not in starting or (starting == {blamed} and not woken):
-            blamed.habits.observe_cut(set_id, blamed in starting)
+        if blamed not in starting or member.power.silences:
+            blamed.habits.observe_cut(set_id, False)
+        elif starting == {blamed} and not woken:
+            blamed.habits.observe_cut(set_id, True)
 
     def _passes(self, member: Member, heard: frozenset[int]) -> None:
         member.heard_through = (-math.inf, frozenset())

@@ -46,7 +46,8 @@ class Driver:
         elif action is Action.PROBE:
             await self._probe()
         else:
-            await self._reader.glance(priority)
+            # One try in three allows for a display that is deaf after each frame.
+            await self._reader.glance(priority, tries=3 if goal.tries == 1 else 2)
         return []
 
     def switched(self, goal: Goal) -> None:

@@ -178,6 +178,9 @@ class Planner:
         try:
             for done in await driver.take(action, goal, partial(self._answer_early, member, goal)):
                 self._end(member, done, Step(Action.DONE))
+            if goal.unattended and goal.error and goal in member.goals:
+                # It must outlast a restart while it waits for its next try.
+                self._clients[member].on_end(goal, Step(Action.IN_STANDBY))
         except NotConnectedError as error:
             self._fail_all(member, error)
         except SicpError as error:
@@ -195,7 +198,7 @@ class Planner:
 
     def _answer_early(self, member: Member, goal: Goal) -> None:
         """Let callers go on while a write is checked. If it was ignored, it becomes pending."""
-        if goal in member.goals and all(goal.callers.values()):
+        if goal in member.goals and goal.callers and all(goal.callers.values()):
             self._clients[member].on_end(goal, Step(Action.DONE))
             _answer(goal, Step(Action.DONE))
             goal.unattended = True
