@@ -91,6 +91,7 @@ async def test_auto_has_basic_entities_until_first_seen_on(rig, family, manner):
     assert {entity_id for entity_id in rig.entity_ids() if "display_1" in entity_id} == {
         "media_player.display_1", "remote.display_1_remote", "select.display_1_source",
         "sensor.display_1_status", "button.display_1_identify",
+        "sensor.display_1_hours_on", "sensor.display_1_downtime",
     }  # fmt: skip
     chain[1].switch(True, now())
     await asyncio.sleep(120)

@@ -39,6 +39,8 @@ class Call:
     ended: float = math.inf
     dark: frozenset = frozenset()
     """The blockers that passed no frames when it began."""
+    shown_off: frozenset = frozenset()
+    """The displays that were known to be off when it began."""
 
     def overlaps(self, other):
         return other is not self and other.began <= self.ended and self.began <= other.ended
@@ -145,6 +147,7 @@ class Referee:
     def began(self, call):
         call.began = now()
         call.dark = frozenset(d.set_id for d in self._chain.displays if not d.passes_frames(now()))
+        call.shown_off = frozenset(n for n, d in self.displays.items() if d.value(c.POWER) == "off")
         self._calls.append(call)
         for set_id, values in call.wanted.items():
             self._presses[set_id] += "remote" in values
@@ -243,7 +246,8 @@ class Referee:
         if error.reason == "in_standby":
             return not call.keeps and not (display.on and shown == "on")
         hides = display.behaviour.standby in HIDES_STANDBY or display.family == "mk_diamond"
-        unseen_standby = hides and not display.on and shown != "off"
+        known_off = shown == "off" and set_id in call.shown_off
+        unseen_standby = hides and not display.on and not known_off
         return unseen_standby or (display.behaviour.naps and display.behaviour.saving_power)
 
     def _was_in_the_way(self, blocker, call):

@@ -9,7 +9,7 @@ from custom_components.gpo_display.sicp.cli.emulate import read_report
 from custom_components.gpo_display.sicp.display import Display
 from custom_components.gpo_display.sicp.emulator import EmulatedChain
 from custom_components.gpo_display.sicp.tasks import check_display
-from tests.daily_life import TRAITS
+from tests.traits import TRAITS
 from tests.virtual_time import until
 from tests.wires import make_chain, sent, writes
 
@@ -67,7 +67,7 @@ def test_the_plain_display_is_as_assumed_and_is_not_written_to(cli, tmp_path, fa
 
 
 @pytest.mark.parametrize("family", ["dk", "dn"])
-@pytest.mark.parametrize("trait", TRAITS)
+@pytest.mark.parametrize("trait", FINDINGS)
 def test_each_trait_is_found_and_played_back(cli, tmp_path, trait, family):
     families = [family] * (2 if trait == "blocks" else 1)
     chain = cli.wire(*families, saving_power=trait == "naps", **TRAITS[trait])

@@ -168,7 +168,9 @@ class Cabling:
             return
         blockers = {blamed, *(n for n in self.nearer(member) if n.may_block)}
         starting = {n for n in blockers if n.power.state != c.OFF and now < n.power.warm_until}
-        if blamed not in starting or member.power.silences:
+        # One that was on and comes back in standby has had trouble of its own.
+        restarted = member.power.phase is Phase.STANDBY and member.power.since >= member.heard_at
+        if blamed not in starting or member.power.silences or restarted:
             blamed.habits.observe_cut(set_id, False)
         elif starting == {blamed} and not woken:
             blamed.habits.observe_cut(set_id, True)

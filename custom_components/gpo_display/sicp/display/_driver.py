@@ -46,7 +46,7 @@ class Driver:
         elif action is Action.PROBE:
             await self._probe()
         else:
-            # One try in three allows for a display that is deaf after each frame.
+            # The third try is for a display that was still deaf from the power command.
             await self._reader.glance(priority, tries=3 if goal.tries == 1 else 2)
         return []
 
@@ -80,10 +80,11 @@ class Driver:
         m, power, off, began = self.member, self.member.power, goal.value == c.OFF, loop_time()
         in_reach = not power.silences and m.channel.line.traffic.heard_at >= goal.asked_at
         slept = power.long_silent and power.silent_since < goal.asked_at
-        if slept and not power.heard_in_standby and power.phase is not Phase.HIDDEN:
-            self._slept_until = power.asked_at
-        elif not goal.tries:
-            self._slept_until = None
+        unheard = slept and not power.heard_in_standby and power.phase is not Phase.HIDDEN
+        slept_until = power.asked_at if unheard else None
+        if not goal.tries:
+            # After an unanswered try, silence may as well mean that the display is starting.
+            self._slept_until = slept_until
         options = RequestOptions(priority, 1, answer_due=not (off and power.state == c.OFF))
         just_gone = power.silent_since >= goal.asked_at and not power.silence_is_normal
         if power.silences and (just_gone or not (options.answer_due or power.assumed)):
@@ -100,7 +101,7 @@ class Driver:
                 self._unacknowledged(goal, in_reach)
         else:
             goal.tried(None, began, loop_time())
-            self._slept_until = self._slept_until if slept else None
+            self._slept_until = slept_until
             self._cabling.note_return(m, loop_time(), woken=True)
 
     def _unacknowledged(self, goal: Goal, in_reach: bool) -> None:

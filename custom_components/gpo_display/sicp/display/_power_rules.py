@@ -114,7 +114,7 @@ class PowerRules:
         in_a_hurry = self._many and not m.habits.may_cut_off
         for n in self._line.farther(m) if m.may_block and m.power.state != c.OFF else ():
             off = n.goals.power if n.goals.power and n.goals.power.value == c.OFF else None
-            sent = off and (off.tries or n.goals.switching or n in self._switching)
+            sent = off and (off.tries or n in self._switching or _is_sending(n, off))
             if n.goals and not (sent and not n.goals.others and (in_a_hurry or n.power.missing)):
                 return WAIT
             quiet_at = max(quiet_at, n.goals.active_at)
@@ -196,6 +196,11 @@ def _should_answer(m: Member, goal: Goal) -> bool:
         and not (power.assumed or m.habits.silent_in_standby)
         and (power.state != c.OFF or power.answers_in_standby)
     )
+
+
+def _is_sending(m: Member, goal: Goal) -> bool:
+    """Whether this goal's frame is under way, and not that of a goal which it replaced."""
+    return m.goals.switching and m.goals.busy is goal
 
 
 def _may_start_unheard(m: Member) -> bool:
