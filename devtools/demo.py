@@ -11,7 +11,7 @@ from typing import Final
 from custom_components.gpo_display.sicp.emulator import EmulatedChain, EmulatedDisplay, TcpBridge
 
 from .configuration import free_port
-from .demo_hours import HOURS_NAME, add_opening_hours, check_report
+from .demo_hours import HOURS_NAME, add_history, add_opening_hours, check_report
 from .instance import PASSWORD, USERNAME, Instance, running
 
 FAMILIES: Final = ("dk", "dn", "mk", "ts21", "mk_diamond")
@@ -92,10 +92,11 @@ async def _demo(port: int, package: Path | None, count: int, *, check: bool) -> 
     async with emulated_line(count) as bridge, running(port, package) as instance:
         entry_id = await instance.add_line(bridge.url, f"1-{count}")
         await instance.name_displays(entry_id, table_of_names(count))
+        await add_history(instance, entry_id)
         await instance.state_becomes("media_player.display_1", "on")
         # An MK Diamond shows only what it was last told.
         await instance.api("services/media_player/turn_on", {"entity_id": "all"})
-        await add_opening_hours(instance, entry_id)
+        await add_opening_hours(instance)
         await open_on_dashboard(instance)
         version = (await instance.api("config"))["version"]
         if check:

@@ -3,7 +3,7 @@
 import asyncio
 import json
 import random
-from collections import defaultdict
+from collections import Counter, defaultdict
 from datetime import date, datetime, timedelta
 from typing import Final
 
@@ -14,10 +14,11 @@ from .instance import Instance
 
 HOURS_NAME: Final = "Shop hours (last week's history is made up)"
 _DAYS: Final = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_OPEN_SECONDS: Final = 14 * 3600
 _CAUSES: Final = ("no_signal", "not_answering", "unexpectedly_off", "wrong_source")
 
 
-async def add_opening_hours(instance: Instance, entry_id: str) -> None:
+async def add_opening_hours(instance: Instance) -> None:
     """Put every display under a schedule, which is widened so that the shop is open now."""
     hour = datetime.now().hour
     opens, closes = min(7, hour), max(21, min(24, hour + 3))
@@ -32,27 +33,33 @@ async def add_opening_hours(instance: Instance, entry_id: str) -> None:
     }
     await instance.api(f"services/{DOMAIN}/set_opening_hours", data)
 
+
+async def add_history(instance: Instance, entry_id: str) -> None:
+    """Put a made-up week into the line's record, which can be changed while it is disabled."""
     subentries = await instance.websocket("config_entries/subentries/list", entry_id=entry_id)
-    chance, key = random.Random(0), f"{DOMAIN}.{entry_id}.days"
-    days = {one["subentry_id"]: _week(chance, 3600 * (closes - opens)) for one in subentries}
-    archive = instance.log.parent / ".storage" / key
+    chance, key = random.Random(0), f"{DOMAIN}.{entry_id}.record"
+    data = {one["subentry_id"]: _week(chance) for one in subentries}
+    await instance.websocket("config_entries/disable", entry_id=entry_id, disabled_by="user")
     await asyncio.to_thread(
-        archive.write_text, json.dumps({"version": 1, "key": key, "data": days})
+        (instance.log.parent / ".storage" / key).write_text,
+        json.dumps({"version": 1, "key": key, "data": data}),
     )
+    await instance.websocket("config_entries/disable", entry_id=entry_id, disabled_by=None)
 
 
-def _week(chance: random.Random, open_seconds: int) -> str:
-    days = []
+def _week(chance: random.Random) -> dict[str, object]:
+    days, totals = [], Counter[str]()
     for days_ago in range(7, 0, -1):
         seconds: Seconds = defaultdict(
-            float, {OBSERVED: 86400, OPEN: open_seconds, LIT: open_seconds}
+            float, {OBSERVED: 86400, OPEN: _OPEN_SECONDS, LIT: _OPEN_SECONDS}
         )
         if chance.random() < 0.2:
             cause, lost = chance.choice(_CAUSES), chance.randint(120, 5400)
             seconds[cause] = lost
             seconds[LIT] -= lost * (cause in ("not_answering", "unexpectedly_off"))
         days.append(pack(date.today() - timedelta(days=days_ago), seconds))
-    return ";".join(days)
+        totals.update(seconds)
+    return {"totals": totals, "days": days}
 
 
 async def check_report(instance: Instance) -> None:
