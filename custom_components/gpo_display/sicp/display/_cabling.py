@@ -142,12 +142,14 @@ class Cabling:
         if power.phase is not Phase.STANDBY or told or not member.may_block:
             return
         at, heard = member.heard_through
+        # It may have been on unseen until our last power command.
+        off_since = max(power.since, self._traffic.switched_at(member.channel.address))
         # What was heard counts once this display is still off a start later. It might have been
         # starting unseen, and some pass frames while they start.
-        if at > power.since and now - at > power.allowance(c.ON):
+        if at > off_since and now - at > power.allowance(c.ON):
             self._passes(member, heard)
-        elif at < power.since or not heard:
-            order, since = self.order(), power.since + power.allowance(c.OFF)
+        elif at < off_since or not heard:
+            order, since = self.order(), off_since + power.allowance(c.OFF)
             behind = (
                 [n for n in order[order.index(member) + 1 :] if n.heard_at > since]
                 if member in order

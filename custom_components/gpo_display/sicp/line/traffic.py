@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from sys import intern
 from typing import Final
 
-from ..protocol import FRAME_SECONDS, Frame, Kind
+from ..protocol import EVERY_DISPLAY, FRAME_SECONDS, Frame, Kind
+from ..protocol.commands import POWER
 from .pause import Pause
 
 LOAD_SECONDS: Final = 60
@@ -61,6 +62,7 @@ class Traffic:
         self.timeouts_in_a_row = 0
         self.heard_at = -math.inf
         self.quiet_since = -math.inf
+        self._switched_at: dict[str, float] = {}
         self._latencies: deque[float] = deque(maxlen=32)
         self._busy: deque[list[float]] = deque(maxlen=LOAD_SECONDS)
 
@@ -68,7 +70,13 @@ class Traffic:
         """Record a request."""
         self.displays[frame.address].requests += 1
         self.quiet_since = now + FRAME_SECONDS
+        if frame.code == POWER.write:
+            self._switched_at[frame.address] = now
         self._log(">", frame, now)
+
+    def switched_at(self, address: str) -> float:
+        """Return when a power command was last sent to this display, or to all."""
+        return max(self._switched_at.get(to, -math.inf) for to in (address, EVERY_DISPLAY))
 
     def received(self, frame: Frame, now: float) -> None:
         """Record a frame from the line, which may be an echo."""
