@@ -302,7 +302,8 @@ class Referee:
         return (
             never_heard_in_standby
             or any(
-                not self._chain[n].on and not self.displays[n].habits.passes_frames_in_standby
+                (n in self._unreadable or not self._chain[n].on)
+                and not self.displays[n].habits.passes_frames_in_standby
                 for n in range(1, set_id)
             )
             or bool(self._blockers(set_id))
