@@ -13,7 +13,7 @@ from .actions.handlers import async_setup_services
 from .const import DOMAIN
 from .coordinator import GpoConfigEntry, LineCoordinator
 from .devices.wall import async_rehome_walls
-from .entities.switch_calls import SwitchCalls
+from .entities.homekit import async_follow_homekit_keys
 from .keepers.hours import (
     Coverage,
     HoursEntry,
@@ -45,7 +45,7 @@ HOURS_PLATFORMS = (Platform.BINARY_SENSOR, Platform.SWITCH)
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Register what all lines share."""
-    SwitchCalls.of(hass)
+    async_follow_homekit_keys(hass)
     async_setup_services(hass)
     return True
 
@@ -103,8 +103,8 @@ async def async_unload_entry(hass: HomeAssistant, entry: ConfigEntry) -> bool:
 
 async def async_remove_entry(hass: HomeAssistant, entry: ConfigEntry) -> None:
     """Delete what was stored for an entry."""
+    async_rehome_walls(hass, entry)
     for store in (Memory, SavedSettings, Record, HoursStore):
         await store(hass, entry.entry_id).async_remove()
-    async_rehome_walls(hass, entry)
     if not is_hours(entry) and all(other is entry for other in line_entries(hass)):
         await async_withdraw_site_features(hass)

@@ -7,13 +7,14 @@ from homeassistant.components.switch import SwitchEntity, SwitchEntityDescriptio
 from homeassistant.const import EntityCategory
 
 from .devices.display import DisplayDevice
-from .devices.targets import devices_in, only_by_area
+from .devices.targets import devices_in
 from .entities.base import DisplayEntity, LineEntity, SettingEntity
 from .entities.hours import HoursEntity
 from .entities.platform import offering
-from .entities.switch_calls import SwitchCalls
 from .entities.wall import WallEntity
+from .entities.wide_switch import WideSwitch
 from .errors import raise_failures, translated
+from .sicp.protocol import Command
 from .sicp.protocol import commands as c
 from .sicp.tasks import power_all
 
@@ -56,11 +57,17 @@ class SettingSwitch(DisplayEntity, Toggle):
     """One of a display's."""
 
 
-class WallSwitch(WallEntity, Toggle):
+class WallSwitch(WideSwitch, WallEntity, Toggle):
     """One picture across a wall, or one on each display."""
 
+    @override
+    async def async_write(self, value: object, command: Command[Any] | None = None) -> None:
+        # Whoever turns an area off means the power, and not the layout.
+        if not self.area_target:
+            await super().async_write(value, command)
 
-class AllDisplays(LineEntity, SwitchEntity):
+
+class AllDisplays(WideSwitch, LineEntity, SwitchEntity):
     """On while any display of the line is."""
 
     @override
@@ -100,8 +107,7 @@ class AllDisplays(LineEntity, SwitchEntity):
 
     def _devices_meant(self) -> list[DisplayDevice]:
         """Return the line's displays or, if the call was for an area, those that are in it."""
-        target = SwitchCalls.of(self.hass).target(self._context)
-        if not only_by_area(self.hass, target, self.entity_id):
+        if not (target := self.area_target):
             return self.coordinator.devices.active
         meant = devices_in(self.hass, target)
         return [device for device in self.coordinator.devices.active if device in meant]

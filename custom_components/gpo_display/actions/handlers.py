@@ -1,10 +1,11 @@
 """The integration's actions. Values are checked by the library, whose errors are translated."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Coroutine
 from typing import Any, Final
 from zlib import crc32
 
 import voluptuous as vol
+from homeassistant.auth.permissions.const import POLICY_CONTROL, POLICY_READ
 from homeassistant.components import persistent_notification
 from homeassistant.core import (
     HomeAssistant,
@@ -13,13 +14,15 @@ from homeassistant.core import (
     SupportsResponse,
     callback,
 )
+from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import config_validation as cv
-from homeassistant.helpers.service import async_register_admin_service, verify_domain_control
+from homeassistant.helpers.service import async_register_admin_service
 from homeassistant.helpers.typing import VolDictType
 
 from ..const import DOMAIN, LOGGER
+from ..devices.display import DisplayDevice
 from ..devices.registry import active_devices
-from ..devices.targets import devices_by_id, targeted_device, targeted_devices
+from ..devices.targets import devices_by_id
 from ..errors import invalid, raise_failures, translated
 from ..sicp.display import Display
 from ..sicp.protocol import Choice
@@ -37,9 +40,18 @@ from ..sicp.tasks import (
 )
 from ..texts import escape, text
 from .hours import HOURS_FIELDS, async_set_opening_hours
+from .permissions import (
+    async_ordinary_user,
+    async_require,
+    async_target,
+    async_targets,
+    withheld_settings,
+)
 from .report import async_get_report
 from .saving import async_restore_settings, async_save_settings
 from .walls import async_set_video_wall
+
+type _Handler = Callable[[ServiceCall], Coroutine[Any, Any, ServiceResponse]]
 
 _SCHEDULE_FIELDS: Final = ("on_time", "off_time", "repeat", "source", "volume")
 
@@ -80,23 +92,16 @@ def async_setup_services(hass: HomeAssistant) -> None:
         ("export_settings", _export_settings, _with_target({}), SupportsResponse.ONLY),
         ("apply_settings", _apply_settings, apply_schema, SupportsResponse.OPTIONAL),
         ("get_report", async_get_report, report_schema, SupportsResponse.ONLY),
-        ("save_settings", async_save_settings, _with_target({}), SupportsResponse.OPTIONAL),
         ("restore_settings", async_restore_settings, restore_schema, SupportsResponse.OPTIONAL),
     ):
-        hass.services.async_register(
-            DOMAIN, name, verify_domain_control(DOMAIN)(handler), schema, response
-        )
-    async_register_admin_service(
-        hass, DOMAIN, "set_opening_hours", async_set_opening_hours, _with_target(HOURS_FIELDS)
-    )
-    async_register_admin_service(
-        hass,
-        DOMAIN,
-        "send_command",
-        _send_command,
-        _with_target(_COMMAND_FIELDS),
-        SupportsResponse.OPTIONAL,
-    )
+        hass.services.async_register(DOMAIN, name, handler, schema, response)
+    for_administrators: dict[str, tuple[_Handler, VolDictType, SupportsResponse]] = {
+        "set_opening_hours": (async_set_opening_hours, HOURS_FIELDS, SupportsResponse.NONE),
+        "save_settings": (async_save_settings, {}, SupportsResponse.OPTIONAL),
+        "send_command": (_send_command, _COMMAND_FIELDS, SupportsResponse.OPTIONAL),
+    }
+    for name, (action, fields, response) in for_administrators.items():
+        async_register_admin_service(hass, DOMAIN, name, action, _with_target(fields), response)
 
 
 def _name_of(call: ServiceCall) -> str:
@@ -104,10 +109,11 @@ def _name_of(call: ServiceCall) -> str:
 
 
 async def _write_each(
-    call: ServiceCall, write: Callable[[Display], Awaitable[dict[str, Any]]]
+    call: ServiceCall,
+    devices: list[DisplayDevice],
+    write: Callable[[Display], Awaitable[dict[str, Any]]],
 ) -> ServiceResponse:
     """Write to every targeted display, and say what each took and skipped."""
-    devices = targeted_devices(call)
     outcome = await for_each((device.display for device in devices), write)
     reports: list[Any] = [
         {"name": device.name, "device_id": device.device_id, **outcome.results[device.display]}
@@ -133,7 +139,7 @@ async def _set_schedule(call: ServiceCall) -> ServiceResponse:
         return report
 
     try:
-        return await _write_each(call, write)
+        return await _write_each(call, await async_targets(call), write)
     finally:
         _tell_of_daily_timers(call.hass, daily)
 
@@ -149,7 +155,7 @@ def _tell_of_daily_timers(hass: HomeAssistant, daily: list[Display]) -> None:
 
 
 async def _export_settings(call: ServiceCall) -> ServiceResponse:
-    device = targeted_device(call)
+    device = await async_target(call)
     with translated(device):
         return await export_settings(device.display)
 
@@ -161,17 +167,32 @@ async def _apply_settings(call: ServiceCall) -> ServiceResponse:
     if "settings" in call.data:
         with translated(_name_of(call)):
             values = parse_settings(call.data["settings"])
-    else:
+    devices, user = await async_targets(call), await async_ordinary_user(call)
+    if "copy_from" in call.data:
         (model,) = devices_by_id(call.hass, [call.data["copy_from"]])
+        await async_require(call, [model], POLICY_READ)
         with translated(model):
             values = await settings_to_copy(model.display)
-    return await _write_each(
-        call, lambda d: apply_settings(d, {} if model and d is model.display else values, keep=True)
-    )
+    withheld = {d.display: withheld_settings(user, d, values) if user else {} for d in devices}
+    # A setting that was named is refused. One that only came along with a copy is skipped.
+    for entities in () if model else filter(None, withheld.values()):
+        raise Unauthorized(
+            call.context, entity_id=min(entities.values()), permission=POLICY_CONTROL
+        )
+
+    async def write(display: Display) -> dict[str, Any]:
+        if model and display is model.display:
+            return await apply_settings(display, {}, keep=True)
+        allowed = {row: value for row, value in values.items() if row not in withheld[display]}
+        report = await apply_settings(display, allowed, keep=True)
+        report["skipped"] |= {row.key: "not_permitted" for row in withheld[display]}
+        return report
+
+    return await _write_each(call, devices, write)
 
 
 async def _send_command(call: ServiceCall) -> ServiceResponse:
-    device = targeted_device(call)
+    device = await async_target(call)
     # YAML reads a bare 0700 as 448, so a number cannot be trusted to be what was typed.
     if not all(isinstance(call.data.get(field, ""), str) for field in ("data", "data_hex")):
         raise invalid("data_not_text")

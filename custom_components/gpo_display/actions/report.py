@@ -5,6 +5,7 @@ import io
 from datetime import date, timedelta
 from typing import Any, Final
 
+from homeassistant.auth.permissions.const import POLICY_READ
 from homeassistant.core import ServiceCall, ServiceResponse
 from homeassistant.util import dt as dt_util
 
@@ -16,6 +17,7 @@ from ..keepers.verdicts import CAUSES
 from ..sicp.protocol import commands as c
 from ..storage.record import DAYS_KEPT, LIT, OBSERVED, OPEN, Seconds, causes_in
 from ..texts import text
+from .permissions import async_permitted
 
 _FIGURES: Final = ("open_hours", "downtime_hours", "unobserved_hours", "hours_on")
 
@@ -25,6 +27,7 @@ async def async_get_report(call: ServiceCall) -> ServiceResponse:
     start, end = _days(call)
     if not (devices := devices_watched_by(call.hass, call.data)):
         raise invalid("no_displays")
+    devices = await async_permitted(call, devices, POLICY_READ)
     sums: dict[str, Seconds] = {}
     entries: dict[str, GpoConfigEntry] = {device.entry.entry_id: device.entry for device in devices}
     for entry in entries.values():

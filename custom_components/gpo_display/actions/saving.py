@@ -6,12 +6,12 @@ from homeassistant.core import ServiceCall, ServiceResponse
 
 from ..coordinator import GpoConfigEntry
 from ..devices.display import DisplayDevice
-from ..devices.targets import targeted_devices
 from ..errors import describe, raise_failures
 from ..sicp.display import Display
 from ..sicp.protocol import BadValueError
 from ..sicp.tasks import Outcome, back_up, for_each, restore
 from ..storage.saved import SavedSettings
+from .permissions import async_targets
 
 
 def _saved(device: DisplayDevice) -> SavedSettings:
@@ -42,7 +42,7 @@ def _answer(
 
 async def async_save_settings(call: ServiceCall) -> ServiceResponse:
     """Keep a copy of each display's settings. One that cannot be read keeps its earlier copy."""
-    devices = {device.display: device for device in targeted_devices(call)}
+    devices = {device.display: device for device in await async_targets(call)}
 
     async def read(display: Display) -> dict[str, Any]:
         return await back_up(display, _saved(devices[display]).values(devices[display].id))
@@ -56,7 +56,7 @@ async def async_save_settings(call: ServiceCall) -> ServiceResponse:
 
 async def async_restore_settings(call: ServiceCall) -> ServiceResponse:
     """Write what differs from each display's copy."""
-    devices = {device.display: device for device in targeted_devices(call)}
+    devices = {device.display: device for device in await async_targets(call)}
 
     async def write(display: Display) -> dict[str, Any]:
         if (values := _saved(devices[display]).values(devices[display].id)) is None:

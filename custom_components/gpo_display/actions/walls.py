@@ -8,6 +8,7 @@ from typing import Any
 from homeassistant.config_entries import ConfigSubentry
 from homeassistant.const import CONF_NAME
 from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse
+from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import entity_registry as er
 
 from ..const import CONF_COLUMNS, CONF_EDGES, CONF_MEMBERS, SUBENTRY_WALL
@@ -19,6 +20,7 @@ from ..sicp.protocol import BadValueError
 from ..sicp.protocol import commands as c
 from ..sicp.tasks import check_wall, is_usable_name, set_video_wall
 from ..texts import text
+from .permissions import async_ordinary_user, async_require
 
 
 @dataclass(frozen=True)
@@ -61,25 +63,34 @@ class Layout:
             },
         )
 
-    async def async_write(self, hass: HomeAssistant) -> None:
+    def enable_switches(self, hass: HomeAssistant) -> None:
+        """Enable each display's wall switch, unless the user disabled it."""
+        registry = er.async_get(hass)
+        for device in self.devices:
+            switch = registry.async_get(device.entity_id("switch", c.VIDEO_WALL.key) or "")
+            if switch and switch.disabled_by is er.RegistryEntryDisabler.INTEGRATION:
+                registry.async_update_entity(switch.entity_id, disabled_by=None)
+
+    async def async_write(self, hass: HomeAssistant, *, as_administrator: bool = True) -> None:
         """Tell each display its place, and raise an error that names those that failed."""
         displays = [device.display for device in self.devices]
         horizontal, vertical = map(self.data.get, CONF_EDGES)
         outcome = await set_video_wall(
             displays, self.data[CONF_COLUMNS], horizontal, vertical, keep=True
         )
-        registry = er.async_get(hass)
-        for device in self.devices:
-            switch = registry.async_get(device.entity_id("switch", c.VIDEO_WALL.key) or "")
-            if switch and switch.disabled_by is er.RegistryEntryDisabler.INTEGRATION:
-                registry.async_update_entity(switch.entity_id, disabled_by=None)
+        if as_administrator:
+            self.enable_switches(hass)
         raise_failures(self.devices, outcome)
 
 
 async def async_set_video_wall(call: ServiceCall) -> ServiceResponse:
     """Make displays a wall and, given a name, make or update the device of that name."""
     hass, layout = call.hass, Layout.checked(call.hass, call.data)
+    await async_require(call, layout.devices)
+    ordinary_user = await async_ordinary_user(call)
     if CONF_NAME in call.data:
+        if ordinary_user:
+            raise Unauthorized(call.context)
         if not is_usable_name(name := call.data[CONF_NAME].strip()):
             raise invalid("invalid_name")
         if found := find_wall(hass, name):
@@ -94,5 +105,5 @@ async def async_set_video_wall(call: ServiceCall) -> ServiceResponse:
                 unique_id=None,
             )
             hass.config_entries.async_add_subentry(layout.devices[0].entry, wall)
-    await layout.async_write(hass)
+    await layout.async_write(hass, as_administrator=not ordinary_user)
     return None

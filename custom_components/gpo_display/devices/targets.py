@@ -1,6 +1,6 @@
 """Finding the displays that a target means, as Home Assistant does for their media players."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Final
 
 from homeassistant.const import ATTR_DEVICE_ID, ATTR_ENTITY_ID, ENTITY_MATCH_ALL
@@ -36,7 +36,8 @@ def devices_by_id(hass: HomeAssistant, device_ids: list[str]) -> list[DisplayDev
     return [devices[device_id] for device_id in device_ids]
 
 
-def _entities_in(hass: HomeAssistant, target: Mapping[str, Any]) -> set[str]:
+def entities_in(hass: HomeAssistant, target: Mapping[str, Any]) -> set[str]:
+    """Return the entities that Home Assistant would call for a target."""
     selected = async_extract_referenced_entity_ids(hass, TargetSelection(dict(target)))
     return selected.referenced | selected.indirectly_referenced
 
@@ -60,15 +61,16 @@ def devices_in(hass: HomeAssistant, target: Mapping[str, Any]) -> list[DisplayDe
     players = {
         device: device.entity_id(_PLAYER, _PLAYER) or device.id for device in devices.values()
     }
-    named = TargetSelection(dict(target)).entity_ids
-    if ENTITY_MATCH_ALL in named:
-        named = set(players.values())
-    found = _with_members(hass, _entities_in(hass, {**target, ATTR_ENTITY_ID: list(named)}))
+    selection = TargetSelection(dict(target))
+    named = (
+        set(players.values()) if ENTITY_MATCH_ALL in selection.entity_ids else selection.entity_ids
+    )
+    found = _with_members(hass, entities_in(hass, {**target, ATTR_ENTITY_ID: list(named)}))
     for entity in filter(None, map(registry.async_get, named & found)):
         if device := devices.get(entity.device_id or ""):
             found.add(players[device])
     # Once more, so that Home Assistant takes what is excluded out of the groups' members too.
-    found = _entities_in(hass, {ATTR_ENTITY_ID: list(found), _EXCLUDE: target.get(_EXCLUDE)})
+    found = entities_in(hass, {ATTR_ENTITY_ID: list(found), _EXCLUDE: target.get(_EXCLUDE)})
     return [device for device, player in players.items() if player in found]
 
 
@@ -92,6 +94,7 @@ def devices_watched_by(hass: HomeAssistant, target: Mapping[str, Any]) -> list[D
     labelled = (er.async_entries_for_label(registry, label) for label in selection.label_ids)
     selection.entity_ids |= {entity.entity_id for entities in labelled for entity in entities}
     named, owners = selection.entity_ids, named_devices(hass, selection)
+    named.update(_hidden_players_in(hass, target))
     everything = not selection.has_any_target
     for line in loaded_lines(hass):
         if line.device_id in owners or everything:
@@ -101,12 +104,34 @@ def devices_watched_by(hass: HomeAssistant, target: Mapping[str, Any]) -> list[D
     return devices_in(hass, {**target, ATTR_ENTITY_ID: list(named)})
 
 
+def _hidden_players_in(hass: HomeAssistant, target: Mapping[str, Any]) -> Iterator[str]:
+    """Yield the players that a target would hold, were they not hidden."""
+    selection, registry = TargetSelection(dict(target)), er.async_get(hass)
+    reached = async_extract_referenced_entity_ids(hass, selection)
+    owners = selection.device_ids | {
+        device.id
+        for label in selection.label_ids
+        for device in dr.async_entries_for_label(dr.async_get(hass), label)
+    }
+    for device in (device for line in loaded_lines(hass) for device in line.in_use):
+        player = registry.async_get(device.entity_id(_PLAYER, _PLAYER) or "")
+        if (
+            player
+            and player.hidden
+            and (
+                device.device_id in owners
+                or area_id(hass, player.entity_id) in reached.referenced_areas
+            )
+        ):
+            yield player.entity_id
+
+
 def only_by_area(hass: HomeAssistant, target: Mapping[str, Any], entity_id: str) -> bool:
     """Whether a target reaches an entity through its area, and does not also name it."""
     areas = async_extract_referenced_entity_ids(
         hass, TargetSelection(dict(target))
     ).referenced_areas
-    named = _entities_in(hass, {key: target.get(key) for key in (ATTR_ENTITY_ID, ATTR_DEVICE_ID)})
+    named = entities_in(hass, {key: target.get(key) for key in (ATTR_ENTITY_ID, ATTR_DEVICE_ID)})
     return area_id(hass, entity_id) in areas and not named & {entity_id, ENTITY_MATCH_ALL}
 
 
@@ -147,11 +172,3 @@ def _is_stopped_display(hass: HomeAssistant, device_id: str) -> bool:
         for entry in entries
         for subentry in entry.get_subentries_of_type(SUBENTRY_DISPLAY)
     )
-
-
-def targeted_device(call: ServiceCall) -> DisplayDevice:
-    """Return the one display in a call's target."""
-    device, *others = targeted_devices(call)
-    if others:
-        raise invalid("one_display_only")
-    return device

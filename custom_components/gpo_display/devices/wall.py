@@ -4,6 +4,8 @@ from typing import override
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from ..const import CONF_COLUMNS, CONF_MEMBERS, DOMAIN, SUBENTRY_WALL
@@ -30,6 +32,7 @@ class WallDevice(SubentryDevice):
         self.on_remove.append(
             async_dispatcher_connect(hass, SIGNAL_DISPLAYS_CHANGED, self._find_members)
         )
+        _take_over(hass, entry, self.id)
         self.follow_subentry()
 
     @property
@@ -88,4 +91,25 @@ def async_rehome_walls(hass: HomeAssistant, removed: ConfigEntry) -> None:
         for entry in hass.config_entries.async_entries(DOMAIN):
             if entry is not removed and entry.subentries.keys() & wall.data[CONF_MEMBERS]:
                 hass.config_entries.async_add_subentry(entry, wall)
+                _take_over(hass, entry, wall.subentry_id)
                 break
+
+
+def _take_over(hass: HomeAssistant, entry: ConfigEntry, key: str) -> None:
+    """Move a wall's device and entities here from another line, with their area, names and IDs."""
+    entities = er.async_get(hass)
+    player_id = entities.async_get_entity_id("media_player", DOMAIN, f"{key}_media_player")
+    player = entities.async_get(player_id or "")
+    if not player or not player.device_id or player.config_entry_id == entry.entry_id:
+        return
+    for entity in er.async_entries_for_device(entities, player.device_id, True):
+        if entity.platform == DOMAIN:
+            entities.async_update_entity(
+                entity.entity_id, config_entry_id=entry.entry_id, config_subentry_id=key
+            )
+    dr.async_get(hass).async_update_device(
+        player.device_id,
+        new_config_entry_id=entry.entry_id,
+        new_config_subentry_id=key,
+        via_device_id=None,
+    )
