@@ -28,7 +28,7 @@ from .voice.phrases import House, Speakable, exposed
 _PERCENT: Final = vol.All(vol.Coerce(int), vol.Range(0, 100))
 _WHICH: Final[dict[Any, Any]] = {
     vol.Optional("names", description="Names or aliases of displays or video walls"): [cv.string],
-    vol.Optional("area", description="Every display in this area or on this floor"): cv.string,
+    vol.Optional("area", description="Only displays in this area or on this floor"): cv.string,
     vol.Optional("all", description="Every display"): cv.boolean,
 }
 
@@ -37,21 +37,39 @@ def _chosen(hass: HomeAssistant, assistant: str, arguments: Mapping[str, Any]) -
     """Return the exposed displays that a tool's arguments mean, or raise."""
     house = House.survey(hass, assistant)
     displays = [one for one in house.ours if isinstance(one.device, DisplayDevice)]
-    groups = {
+    named = {
         name: [one for one in house.ours if fold(name) in map(fold, one.names)]
         for name in arguments.get("names", ())
     }
     if area := arguments.get("area"):
-        groups[area] = [one for one in displays if one.area_id in house.areas.get(tidy(area), ())]
-    for name, found in groups.items():
+        # An area narrows the names, as in Home Assistant's own tools.
+        inside = house.areas.get(tidy(area), ())
+        named = {
+            name: [one for one in found if one.area_id in inside]
+            for name, found in (named or {area: displays}).items()
+        }
+    for name, found in named.items():
         if not found:
             raise invalid("not_exposed", name=quote(name))
-    chosen = [one for found in groups.values() for one in found] or (
+    chosen = [one for found in named.values() for one in found] or (
         displays if arguments.get("all") else []
     )
     if not chosen:
         raise invalid("no_displays")
     return list({one.player: one for one in chosen}.values())
+
+
+def _without_blanks(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Drop the empty arguments, which some models give for each that they do not use."""
+
+    def is_given(value: object) -> bool:
+        return bool(value.strip()) if isinstance(value, str) else value not in (None, [])
+
+    given = {
+        name: list(filter(is_given, value)) if isinstance(value, list) else value
+        for name, value in arguments.items()
+    }
+    return {name: value for name, value in given.items() if is_given(value)}
 
 
 class ControlDisplays(Tool):
@@ -79,7 +97,7 @@ class ControlDisplays(Tool):
     async def async_call(
         self, hass: HomeAssistant, tool_input: ToolInput, llm_context: LLMContext
     ) -> ToolResult:
-        given = self.parameters(tool_input.tool_args)
+        given = self.parameters(_without_blanks(tool_input.tool_args))
         targets = _chosen(hass, llm_context.assistant, given)
         asked = {
             "turn_on": given.get("power") == "on",
@@ -110,8 +128,8 @@ class DescribeDisplays(Tool):
     name = f"{DOMAIN}__describe"
     title = "Describe displays"
     description = (
-        "Tells the power, status, source, volume, brightness and temperature of GPO displays; "
-        "of all, unless some are named. "
+        "Tells the power, status, source, signal, volume, brightness, temperature and opening "
+        "hours of GPO displays; of all, unless some are named. "
         f"One needs attention if its status is {', '.join(PROBLEMS)}."
     )
     integration = DOMAIN
@@ -125,7 +143,9 @@ class DescribeDisplays(Tool):
         self, hass: HomeAssistant, tool_input: ToolInput, llm_context: LLMContext
     ) -> ToolResult:
         targets = _chosen(
-            hass, llm_context.assistant, self.parameters(tool_input.tool_args) | {"all": True}
+            hass,
+            llm_context.assistant,
+            self.parameters(_without_blanks(tool_input.tool_args)) | {"all": True},
         )
         assistant = Assistant(hass, llm_context.assistant, llm_context.context)
         return ToolResult({"displays": [assistant.facts(one) for one in targets]})

@@ -44,10 +44,10 @@ async def async_withdraw_site_features(hass: HomeAssistant) -> None:
 
 
 async def _async_offer_voice(hass: HomeAssistant) -> Callable[[], None]:
-    # It rests on what Home Assistant does not promise, so that no change there may stop us.
+    # It imports Assist's own libraries, and no change to those may stop us.
     try:
-        hook = await async_import_module(hass, f"{__package__}.voice.hook")
-        return cast(Callable[[], None], await hook.async_listen(hass))
+        installer = await async_import_module(hass, f"{__package__}.voice.installer")
+        return cast(Callable[[], None], await installer.async_install(hass))
     except Exception as error:
         LOGGER.warning(
             "This Home Assistant does not take our sentences for Assist. All else works: %r", error

@@ -22,6 +22,7 @@ from custom_components.gpo_display.sicp.emulator import (
 
 from ..inside import home_assistant, line_entry
 from ..instance import eventually
+from .difference import add_neighbours, differences
 from .house import FAMILIES, furnish, misheard
 
 
@@ -248,6 +249,11 @@ async def _run() -> None:
         for name in (name for name in vars(Acceptance) if name.startswith("check_")):
             await getattr(acceptance, name)()
             print(f"passed: {name.removeprefix('check_').replace('_', ' ')}", flush=True)
+        await add_neighbours(hass)
+        count, wrong = await differences(hass, chain)
+        if wrong:
+            raise AssertionError("\n".join(wrong))
+        print(f"passed: {count} sentences, with and without ours", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,14 +1,18 @@
 import asyncio
 
 import pytest
+from hassil.parse_expression import parse_sentence
+from hassil.sample import sample_sentence
 from homeassistant.components import conversation
 from homeassistant.components.homeassistant.exposed_entities import async_expose_entity
 from homeassistant.core import Context
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers import chat_session, llm
 from homeassistant.helpers import device_registry as dr
-from homeassistant.helpers import llm
 from homeassistant.setup import async_setup_component
 
+from custom_components.gpo_display.voice.language import all_languages
+from devtools.acceptance.difference import add_neighbours, differences
 from devtools.acceptance.house import FAMILIES as HOUSE
 from devtools.acceptance.house import furnish, misheard, say
 from tests.virtual_time import until
@@ -19,7 +23,7 @@ from .rig import our_log
 
 @pytest.fixture(autouse=True)
 async def assist(rig, hass):
-    for component in ("homeassistant", "conversation", "light", "llm"):
+    for component in ("homeassistant", "conversation", "light", "cover", "llm"):
         assert await async_setup_component(hass, component, {})
 
 
@@ -33,6 +37,38 @@ async def test_the_table_of_sentences(rig, hass, house):
     count, wrong = await misheard(hass, rig.chain, house)
     assert not wrong, "\n".join(wrong)
     assert count >= 60
+
+
+async def test_what_works_without_our_sentences_is_unchanged(rig, hass, house):
+    await add_neighbours(hass)
+    count, wrong = await differences(hass, rig.chain)
+    assert not wrong, "\n".join(wrong)
+    assert count >= 60
+
+
+async def test_every_sentence_that_is_left_to_home_assistant_works(rig, hass):
+    chain = await rig.start("dk")
+    (english,) = all_languages()
+    actions = {"mute": "MUTW-ON", "unmute": "MUTWOFF", "volume": "VOLW012", "turn_on": "PWRW-ON"}
+    actions |= {"turn_off": "PWRWOFF", "volume_up": "VOLW055", "volume_down": "VOLW045"}
+    wrong = []
+    for name, templates in english.data["built_in"].items():
+        for template in templates:
+            whole = template.replace("{target}", "[the] Display 1").replace(
+                "{level}", "(12|twelve)[ percent]"
+            )
+            for sentence in sample_sentence(parse_sentence(whole)):
+                await rig.play("turn_on")
+                await rig.play("volume_set", volume_level=0.5)
+                await rig.play("volume_mute", is_volume_muted=name == "unmute")
+                if name == "turn_on":
+                    await rig.play("turn_off")
+                await asyncio.sleep(40)
+                chain.requests.clear()
+                answer = await say(hass, sentence)
+                if {write[3:10].decode() for write in writes(chain)} != {actions[name]}:
+                    wrong.append(f"{sentence}: {answer} {writes(chain)}")
+    assert not wrong, "\n".join(wrong)
 
 
 async def test_names_and_exposure_are_followed(rig, hass):
@@ -65,19 +101,17 @@ async def test_a_hundred_displays(rig, hass):
         == "On: Display 1, Display 2, Display 3, Display 4 and 95 more."
     )
     answer = await say(hass, "switch all screens to hdmi 3")
-    assert answer.count("Source must be") == 3 and answer.endswith("97 more failed.")
+    assert answer.endswith("and 96 more: no such source.")
     assert await say(hass, "turn off all screens") == "Turned off 100 displays."
     assert not any(display.on for display in chain.displays)
 
 
 async def test_it_says_what_is_slow_impossible_or_forbidden(rig, hass, hass_read_only_user):
     chain = await rig.start("dk", "mk_diamond", warm_up=20)
-    assert (
-        await say(hass, "set display 2 volume to 5") == "Display 2: that cannot be done by voice."
-    )
+    assert await say(hass, "set screen 2 volume to 5") == "Display 2: that cannot be done by voice."
     assert await say(hass, "dim display 2") == "Display 2: that cannot be done by voice."
     result = await conversation.async_converse(
-        hass, "mute display 1", None, Context(user_id=hass_read_only_user.id)
+        hass, "mute screen 1", None, Context(user_id=hass_read_only_user.id)
     )
     assert "not allowed" in result.response.speech["plain"]["speech"]
     await rig.play("turn_off")
@@ -97,13 +131,61 @@ async def test_the_users_own_sentence_goes_first(rig, hass):
     assert (await say(hass, "set display 1 source to hdmi 2"), writes(chain)) == ("Mine", [])
 
 
-@pytest.mark.parametrize("part", ["register_trigger", "subscribe_intents", "trigger_sentences"])
-async def test_a_changed_hook_costs_only_the_sentences(rig, monkeypatch, caplog, part):
-    monkeypatch.delattr(f"homeassistant.components.conversation.agent_manager.AgentManager.{part}")
+async def test_it_can_follow_our_sentence(rig, hass):
+    chain = await rig.start("dk", "dk")
+    first = await conversation.async_converse(hass, "turn off screen two", None, Context())
+    await conversation.async_converse(hass, "turn it back on", first.conversation_id, Context())
+    await asyncio.sleep(10)
+    assert writes(chain) == [b"002PWRWOFF0", b"002PWRW-ON0"]
+
+
+@pytest.mark.parametrize(
+    ("sentence", "is_ours"),
+    [
+        ("how do I change the screen brightness on my phone", False),
+        ("set the menu board contrast to 40", False),
+        ("turn off all screens except the one by the door", False),
+        ("mute the screen", False),
+        ("put the menu board on HDMI 2", True),
+        ("which screens are off", True),
+    ],
+)
+async def test_a_language_model_gets_what_we_do_not_know(hass, house, sentence, is_ours):
+    heard = conversation.ConversationInput(
+        text=sentence, context=Context(), conversation_id=None, device_id=None,
+        satellite_id=None, language="en-US", agent_id="model",
+    )  # fmt: skip
+    with (
+        chat_session.async_get_chat_session(hass) as session,
+        conversation.async_get_chat_log(hass, session, heard) as log,
+    ):
+        assert await conversation.async_handle_sentence_triggers(hass, heard, log) is None
+        assert bool(await conversation.async_handle_intents(hass, heard, log)) is is_ours
+
+
+async def test_the_opening_hours_are_told(rig, hass):
+    await rig.start("dk")
+    hass.states.async_set("input_boolean.open", "on")
+    await rig.call("gpo_display.set_opening_hours", "all", name="Shop", hours="input_boolean.open")
+    await asyncio.sleep(5)
+    assert await say(hass, "should the screens be on") == "Open now, and meant to be on: Display 1."
+
+
+async def test_the_sentences_go_with_the_last_line(rig, hass, tmp_path):
+    await rig.start("dk")
+    assert await say(hass, "mute screen one") == "Muted Display 1."
+    await hass.config_entries.async_remove(rig.entry.entry_id)
+    await asyncio.sleep(5)
+    assert not list(tmp_path.rglob("gpo_display.yaml"))
+    assert "Muted" not in await say(hass, "mute screen one")
+
+
+async def test_a_folder_that_cannot_be_written_costs_only_the_sentences(rig, caplog, tmp_path):
+    (tmp_path / "custom_sentences").write_text("in the way")
     await rig.start("dk")
     await rig.reload()
     assert rig.power() == "on"
-    assert ["does not take our sentences" in message for _, message in our_log(caplog)] == [True]
+    assert ["could not be written" in message for _, message in our_log(caplog)] == [True]
 
 
 async def use_tool(hass, name, **arguments):
@@ -139,3 +221,12 @@ async def test_tools_for_language_models(rig, hass, house):
         with pytest.raises(HomeAssistantError, match=message):
             await use_tool(hass, "control", power="off", **arguments)
     assert not sent(rig.chain, b"PWRW")
+
+
+async def test_an_area_narrows_the_names_and_blanks_are_ignored(rig, hass, house):
+    blanks = {"source": "", "volume": None, "all": False}
+    await use_tool(hass, "control", names=["Display 2", ""], area="Lobby", power="off", **blanks)
+    await use_tool(hass, "control", names=[" "], area="Bar", mute=True, power="")
+    assert sorted(writes(rig.chain)) == [b"002PWRWOFF0", b"003MUTW-ON0", b"004VOLW0000"]
+    with pytest.raises(HomeAssistantError, match="No exposed"):
+        await use_tool(hass, "control", names=["Menu Board"], area="Lobby", power="off")

@@ -129,7 +129,7 @@ async def test_by_voice_and_in_a_scene(rig, hass, lines):
         == "Set the brightness of Lobby wall to 40 percent."
     )
     assert await say(hass, "is the lobby wall ok") == "Nothing needs attention."
-    assert await say(hass, "turn off the lobby wall") == "Turned off Lobby wall."
+    assert await say(hass, "power off the lobby wall") == "Turned off Lobby wall."
     await rig.call(
         "scene.apply", entities={BRIGHTNESS: "20", "media_player.lower_2": "off", PLAYER: "on"}
     )

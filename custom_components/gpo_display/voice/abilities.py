@@ -11,6 +11,9 @@ from homeassistant.core import Context, HomeAssistant, State
 from homeassistant.exceptions import HomeAssistantError, ServiceNotSupported, Unauthorized
 from homeassistant.helpers import entity_registry as er
 
+from ..devices.display import DisplayDevice
+from ..devices.wall import WallDevice
+from ..keepers.hours import Coverage
 from ..texts import source_name
 from .phrases import Speakable
 
@@ -31,6 +34,11 @@ _ACTIONS: Final[dict[str, tuple[str, str, Callable[[Any], dict[str, Any]]]]] = {
     "brightness": ("number", "set_value", lambda level: {"value": level}),
 }
 _STEPS: Final = {"brighter": _BRIGHTNESS_STEP, "dimmer": -_BRIGHTNESS_STEP}
+_SIGNALS: Final = {
+    "normal": "good",
+    "power_off": "standby",
+    **dict.fromkeys(("no_signal", "power_saving", "abnormal"), "missing"),
+}
 COMMANDS: Final = frozenset(_ACTIONS.keys() | _STEPS.keys())
 DONE: Final = "done"
 PENDING: Final = "pending"
@@ -79,6 +87,8 @@ class Assistant:
         except Unauthorized:
             return "forbidden"
         except HomeAssistantError as error:
+            if command == "source" and str(error.translation_key).startswith("not_a_choice"):
+                return "no_such_source"
             return f"{str(error).rstrip('.')}."
         after = self._hass.states.get(state.entity_id)
         waits = after and after.attributes.get("pending") and not command.startswith("turn_")
@@ -97,11 +107,12 @@ class Assistant:
         """Return what can be told of a display. None is not known."""
         player = self._hass.states.get(one.player) or State(one.player, STATE_UNAVAILABLE)
         thermometer = self._state(one, "sensor", "temperature")
-        # Of a display's other entities, Home Assistant exposes this one by itself.
+        # Of a display's other entities, only this one is exposed by default.
         if thermometer and not async_should_expose(
             self._hass, self._assistant, thermometer.entity_id
         ):
             thermometer = None
+        signal = self._state(one, "sensor", "signal")
         source, volume = (player.attributes.get(name) for name in ("source", "volume_level"))
         return {
             "name": one.device.name,
@@ -113,7 +124,19 @@ class Assistant:
             "muted": player.attributes.get("is_volume_muted"),
             "brightness": _number(self._state(one, "number", "brightness")),
             "temperature": _number(thermometer),
+            "signal": _SIGNALS.get(signal.state) if signal else None,
+            "opening_hours": self._opening_hours(one),
         }
+
+    def _opening_hours(self, one: Speakable) -> str | None:
+        """Return `open`, `closed`, `paused` or `none`. A wall has those of its first display."""
+        displays = one.device.members if isinstance(one.device, WallDevice) else [one.device]
+        first = next((device for device in displays if isinstance(device, DisplayDevice)), None)
+        if not (hours := first and Coverage.of(self._hass).hours_of(first)):
+            return "none"
+        return (
+            {True: "open", False: "closed", None: None}[hours.is_open] if hours.active else "paused"
+        )
 
 
 def _number(state: State | None) -> int | None:

@@ -2,11 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, Final
 
-from ..sicp.protocol import fold
+from homeassistant.const import STATE_UNAVAILABLE
+
+from ..sicp.protocol import BadValueError, fold
+from ..sicp.protocol import commands as c
+from ..texts import source_name
 from .abilities import COMMANDS, DONE, Assistant
-from .language import Language, tidy
+from .language import Language
 from .phrases import Speakable
 
 _QUESTIONS: Final = {
@@ -14,7 +19,11 @@ _QUESTIONS: Final = {
     "ask_source": "source",
     "ask_brightness": "brightness",
     "ask_volume": "volume",
+    "ask_signal": "signal",
+    "ask_hours": "opening_hours",
 }
+# Asked where no display is, these are about all of them.
+ABOUT_ALL: Final = ("which_on", "which_off", "attention")
 _FEW: Final = 3
 _POWER_ASKED: Final = {"which_on": ("on", "idle"), "which_off": ("off",)}
 
@@ -35,13 +44,7 @@ class Dialogue:
         if intent_name in _POWER_ASKED:
             return self._power(intent_name, facts)
         if intent_name in _QUESTIONS:
-            found = self._grouped(targets, [one[_QUESTIONS[intent_name]] for one in facts])
-            return " ".join(
-                self._answers["not_known" if told is None else intent_name].format(
-                    names=names, value=told
-                )
-                for told, names in found.items()
-            )
+            return self._tell(intent_name, targets, facts)
         found, problems = (
             self._grouped(targets, [one["status"] for one in facts]),
             self._answers["problems"],
@@ -60,6 +63,22 @@ class Dialogue:
             names[outcome].append(one.device.name)
         return {outcome: self._language.listing(group) for outcome, group in names.items()}
 
+    def _tell(self, question: str, targets: list[Speakable], facts: list[dict[str, Any]]) -> str:
+        """Say one fact of each display. An answer is one text, or one for each value."""
+        answer, fact = self._answers[question], _QUESTIONS[question]
+
+        def wording(known: dict[str, Any]) -> tuple[str, object]:
+            if known["power"] == STATE_UNAVAILABLE and question != "ask_hours":
+                return self._answers["unreachable"], None
+            if (value := known[fact]) is None:
+                return self._answers["not_known"], None
+            return answer[value] if isinstance(answer, dict) else answer, value
+
+        found = self._grouped(targets, [wording(known) for known in facts])
+        return " ".join(
+            text.format(names=names, value=value) for (text, value), names in found.items()
+        )
+
     def _power(self, intent_name: str, facts: list[dict[str, Any]]) -> str:
         if len(facts) == 1:
             return str(
@@ -67,9 +86,19 @@ class Dialogue:
                     name=facts[0]["name"], value=self._answers["power"][facts[0]["power"]]
                 )
             )
+        listing, speech = (
+            self._language.listing,
+            self._answers[intent_name.replace("which", "none")],
+        )
         if names := [one["name"] for one in facts if one["power"] in _POWER_ASKED[intent_name]]:
-            return str(self._answers[intent_name].format(names=self._language.listing(names)))
-        return str(self._answers[intent_name.replace("which", "none")])
+            speech = self._answers[intent_name].format(names=listing(names))
+        if silent := [
+            one["name"]
+            for one in facts
+            if one["power"] == STATE_UNAVAILABLE or one["status"] == "not_answering"
+        ]:
+            speech += " " + self._answers["problems"]["not_answering"].format(names=listing(silent))
+        return str(speech)
 
     async def _command(self, command: str, targets: list[Speakable], said: str) -> str:
         value: object = None
@@ -77,8 +106,7 @@ class Dialogue:
         if command == "source":
             value, spoken = self._source(targets, said)
         elif said:
-            if (value := self._language.level(said)) is None:
-                return str(self._answers["bad_level"])
+            value = self._language.level(said)
             spoken = str(value)
         outcomes = await self._assistant.do(command, targets, value)
         found, speech = self._grouped(targets, outcomes), []
@@ -96,14 +124,11 @@ class Dialogue:
 
     def _source(self, targets: list[Speakable], said: str) -> tuple[str, str]:
         """Return the source to ask for, and its name. Numbers may have been said as words."""
-        meant = self._language.in_digits(tidy(said)).removeprefix(
-            f"{self._language.data['article']} "
-        )
+        meant = self._language.in_digits(self._language.bare(said))
         for one in targets:
             for name in self._assistant.facts(one)["sources"]:
-                if fold(self._language.in_digits(tidy(name))) in (
-                    fold(meant),
-                    fold(self._language.in_digits(tidy(said))),
-                ):
+                if fold(self._language.in_digits(self._language.bare(name))) == fold(meant):
                     return name, name
+        with suppress(BadValueError):
+            return meant, source_name(c.SOURCE.parse(meant))
         return meant, said

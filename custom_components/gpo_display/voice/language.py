@@ -2,18 +2,20 @@
 
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import islice, product
 from pathlib import Path
-from typing import Any, Final
+from typing import Any, Final, NamedTuple
 
 import yaml
 from hassil.intents import Intents
 from hassil.recognize import recognize_all
+from home_assistant_intents import get_intents
 from unicode_rbnf import RbnfEngine
 
 _FOLDER: Final = Path(__file__).parent / "sentences"
-_TARGET: Final = "{target}"
+_SLOTS: Final = ("level", "source")
 _NAMES_SPOKEN: Final = 5
 
 
@@ -22,66 +24,76 @@ def tidy(words: str) -> str:
     return " ".join(re.sub(r"[^\w'-]|_", " ", unicodedata.normalize("NFC", words).lower()).split())
 
 
+class Reading(NamedTuple):
+    """One way to understand a sentence. Its words have not been looked up."""
+
+    intent: str
+    target: str
+    slot: str
+    """What the value is: `level`, `source`, or nothing."""
+    value: str
+    exceptions: str
+
+
+def all_languages() -> list[Language]:
+    """Read every file of sentences."""
+    return [Language(path) for path in sorted(_FOLDER.glob("*.yaml"))]
+
+
 class Language:
     """Reads files, so make it in the executor."""
 
-    def __init__(self, code: str) -> None:
-        known = {path.stem: path for path in _FOLDER.glob("*.yaml")}
-        code = next(name for name in (code, code.partition("-")[0], "en") if name in known)
-        self.data: dict[str, Any] = yaml.safe_load(known[code].read_text(encoding="utf-8"))
+    def __init__(self, path: Path) -> None:
+        self.code = path.stem
+        self.data: dict[str, Any] = yaml.safe_load(path.read_text(encoding="utf-8"))
         self.answers: dict[str, Any] = self.data["answers"]
-        engine = RbnfEngine.for_language(code)
+        engine = RbnfEngine.for_language(self.code)
         spelt = {n: tidy(engine.format_number(n).text) for n in range(101)}
         self._words = {str(n): {word, word.replace("-", " ")} for n, word in spelt.items()}
         self._digits = {word: digits for digits, words in self._words.items() for word in words}
         self._number_word = re.compile(
             rf"\b({'|'.join(sorted(self._digits, key=len, reverse=True))})\b"
         )
-        intents = {
-            name: {"data": [{"sentences": [self._whole(sentence) for sentence in sentences]}]}
-            for name, sentences in self.data["intents"].items()
+        self.levels: dict[str, int] = self.data["levels"] | {
+            way: int(digits) for digits, words in self._words.items() for way in (digits, *words)
         }
-        wildcards = {name: {"wildcard": True} for name in ("target", "value")}
+        """Each way to say a percentage."""
+        self._except = re.compile(rf"\s{self.expand('<except>')}\s")
+        templates: defaultdict[str, list[str]] = defaultdict(list)
+        for name, sentences in (*self.data["intents"].items(), *self.data["built_in"].items()):
+            templates[name] += (self.expand(f"{one} [<except> {{but}}]") for one in sentences)
         self._intents = Intents.from_dict(
-            {"language": code, "intents": intents, "lists": wildcards}
+            {
+                "language": self.code,
+                "intents": {
+                    name: {"data": [{"sentences": own}]} for name, own in templates.items()
+                },
+                "lists": {name: {"wildcard": True} for name in ("target", "but", *_SLOTS)},
+                # Such as "please". Assist lets these stand in any sentence.
+                "skip_words": (get_intents(self.code) or {}).get("skip_words", []),
+            }
         )
 
-    def _expand(self, template: str) -> str:
+    def expand(self, template: str) -> str:
+        """Put each rule's words in its place."""
         return re.sub(r"<(\w+)>", lambda rule: self.data["rules"][rule[1]], template)
 
-    def _whole(self, template: str) -> str:
-        return f"{self.data['before']} {self._expand(template)} {self.data['after']}"
-
-    def triggers(self, targets: str) -> list[str]:
-        """Return templates that match our sentences, given one that matches every target.
-
-        A trigger cannot decline a sentence, so the names must stand in it. To keep it short, any
-        beginning goes with any end; what that lets in is still about one of our displays.
-        """
-        halves = [
-            sentence.split(_TARGET)
-            for sentences in self.data["intents"].values()
-            for sentence in sentences
-        ]
-        starts, ends = (
-            "|".join(dict.fromkeys(filter(None, (half[side].strip() for half in halves))))
-            for side in (0, 1)
-        )
-        general = f"[{starts}] {_TARGET} [{ends.replace('{value}', '{more}')}]"
-        target = f"[{self.data['article']}] {targets}"
-        return [
-            self._whole(sentence).replace(_TARGET, target)
-            for sentence in (general, *self.data["unclear"])
-        ]
-
-    def parse(self, sentence: str) -> list[tuple[str, str, str]]:
-        """Return each intent, target and value that a sentence could mean, the best first."""
-        order, found = list(self.data["intents"]), []
+    def parse(self, sentence: str) -> list[Reading]:
+        """Return each way to understand a sentence, the shortest value first."""
+        found = []
         for result in recognize_all(sentence, self._intents):
-            slots = {name: entity.text.strip() for name, entity in result.entities.items()}
-            target = tidy(slots["target"]).removeprefix(f"{self.data['article']} ")
-            found.append((result.intent.name, target, slots.get("value", "").strip(" .!?")))
-        return sorted(found, key=lambda meaning: (order.index(meaning[0]), len(meaning[2])))
+            said = {name: entity.text.strip(" .!?") for name, entity in result.entities.items()}
+            target, *inside = self._except.split(tidy(said["target"]), maxsplit=1)
+            slot = next((name for name in _SLOTS if name in said), "")
+            exceptions = tidy(" ".join([*inside[-1:], said.get("but", "")]))
+            found.append(
+                Reading(result.intent.name, self.bare(target), slot, said.get(slot, ""), exceptions)
+            )
+        return sorted(found, key=lambda reading: len(reading.value))
+
+    def bare(self, words: str) -> str:
+        """Return tidy text without its article."""
+        return tidy(words).removeprefix(f"{self.data['article']} ")
 
     def in_digits(self, words: str) -> str:
         """Spell the numbers in tidy text as digits."""
@@ -99,8 +111,7 @@ class Language:
         """Return the percentage that was said, if it is one."""
         for unit in self.data["percent"]:
             value = value.lower().removesuffix(unit).strip()
-        digits = self.in_digits(value)
-        return int(digits) if re.fullmatch("[0-9]{1,3}", digits) and int(digits) <= 100 else None
+        return self.levels.get(value)
 
     def listing(self, names: Sequence[str]) -> str:
         """Join names as they are spoken. A long list ends in a count."""

@@ -2,10 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
 from functools import cache
-from itertools import groupby
-from operator import itemgetter
 from typing import Final, NamedTuple
 
 from hassil.parse_expression import parse_sentence
@@ -22,8 +19,11 @@ from ..devices.display import DisplayDevice
 from ..devices.registry import loaded_lines
 from ..devices.subentry import SubentryDevice
 from ..devices.targets import area_id
-from .language import Language, tidy
+from ..devices.wall import WallDevice
+from ..texts import Texts
+from .language import Language, Reading, tidy
 
+ASSIST: Final = "conversation"
 _PLAYER: Final = "media_player"
 
 
@@ -34,6 +34,8 @@ class Speakable(NamedTuple):
     player: str
     names: list[str]
     area_id: str | None
+    known_to_assist: list[str]
+    """The names that Home Assistant's own sentences take."""
 
 
 def exposed(hass: HomeAssistant, assistant: str) -> list[Speakable]:
@@ -47,7 +49,9 @@ def exposed(hass: HomeAssistant, assistant: str) -> list[Speakable]:
             and async_should_expose(hass, assistant, player)
         ):
             names = intent.async_get_entity_aliases(hass, registry.async_get(player), state=state)
-            found.append(Speakable(device, player, [*names, device.name], area_id(hass, player)))
+            found.append(
+                Speakable(device, player, [*names, device.name], area_id(hass, player), names)
+            )
     return found
 
 
@@ -59,6 +63,8 @@ class House(NamedTuple):
     """Each name of an area or floor, and the areas that it means."""
     other_names: frozenset[str]
     areas_with_other_players: frozenset[str | None]
+    sources: frozenset[str]
+    """The names of our displays' sources."""
 
     @classmethod
     def survey(cls, hass: HomeAssistant, assistant: str) -> House:
@@ -83,36 +89,42 @@ class House(NamedTuple):
                 names.update(map(tidy, intent.async_get_entity_aliases(hass, entity, state=state)))
                 if state.domain == _PLAYER:
                     players.add(area_id(hass, state.entity_id))
-        return cls(exposed(hass, assistant), areas, frozenset(names), frozenset(players))
+        ours = exposed(hass, assistant)
+        sources = frozenset(
+            Texts(hass).source_name(label)
+            for one in ours
+            if isinstance(one.device, DisplayDevice)
+            for label in one.device.source_labels
+        )
+        return cls(ours, areas, frozenset(names), frozenset(players), sources)
 
 
 class Phrases:
     """Maps what is said to displays. Slow for a large site, so make it in the executor."""
 
     def __init__(self, house: House, language: Language) -> None:
-        self._language = language
+        self.language = language
         self._nouns: list[str] = language.data["nouns"]
         self.displays = [one for one in house.ours if isinstance(one.device, DisplayDevice)]
-        unshared = [
-            noun
-            for noun in self._nouns
-            if noun not in language.data["shared_nouns"] and noun not in house.other_names
-        ]
+        plurals: list[str] = language.data["plurals"]
+
+        def usable(words: list[str], *, shared: bool) -> list[str]:
+            """Leave out another device's name, and what another brand's player answers to."""
+            theirs = {*house.other_names, *(language.data["shared_nouns"] if shared else ())}
+            return [word for word in words if word not in theirs]
+
+        anywhere = bool(house.areas_with_other_players)
+        everywhere = usable(self._nouns, shared=anywhere), usable(plurals, shared=False)
         meanings: dict[str, list[Speakable]] = dict.fromkeys(
-            self._ways("all") if self.displays else (), self.displays
+            self._ways("all", *everywhere) if self.displays else (), self.displays
         )
         for name, area_ids in house.areas.items():
             if inside := [one for one in self.displays if one.area_id in area_ids]:
-                nouns = (
-                    unshared
-                    if area_ids & house.areas_with_other_players
-                    else [n for n in self._nouns if n not in house.other_names]
-                )
+                shared = bool(area_ids & house.areas_with_other_players)
+                words = usable(self._nouns, shared=shared), usable(plurals, shared=shared)
                 for way in language.spellings(name):
-                    meanings |= dict.fromkeys(
-                        self._ways("area", area=way) | self._ways("one_in_area", nouns, area=way),
-                        inside,
-                    )
+                    meanings |= dict.fromkeys(self._ways("area", *words, area=way), inside)
+        groups = set(meanings)
         # A name as it is written outranks another's variant.
         for ways in (self._variants, language.spellings):
             named: defaultdict[str, list[Speakable]] = defaultdict(list)
@@ -122,20 +134,28 @@ class Phrases:
             meanings |= named
         taken = {"", *house.other_names, *house.areas}
         self.meanings = {phrase: meant for phrase, meant in meanings.items() if phrase not in taken}
-        nouns = unshared if house.areas_with_other_players else self._nouns
         self.here = (
-            self._ways("here", nouns) - taken - self.meanings.keys() if self.displays else set()
+            self._ways("here", *everywhere) - taken - self.meanings.keys()
+            if self.displays
+            else set()
         )
         """Phrases that mean the displays where the speaker is."""
+        self.groups = groups - taken
+        """Phrases for all displays, or those of an area."""
+        self.exact = {tidy(name) for one in house.ours for name in one.known_to_assist} - taken
+        """Names that Home Assistant's own sentences take."""
+        connectors = (way for one in language.data["sources"] for way in _expansions(one))
+        self.sources = {
+            way for name in (*house.sources, *connectors) for way in language.spellings(tidy(name))
+        } - {""}
 
-    def _ways(self, kind: str, nouns: Iterable[str] | None = None, **given: str) -> set[str]:
-        data = self._language.data
+    def _ways(self, kind: str, nouns: list[str], plurals: list[str], **given: str) -> set[str]:
         return {
             phrase.format(noun=noun, plural=plural, **given)
-            for template in data["targets"][kind]
+            for template in self.language.data["targets"][kind]
             for phrase in _expansions(template)
-            for noun in (self._nouns if nouns is None else nouns)
-            for plural in (data["plurals"] if "{plural}" in phrase else [""])
+            for noun in (nouns if "{noun}" in phrase else [""])
+            for plural in (plurals if "{plural}" in phrase else [""])
         }
 
     def _variants(self, name: str) -> set[str]:
@@ -143,17 +163,41 @@ class Phrases:
         words, ways = name.split(), set()
         if own := next((word for word in words if word in self._nouns), None):
             for noun in self._nouns:
-                ways |= self._language.spellings(
+                ways |= self.language.spellings(
                     " ".join(noun if word == own else word for word in words)
                 )
         elif name:
-            for way in self._language.spellings(name):
-                ways |= self._ways("name", name=way)
+            for way in self.language.spellings(name):
+                ways |= self._ways("name", self._nouns, [], name=way)
         return ways
 
-    def template(self) -> str:
-        """Return one template for all phrases. Common words stand once, so that it is quick."""
-        return _tree([phrase.split() for phrase in sorted({*self.meanings, *self.here})])
+    def knows(self, reading: Reading) -> bool:
+        """Whether every word of a reading is one of ours."""
+        values = {
+            "": True,
+            "level": self.language.level(reading.value) is not None,
+            "source": self.language.bare(reading.value) in self.sources,
+        }
+        return (
+            (reading.target in self.meanings or reading.target in self.here)
+            and values[reading.slot]
+            and self.named_in(reading.exceptions) is not None
+        )
+
+    def named_in(self, listing: str) -> list[Speakable] | None:
+        """Return the displays in words such as "the menu board and screen 2", or None."""
+        words = listing.split()
+        for length in range(len(words), 0, -1):
+            meant = self.meanings.get(" ".join(words[:length]))
+            if meant and (others := self.named_in(" ".join(words[length:]))) is not None:
+                walls = [one.device for one in meant if isinstance(one.device, WallDevice)]
+                parts = [
+                    one for one in self.displays for wall in walls if one.device in wall.members
+                ]
+                return [*meant, *parts, *others]
+        if words and words[0] in self.language.data["joining_words"]:
+            return self.named_in(" ".join(words[1:]))
+        return None if words else []
 
 
 @cache
@@ -162,13 +206,3 @@ def _expansions(template: str) -> list[str]:
     return [
         re.sub(r"zzz(\w+?)zzz", r"{\1}", " ".join(way.split())) for way in sample_sentence(marked)
     ]
-
-
-def _tree(phrases: list[list[str]]) -> str:
-    first_words: defaultdict[str, list[str]] = defaultdict(list)
-    for word, group in groupby(filter(None, phrases), key=itemgetter(0)):
-        first_words[_tree([phrase[1:] for phrase in group])].append(word)
-    branches = "|".join(
-        f"({'|'.join(words)}) {rest}".strip() for rest, words in first_words.items()
-    )
-    return branches and (f"[{branches}]" if [] in phrases else f"({branches})")

@@ -1,24 +1,29 @@
-# To add a language, copy this file to its code. Sentences are hassil templates, in which {target}
-# stands outside any brackets. The first intent that fits a sentence wins.
+# To add a language, copy this file to its code. Sentences are hassil templates. {target} is a
+# display or a group of them, {level} a percentage and {source} a source.
 
-nouns: [display, screen, tv, monitor]
-plurals: [displays, screens, tvs, "tv's", monitors]
+nouns: [display, screen, tv, monitor, sign]
+plurals: [displays, screens, tvs, "tv's", monitors, signs]
 # The nouns that another brand's media player could answer to.
-shared_nouns: [tv]
+shared_nouns: [tv, tvs, "tv's"]
 article: the
+# What stands between the names after "except".
+joining_words: [the, and, or, for]
 percent: ["%", percent, per cent]
+levels: { full: 100, maximum: 100, max: 100, half: 50, a hundred: 100 }
+# Beside the names that the displays' sources have.
+sources: ["(hdmi|displayport|display port|dp)[[ ](1|2|3|4)]", "(vga|pc|dvi|av|component|dmp)"]
 
 # Ways to say what is meant. <noun>, <plural>, <name> and <area> are filled in.
 targets:
   name: ["<name> <noun>", "<noun> <name>"]
-  one_in_area: ["<area> <noun>", "<noun> in [the] <area>"]
-  area: ["[all [of] [the]] <area> <plural>", "[all [of] [the]] <plural> (in|on) [the] <area>", "every <noun> (in|on) [the] <area>"]
+  area:
+    - "<area> <noun>"
+    - "<noun> in [the] <area>"
+    - "[all [of] [the]] <area> <plural>"
+    - "[all [of] [the]] <plural> (in|on) [the] <area>"
+    - "every <noun> (in|on) [the] <area>"
   all: ["[all [of] [the]] <plural>", "all [of] my <plural>", "every <noun>"]
   here: ["[this] <noun>", "[these] <plural> [in] here"]
-
-# Said before or after any sentence.
-before: "[please|can you|could you]"
-after: "[please]"
 
 rules:
   set: (set|change|turn|make|put|adjust)
@@ -28,44 +33,68 @@ rules:
   brightness: (brightness|backlight)
   volume: (volume|sound)
   what: (what is|what's|whats|tell me)
+  except: (except|but not|but|apart from)
+  setting: (brightness|backlight|source|input|contrast|sharpness|colour|color|saturation|tint|hue|bass|treble|balance|channel)
+
+# Home Assistant takes these itself for a display's exact name, so they are ours for the other ways to say it.
+built_in:
+  turn_on: ["(turn|switch) on {target}", "(turn|switch) {target} on", "{target} on"]
+  turn_off: ["(turn|switch) off {target}", "(turn|switch) {target} off", "{target} off"]
+  mute: ["mute {target}"]
+  unmute: ["unmute {target}"]
+  volume_up: ["{target} volume up"]
+  volume_down: ["{target} volume down"]
+  volume: ["(set|change) {target} volume to {level}", "(set|change) [the] volume (of|on) {target} to {level}"]
 
 intents:
-  turn_on: ["(turn|switch|power) on {target}", "(turn|switch|power) {target} [back] on", "wake [up] {target}", "{target} on"]
-  turn_off: ["(turn|switch|power|shut) off {target}", "(turn|switch|power|shut) {target} off", "shut down {target}", "{target} off"]
-  mute: ["(mute|silence) {target}", "mute [the] <volume> <of> {target}", "turn off [the] sound <of> {target}"]
-  unmute: ["unmute {target}", "unmute [the] <volume> <of> {target}", "turn on [the] sound <of> {target}"]
+  turn_on: ["power on {target}", "power {target} on", "(turn|switch|power) {target} back on", "wake [up] {target}"]
+  turn_off: ["(power|shut) off {target}", "(power|shut) {target} off", "(turn|switch) {target} back off", "shut down {target}"]
+  mute:
+    - "silence {target}"
+    - "mute [the] <volume> <of> {target}"
+    - "(turn|switch) (off [the] sound|[the] sound off) <of> {target}"
+    - "(turn|switch) ({target} sound off|off {target} sound)"
+  unmute:
+    - "unmute [the] <volume> <of> {target}"
+    - "(turn|switch) (on [the] sound|[the] sound [back] on) <of> {target}"
+    - "(turn|switch) ({target} sound [back] on|on {target} sound)"
   volume_up:
-    - "[turn] {target} <volume> up"
-    - "(turn up|increase|raise) {target} [<volume>]"
+    - "(turn {target} <volume>|{target} sound) up"
+    - "turn up {target} [<volume>]"
+    - "(increase|raise) {target} <volume>"
     - "(turn up|increase|raise) [the] <volume> <of> {target}"
     - "[turn] [the] <volume> up <of> {target}"
     - "(turn|make) {target} (up|louder)"
   volume_down:
-    - "[turn] {target} <volume> down"
-    - "(turn down|decrease|lower) {target} [<volume>]"
+    - "(turn {target} <volume>|{target} sound) down"
+    - "turn down {target} [<volume>]"
+    - "(decrease|lower) {target} <volume>"
     - "(turn down|decrease|lower) [the] <volume> <of> {target}"
     - "[turn] [the] <volume> down <of> {target}"
     - "(turn|make) {target} (down|quieter)"
   brighter: ["(brighten|turn up [the] <brightness> <of>|increase [the] <brightness> <of>) {target}", "(make|turn) {target} (brighter|<brightness> up)", "(turn up|increase|raise) {target} <brightness>"]
   dimmer: ["(dim|turn down [the] <brightness> <of>|decrease [the] <brightness> <of>) {target}", "(make|turn) {target} (dimmer|darker|<brightness> down)", "(turn down|decrease|lower) {target} <brightness>"]
   volume:
-    - "[<set>] {target} <volume> [to] {value}"
-    - "[<set>] [the] <volume> <of> {target} to {value}"
-    - "<set> [the] <volume> to {value} <of> {target}"
+    - "[turn|make|put|adjust] {target} <volume> [to] {level}"
+    - "(set|change) {target} (sound [to]|volume) {level}"
+    - "[turn|make|put|adjust] [the] <volume> <of> {target} to {level}"
+    - "(set|change) [the] (sound <of>|volume (for|in)) {target} to {level}"
+    - "<set> [the] <volume> to {level} <of> {target}"
+    - "<set> {target} to ({level} <volume>|<volume> {level})"
   brightness:
-    - "[<set>] {target} <brightness> [to] {value}"
-    - "[<set>] [the] <brightness> <of> {target} to {value}"
-    - "<set> [the] <brightness> to {value} <of> {target}"
-    - "<set> {target} to {value} <brightness>"
-    - "(dim|brighten) {target} to {value}"
+    - "[<set>] {target} <brightness> [to] {level}"
+    - "[<set>] [the] <brightness> <of> {target} to {level}"
+    - "<set> [the] <brightness> to {level} <of> {target}"
+    - "<set> {target} to {level} <brightness>"
+    - "(dim|brighten) {target} to {level}"
   source:
-    - "[<switch>] {target} <source> [to] {value}"
-    - "<switch> [the] <source> <of> {target} to {value}"
-    - "<switch> [the] <source> to {value} <of> {target}"
-    - "<switch> {target} to [<source>] {value}"
-    - "(show|select) {value} on {target}"
-  which_on: ["(which|what|how many) [of] {target} (are|is) [turned|switched] on", "are any [of] {target} on", "(is|are) {target} [turned|switched] on"]
-  which_off: ["(which|what|how many) [of] {target} (are|is) [turned|switched] off", "are any [of] {target} off", "(is|are) {target} [turned|switched] off"]
+    - "[<switch>] {target} <source> [[back] to] {source}"
+    - "<switch> [the] <source> <of> {target} [back] to {source}"
+    - "<switch> [the] <source> [back] to {source} <of> {target}"
+    - "<switch> {target} [back|over] (to|on|onto) [<source>] {source}"
+    - "(show|select|put) {source} on {target}"
+  which_on: ["(which|what|how many) [of] {target} (are|is) [turned|switched] on", "(is|are) [any [of]] {target} [turned|switched] on"]
+  which_off: ["(which|what|how many) [of] {target} (are|is) [turned|switched] off", "(is|are) [any [of]] {target} [turned|switched] off"]
   attention:
     - "(which|what|how many|do any|does any) [of] {target} (need|needs) attention"
     - "(which|what|do any|does any) [of] {target} (have|has) (a problem|problems)"
@@ -81,11 +110,26 @@ intents:
     - "<what> [showing] on {target}"
   ask_brightness: ["<what> [the] <brightness> <of> {target}", "<what> {target} <brightness>", "how bright (is|are) {target}"]
   ask_volume: ["<what> [the] <volume> <of> {target}", "<what> {target} <volume>", "how loud (is|are) {target}"]
+  ask_signal:
+    - "(do|does|has|have) {target} (have|got) [a] signal"
+    - "is there [a] signal <of> {target}"
+    - "<what> [the] signal <of> {target}"
+    - "(which|what|do any) [of] {target} (have|has) no signal"
+  ask_hours:
+    - "(what are|<what>) [the] opening hours <of> {target}"
+    - "(is|are) {target} (supposed|meant) to be (on|off)"
+    - "should {target} be (on|off)"
+    - "(is|are) {target} (in|within) opening hours"
 
-# Caught only to be turned down, as Home Assistant would take their number for a volume.
-unclear:
-  - "{words} {target} (<brightness>|<source>) {more}"
-  - "{words} (<brightness>|<source>) [{more}] <of> {target} [{rest}]"
+# Home Assistant's guesser would take the number in these for a volume. They are ours only with a
+# display's exact name, and are turned down so that a language model still gets them.
+guessed_wrong:
+  - "[{words}] {target} <setting> {more}"
+  - "{words} <setting> [{more}] <of> {target} [(to|at) {rest}]"
+  - "<switch> {target} [back|over] (to|on|onto) {words} (1|2|3|4|5|6|7|8|9)"
+
+# The guesser would act on the display that is to be left out.
+with_exceptions: ["{words} {target} [{more}] <except> {rest}"]
 
 answers:
   and: "{first} and {last}"
@@ -94,7 +138,7 @@ answers:
   many: "{count} displays"
   unclear: "Sorry, I did not understand that. Try: set the brightness of the display to 40."
   which: Which display? Say its name or its area.
-  bad_level: That must be a number from 0 to 100.
+  no_such_source: "{names}: no such source."
   pending: "{names}: in standby. It will change when it is next on."
   slow: "{names}: still working on it."
   unreachable: "{names}: not answering."
@@ -131,3 +175,9 @@ answers:
   ask_source: "{names}: {value}."
   ask_brightness: "{names}: {value} percent."
   ask_volume: "{names}: {value} percent."
+  ask_signal: { good: "Good signal: {names}.", missing: "No signal: {names}.", standby: "In standby: {names}." }
+  ask_hours:
+    open: "Open now, and meant to be on: {names}."
+    closed: "Closed now, and meant to be off: {names}."
+    paused: "Opening hours are paused: {names}."
+    none: "No opening hours: {names}."

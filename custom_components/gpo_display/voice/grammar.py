@@ -1,0 +1,103 @@
+"""Our sentences as a document for `custom_sentences`.
+
+Names, numbers and sources are spelt out as rules, and are not lists. Assist takes any words for
+an unknown member of a list, and would then keep that sentence from its own guesser.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
+from itertools import combinations, groupby, islice
+from operator import itemgetter
+from pathlib import Path
+from typing import Any, Final
+
+import yaml
+from hassil.errors import HassilError
+from hassil.parse_expression import parse_sentence
+from hassil.sample import sample_sentence
+
+from .language import tidy
+from .phrases import Phrases
+
+INTENT: Final = "GpoDisplay"
+_WILDCARDS: Final = ("words", "more", "rest")
+_MOST_SAMPLES: Final = 200
+
+
+def grammar(phrases: Phrases, theirs: Collection[str]) -> dict[str, Any]:
+    """Return the document. `theirs` are other devices' names, and the user's own sentences."""
+    language, data = phrases.language, phrases.language.data
+    everything = {*phrases.meanings, *phrases.here}
+    clashes = list(_clashes(everything, theirs))
+    names: dict[str, str] = {}
+
+    def rule(ways: Iterable[str]) -> str:
+        template = _tree([way.split() for way in sorted(ways)])
+        return template and f"<{names.setdefault(template, f'gpo_{len(names)}')}>"
+
+    level, source = rule(language.levels), rule(phrases.sources)
+    units = "|".join(data["percent"])
+    sentences = []
+    for templates, targets in (
+        *((templates, everything) for templates in data["intents"].values()),
+        *((templates, everything - phrases.exact) for templates in data["built_in"].values()),
+        (data["guessed_wrong"], phrases.exact),
+        (data["with_exceptions"], phrases.groups),
+    ):
+        for template in map(language.expand, templates):
+            words = {data["article"], *re.findall(r"[\w']+", template)}
+            if target := rule(targets - {name for name, rest in clashes if rest <= words}):
+                sentences.append(
+                    template.replace("{target}", f"[{data['article']}] {target}")
+                    .replace("{level}", f"{level}[[ ]({units})]")
+                    .replace("{source}", f"[{data['article']}] {source}")
+                    .replace("{", "{gpo_")
+                )
+    return {
+        "language": language.code,
+        # The filter would be one regular expression for each sentence, with every name in it.
+        "intents": {
+            INTENT: {"data": [{"sentences": sentences, "settings": {"filter_with_regex": False}}]}
+        },
+        "expansion_rules": {name: template for template, name in names.items()},
+        "lists": {f"gpo_{name}": {"wildcard": True} for name in _WILDCARDS},
+    }
+
+
+def _clashes(ours: Collection[str], theirs: Iterable[str]) -> Iterator[tuple[str, set[str]]]:
+    """Yield each phrase of ours that stands in a text of theirs, with the text's other words.
+
+    With a lamp "TV backlight", no sentence that has the word "backlight" may mean our "TV".
+    """
+    for words in map(str.split, theirs):
+        for start, end in combinations(range(len(words) + 1), 2):
+            if (phrase := " ".join(words[start:end])) in ours:
+                yield phrase, {*words[:start], *words[end:]}
+
+
+def users_sentences(folder: Path, ours: Path) -> set[str]:
+    """Return what the other files of a folder take, without their lists and rules."""
+    found: set[str] = set()
+    for path in sorted({*folder.rglob("*.yaml")} - {ours}):
+        # A file that is broken is for Assist to report.
+        with suppress(
+            OSError, ValueError, LookupError, TypeError, AttributeError, yaml.YAMLError, HassilError
+        ):
+            for intent in yaml.safe_load(path.read_text(encoding="utf-8"))["intents"].values():
+                for template in (line for block in intent["data"] for line in block["sentences"]):
+                    bare = parse_sentence(re.sub(r"\{.*?\}|<.*?>", " ", template))
+                    found.update(map(tidy, islice(sample_sentence(bare), _MOST_SAMPLES)))
+    return found
+
+
+def _tree(phrases: list[list[str]]) -> str:
+    """Return one template for sorted phrases. Common words stand once, so that it is quick."""
+    first_words: defaultdict[str, list[str]] = defaultdict(list)
+    for word, group in groupby(filter(None, phrases), key=itemgetter(0)):
+        first_words[_tree([phrase[1:] for phrase in group])].append(word)
+    branches = "|".join(
+        f"({'|'.join(words)}) {rest}".strip() for rest, words in first_words.items()
+    )
+    return branches and (f"[{branches}]" if [] in phrases else f"({branches})")

@@ -1,0 +1,80 @@
+"""Answers the one intent that all our sentences name."""
+
+from typing import override
+
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import intent
+
+from ..devices.targets import area_id
+from .abilities import COMMANDS, Assistant
+from .dialogue import ABOUT_ALL, Dialogue
+from .grammar import INTENT
+from .language import Reading
+from .phrases import ASSIST, Phrases, Speakable, exposed
+
+
+class DisplayIntent(intent.IntentHandler):
+    """Reads the sentence again, as it has no slots.
+
+    What it does not understand is an error of matching, which Assist passes on to a language model.
+    """
+
+    intent_type = INTENT
+
+    def __init__(self) -> None:
+        self.phrases: list[Phrases] = []
+        """What can be said, for each language."""
+
+    @override
+    async def async_handle(self, intent_obj: intent.Intent) -> intent.IntentResponse:
+        hass, response = intent_obj.hass, intent_obj.create_response()
+        code = intent_obj.language.replace("_", "-").partition("-")[0]
+        phrases = next((one for one in self.phrases if one.language.code == code), None)
+        if not phrases:
+            raise intent.IntentHandleError(f"There are no sentences in {code}")
+        language = phrases.language
+        readings = await hass.async_add_executor_job(language.parse, intent_obj.text_input or "")
+        # Exposure may have changed a moment ago.
+        allowed = {one.player: one for one in exposed(hass, ASSIST)}
+        for reading in filter(phrases.knows, readings):
+            left_out = {one.player for one in phrases.named_in(reading.exceptions) or ()}
+            meant = {one.player for one in _meant(intent_obj, phrases, reading)} - left_out
+            if not (targets := [one for player, one in allowed.items() if player in meant]):
+                error = intent.IntentResponseErrorCode.NO_VALID_TARGETS
+                response.async_set_error(error, language.answers["which"])
+                return response
+            dialogue = Dialogue(Assistant(hass, ASSIST, intent_obj.context), language)
+            response.async_set_speech(await dialogue.answer(reading.intent, targets, reading.value))
+            _name_targets(response, targets, is_question=reading.intent not in COMMANDS)
+            return response
+        response.async_set_error(
+            intent.IntentResponseErrorCode.NO_INTENT_MATCH, language.answers["unclear"]
+        )
+        return response
+
+
+def _meant(heard: intent.Intent, phrases: Phrases, reading: Reading) -> list[Speakable]:
+    """Return the displays that were named, or else the only one, or those with the speaker."""
+    if reading.target not in phrases.here:
+        return phrases.meanings[reading.target]
+    device, displays = dr.async_get(heard.hass).async_get(heard.device_id or ""), phrases.displays
+    area = area_id(heard.hass, heard.satellite_id or "") or (device and device.area_id)
+    here = [one for one in displays if len(displays) == 1 or (area and one.area_id == area)]
+    return here or (displays if reading.intent in ABOUT_ALL else [])
+
+
+def _name_targets(
+    response: intent.IntentResponse, targets: list[Speakable], *, is_question: bool
+) -> None:
+    """Tell Assist what the sentence was about, so that "it" can follow."""
+    kind = intent.IntentResponseTargetType.ENTITY
+    response.async_set_results(
+        [
+            intent.IntentResponseTarget(name=one.device.name, type=kind, id=one.player)
+            for one in targets
+        ]
+    )
+    states = (one.device.hass.states.get(one.player) for one in targets)
+    response.async_set_states(list(filter(None, states)))
+    if is_question:
+        response.response_type = intent.IntentResponseType.QUERY_ANSWER
