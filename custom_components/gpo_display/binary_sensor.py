@@ -46,7 +46,11 @@ class Overheating(DisplayEntity, BinarySensorEntity):
     @property
     @override
     def is_on(self) -> bool | None:
-        return self.display.overheating
+        return (
+            None
+            if self.display.value(c.POWER) is None and self.display.power.silences
+            else self.display.overheating
+        )
 
 
 class Connection(LineEntity, BinarySensorEntity):

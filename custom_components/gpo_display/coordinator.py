@@ -5,8 +5,10 @@ from typing import override
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_DEVICE
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import CoreState, HomeAssistant, callback
+from homeassistant.helpers.start import async_at_started
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
+from homeassistant.util import dt as dt_util
 
 from . import options
 from .const import CONF_KEEP_CLOCKS, CONF_POLL_INTERVAL, DOMAIN, LOGGER
@@ -17,7 +19,7 @@ from .keepers.hours import HoursKeeper
 from .keepers.outages import OutageReporter
 from .keepers.pending import PendingNotices
 from .keepers.uptime import Uptime
-from .sicp.line import Line
+from .sicp.line import Line, Listeners
 from .sicp.polling import Health, PolledDisplays
 from .storage.memory import Memory
 from .storage.saved import SavedSettings
@@ -50,6 +52,9 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         self.devices = LineDevice(hass, entry, self.polled)
         self.saved = SavedSettings(hass, entry.entry_id)
         self.data = self.polled.health
+        self.on_clock_change = Listeners()
+        """Called when local time has jumped, as for daylight saving."""
+        self._utc_offset = dt_util.now().utcoffset()
         self._memory = memory = Memory(hass, entry.entry_id)
         self.uptime = Uptime(hass, entry)
         self.attention = Attention(hass, self.devices, memory, self.uptime.note)
@@ -83,6 +88,8 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         await self.devices.async_start()
         self.polled.on_health.add(self._on_health)
         self.line.start()
+        if self.hass.state is not CoreState.running:
+            self.config_entry.async_on_unload(async_at_started(self.hass, self.attention.begin))
         # A coordinator polls only while it has a listener, and every entity may be disabled.
         self.config_entry.async_on_unload(self.async_add_listener(lambda: None))
 
@@ -98,6 +105,9 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         self._hours.check_unsettled()
         self.attention.check_unsettled()
         self.uptime.check()
+        if (offset := dt_util.now().utcoffset()) != self._utc_offset:
+            self._utc_offset = offset
+            self.on_clock_change.notify()
         if self._clocks:
             self._clocks.check(self.devices.active)
         return self.polled.health

@@ -1,5 +1,6 @@
 """A display's main entity: power, source, volume and mute."""
 
+from collections.abc import Awaitable
 from typing import Any, Final, override
 
 from homeassistant.components.media_player import (
@@ -10,6 +11,8 @@ from homeassistant.components.media_player import (
 )
 from homeassistant.components.media_player import MediaPlayerEntityFeature as Feature
 from homeassistant.const import ATTR_ENTITY_ID
+from homeassistant.core import callback
+from homeassistant.helpers import entity_registry as er
 
 from .entities.base import DisplayEntity, SettingEntity
 from .entities.platform import offering
@@ -17,7 +20,7 @@ from .entities.wall import WallEntity
 from .errors import translated
 from .sicp.display import Display
 from .sicp.protocol import commands as c
-from .sicp.tasks import agreed, is_muted, set_mute, step_volume, wall_power
+from .sicp.tasks import agreed, is_muted, set_mute, step_volume, unmuted_volume, wall_power
 
 # The line's planner orders and merges the calls, so Home Assistant need not queue them.
 PARALLEL_UPDATES = 0
@@ -87,7 +90,7 @@ class DisplayPlayer(DisplayEntity, Player):
     @property
     @override
     def volume_level(self) -> float | None:
-        volume = self.display.value(c.VOLUME)
+        volume = unmuted_volume(self.display)
         return None if volume is None else volume / 100
 
     @property
@@ -101,22 +104,34 @@ class DisplayPlayer(DisplayEntity, Player):
 
     @override
     async def async_set_volume_level(self, volume: float) -> None:
-        await self.async_write(round(volume * 100), c.VOLUME)
+        level = round(volume * 100)
+        # A scene sets the volume before the mute, which must not let the sound out meanwhile.
+        if level != unmuted_volume(self.display) or level == self.display.value(c.VOLUME):
+            await self.async_write(level, c.VOLUME)
 
     @override
     async def async_volume_up(self) -> None:
-        with translated(self.device):
-            await step_volume(self.display, _VOLUME_STEP, keep=True)
+        await self._async_change_sound(step_volume(self.display, _VOLUME_STEP, keep=True))
 
     @override
     async def async_volume_down(self) -> None:
-        with translated(self.device):
-            await step_volume(self.display, -_VOLUME_STEP, keep=True)
+        await self._async_change_sound(step_volume(self.display, -_VOLUME_STEP, keep=True))
 
     @override
     async def async_mute_volume(self, mute: bool) -> None:
+        await self._async_change_sound(set_mute(self.display, mute, keep=True))
+
+    async def _async_change_sound(self, change: Awaitable[None]) -> None:
         with translated(self.device):
-            await set_mute(self.display, mute, keep=True)
+            await change
+        # On a family that mutes by volume, the level to return to changes without a write.
+        self.refresh()
+
+
+@callback
+def _is_a_player(data: er.EventEntityRegistryUpdatedData) -> bool:
+    """Whether a change may have given one of a wall's displays another entity ID."""
+    return data["entity_id"].startswith("media_player.")
 
 
 class WallPlayer(WallEntity, Player):
@@ -125,6 +140,15 @@ class WallPlayer(WallEntity, Player):
     commands = (c.POWER, c.SOURCE)
     _attr_supported_features = Feature.TURN_ON | Feature.TURN_OFF | Feature.SELECT_SOURCE
     _unrecorded_attributes = frozenset({"places", "columns"})
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        self.async_on_remove(
+            self.hass.bus.async_listen(
+                er.EVENT_ENTITY_REGISTRY_UPDATED, callback(lambda _: self.refresh()), _is_a_player
+            )
+        )
 
     @property
     @override

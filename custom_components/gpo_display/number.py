@@ -16,7 +16,9 @@ from homeassistant.util.unit_conversion import TemperatureDeltaConverter
 from .entities.base import DisplayEntity
 from .entities.platform import offering
 from .entities.wall import WallEntity
+from .errors import translated
 from .sicp.protocol import Number
+from .sicp.tasks import check_fan_start
 
 PARALLEL_UPDATES = 0
 
@@ -93,7 +95,10 @@ class SettingNumber(DisplayEntity, NumberEntity):
 
     @override
     async def async_set_native_value(self, value: float) -> None:
-        await self.async_write(_whole(self._from_native(value)))
+        whole = _whole(self._from_native(value))
+        with translated(self.device):
+            await check_fan_start(self.display, {self.command: self.command.parse(whole)})
+        await self.async_write(whole)
 
 
 class TemperatureDifference(SettingNumber):

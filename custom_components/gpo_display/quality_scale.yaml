@@ -26,8 +26,9 @@ rules:
   runtime-data: done
   test-before-configure: done
   test-before-setup:
-    status: exempt
+    status: todo
     comment: >-
+      Not met, and the rule has no exceptions.
       Set-up never waits for the line, which reconnects by itself sooner than Home Assistant's
       retries would. Meanwhile its entities are unavailable and its connection sensor is off.
   unique-config-entry: done
@@ -65,6 +66,7 @@ rules:
   dynamic-devices:
     status: exempt
     comment: >-
+      Adding a display is an installer's job, which the rule excepts: it needs a cable and a set ID.
       Displays do not announce themselves, and a search holds the wire for many seconds.
       Users start one with Add display, and what it finds is added without a reload.
   entity-category: done

@@ -11,8 +11,10 @@ from homeassistant.components.sensor import (
     SensorStateClass,
 )
 from homeassistant.const import LIGHT_LUX, EntityCategory, UnitOfTemperature, UnitOfTime
+from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 
+from . import unpromised
 from .devices.display import DisplayDevice
 from .entities.base import DisplayEntity, LineEntity
 from .entities.platform import offering
@@ -27,11 +29,14 @@ PARALLEL_UPDATES = 0
 # A clock is read in whole seconds, at any moment within one.
 _AS_GOOD_AS_RIGHT_SECONDS: Final = 1.5
 _SMALLEST_CHANGE_SECONDS: Final = 4
+_ASSIST: Final = "conversation"
 
 
+# What a panel measures is diagnostic, so that it does not count as the room's.
 SENSORS: Final = (
     SensorEntityDescription(
         key="temperature",
+        entity_category=EntityCategory.DIAGNOSTIC,
         device_class=SensorDeviceClass.TEMPERATURE,
         native_unit_of_measurement=UnitOfTemperature.CELSIUS,
         state_class=SensorStateClass.MEASUREMENT,
@@ -39,6 +44,7 @@ SENSORS: Final = (
     ),
     SensorEntityDescription(
         key="illuminance",
+        entity_category=EntityCategory.DIAGNOSTIC,
         device_class=SensorDeviceClass.ILLUMINANCE,
         native_unit_of_measurement=LIGHT_LUX,
         state_class=SensorStateClass.MEASUREMENT,
@@ -96,6 +102,16 @@ class ReadingSensor(DisplayEntity, SensorEntity):
     def fits(cls, display: Display, key: str) -> bool:
         return display.can_read(c.ROWS[key]) and not display.can_write(c.ROWS[key])
 
+    @override
+    def get_initial_entity_options(self) -> er.EntityOptionsType | None:
+        """Expose the temperature to Assist along with the player, which its category would not."""
+        options, hass = super().get_initial_entity_options(), self.device.hass
+        player = self.device.entity_id("media_player", "media_player")
+        should_expose = unpromised.should_expose if _ASSIST in hass.config.components else None
+        if self.command is not c.TEMPERATURE or not player or not should_expose:
+            return options
+        return {**(options or {}), _ASSIST: {"should_expose": should_expose(hass, _ASSIST, player)}}
+
     @property
     @override
     def native_value(self) -> Any:
@@ -112,6 +128,11 @@ class ClockOffset(DisplayEntity, SensorEntity):
     @override
     def fits(cls, display: Display, key: str) -> bool:
         return display.has(c.CLOCK)
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        self.async_on_remove(self.coordinator.on_clock_change.add(self.refresh))
 
     @property
     @override

@@ -41,6 +41,7 @@ class ProblemStarted(Trigger):
     """Fires when a problem has been there for the time asked."""
 
     _fires_on_start = True
+    _fires_after_restart = False
 
     @classmethod
     @override
@@ -79,7 +80,8 @@ class ProblemStarted(Trigger):
             key = ((change.device or change.line).device_id, change.problem)
             if cancel := waiting.pop(key, None):
                 cancel()
-            if change.started != self._fires_on_start or not self._concerns(change):
+            kind = (self._fires_on_start, self._fires_after_restart)
+            if (change.started, change.lasts) != kind or not self._concerns(change):
                 return
             if self._duration:
                 waiting[key] = async_call_later(self._hass, self._duration, partial(fire, *key))
@@ -113,6 +115,16 @@ class ProblemCleared(ProblemStarted):
     _fires_on_start = False
 
 
+class ProblemLasts(ProblemStarted):
+    """Fires after a restart, for a problem that started before it."""
+
+    _fires_after_restart = True
+
+
 async def async_get_triggers(hass: HomeAssistant) -> dict[str, type[Trigger]]:
     """Return the triggers."""
-    return {"problem_started": ProblemStarted, "problem_cleared": ProblemCleared}
+    return {
+        "problem_started": ProblemStarted,
+        "problem_cleared": ProblemCleared,
+        "problem_lasts": ProblemLasts,
+    }

@@ -27,3 +27,5 @@ problem_started: &problem
         duration:
 
 problem_cleared: *problem
+
+problem_lasts: *problem

@@ -77,7 +77,8 @@ class Shop:
         @callback
         def note(change):
             who = change.device.display.set_id if change.device else "line"
-            told.append(f"{'+' if change.started else '-'}{who} {change.problem}")
+            if not change.lasts:
+                told.append(f"{'+' if change.started else '-'}{who} {change.problem}")
 
         async_dispatcher_connect(self.hass, "gpo_display_problem", note)
         return told

@@ -22,7 +22,7 @@ TABLE = [
     ("sensor", "temperature", "R R R R -", None, None, b"TPSR0000", "TPS", b"063", "63"),
     ("sensor", "fan_mode", "R R - - -", None, None, b"FASR0000", "FAN", b"-ON", "on"),
     ("select", "fan_mode", "- - RW RW -", "off", b"FANWOFF0", b"FASR0000", "FAN", b"AUT", "auto"),
-    ("number", "fan_start_temperature", "RW RW RW RW -", "100", b"TATW1000", b"TASR0000", "TAT", b"000", "0"),
+    ("number", "fan_start_temperature", "RW RW RW RW -", "79", b"TATW0790", b"TASR0000", "TAT", b"000", "0"),
     ("number", "fan_hysteresis", "RW RW RW RW -", "7.0", b"THYW0070", b"THSR0000", "THY", b"004", "4.0"),
     ("number", "shutdown_temperature", "RW RW RW - -", "70", b"TSDW0700", b"TSSR0000", "TSD", b"095", "95"),
     ("number", "brightness", "RW RW RW RW -", "5", b"DIMW0050", b"DISR0000", "DIM", b"100", "100"),

@@ -5,12 +5,11 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Final
 
-from homeassistant.components.automation import automations_with_blueprint
-from homeassistant.components.automation.helpers import async_get_blueprints
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.util.file import write_utf8_file
 
+from .. import unpromised
 from ..const import DOMAIN, LOGGER
 from ..storage.blueprints import Checksums, checksum_store
 
@@ -39,6 +38,11 @@ def _copy(folder: Path, written: Checksums) -> None:
         written.setdefault(ours.name, newest)
 
 
+async def _async_refresh_list(hass: HomeAssistant) -> None:
+    if unpromised.get_blueprints:
+        await unpromised.get_blueprints(hass).async_reset_cache()
+
+
 async def async_install(hass: HomeAssistant) -> None:
     """Add those that are new, and update those that are as we wrote them."""
     before = await checksum_store(hass).async_load() or {}
@@ -49,13 +53,14 @@ async def async_install(hass: HomeAssistant) -> None:
         LOGGER.warning("The blueprints could not be installed: %s", error)
     if written != before:
         await checksum_store(hass).async_save(written)
-        await async_get_blueprints(hass).async_reset_cache()
+        await _async_refresh_list(hass)
 
 
 async def async_uninstall(hass: HomeAssistant) -> None:
     """Delete those that are as we wrote them, unless an automation uses them."""
     written, folder = await checksum_store(hass).async_load() or {}, _folder(hass)
-    unused = [name for name in written if not automations_with_blueprint(hass, f"{DOMAIN}/{name}")]
+    users = unpromised.automations_with_blueprint
+    unused = [name for name in written if users and not users(hass, f"{DOMAIN}/{name}")]
 
     def delete() -> None:
         with suppress(OSError):  # Such as a folder that is not empty.
@@ -66,4 +71,4 @@ async def async_uninstall(hass: HomeAssistant) -> None:
 
     await hass.async_add_executor_job(delete)
     await checksum_store(hass).async_remove()
-    await async_get_blueprints(hass).async_reset_cache()
+    await _async_refresh_list(hass)

@@ -46,6 +46,11 @@ triggers:
     target: !input displays
     options: { problems: !input problems, for: !input patience }
     id: started
+  # A restart takes all notifications away.
+  - trigger: gpo_display.problem_lasts
+    target: !input displays
+    options: { problems: !input problems, for: !input patience }
+    id: lasts
   - trigger: gpo_display.problem_cleared
     target: !input displays
     options: { problems: !input problems }
@@ -59,14 +64,17 @@ actions:
             'unexpectedly_on': 'is on while you are closed'}[trigger.problem] }}
       message: "{{ trigger.name }} {{ what }}."
   - if:
-      - { condition: trigger, id: started }
+      - { condition: trigger, id: [started, lasts] }
     then:
       - action: persistent_notification.create
         data:
           notification_id: "{{ notification }}"
           title: A display needs attention
           message: "`{{ trigger.name | replace('`', '') }}` {{ what }}."
-      - sequence: !input also
+      - if:
+          - { condition: trigger, id: started }
+        then:
+          - sequence: !input also
     else:
       - action: persistent_notification.dismiss
         data:

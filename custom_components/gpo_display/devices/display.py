@@ -109,14 +109,11 @@ class DisplayDevice(SubentryDevice):
 
     @property
     def source_labels(self) -> list[str]:
-        """The sources to offer. The current one is there even if hidden or unknown."""
+        """The sources to offer. A hidden one that is showing goes last, as HomeKit numbers them."""
         hidden = self.subentry.data.get(CONF_HIDDEN_SOURCES, ())
-        current = self.display.value(c.SOURCE)
-        return [
-            self.source_label(source)
-            for source in self._known_sources
-            if source == current or source not in hidden
-        ]
+        offered = [source for source in self.display.sources if source not in hidden]
+        sources = dict.fromkeys([*offered, self.display.value(c.SOURCE)])
+        return [self.source_label(source) for source in sources if source]
 
     @property
     def _known_sources(self) -> list[str]:

@@ -6,7 +6,7 @@ from datetime import datetime
 from functools import partial
 from typing import Final, NamedTuple
 
-from homeassistant.core import HomeAssistant
+from homeassistant.core import CoreState, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.util import dt as dt_util
 from homeassistant.util.signal_type import SignalType
@@ -28,6 +28,8 @@ class ProblemChange(NamedTuple):
     device: DisplayDevice | None
     problem: Status
     started: bool
+    lasts: bool = False
+    """Whether it was announced before Home Assistant restarted."""
 
 
 SIGNAL_PROBLEM: Final[SignalType[ProblemChange]] = SignalType(f"{DOMAIN}_problem")
@@ -103,6 +105,16 @@ class Attention:
             self._hass.loop.call_soon(self._check)
         self._due.update(self._judges if devices is None else devices)
 
+    @callback
+    def begin(self, _: HomeAssistant) -> None:
+        """Once Home Assistant has started, recall the problems that last, and announce new ones."""
+        for device in (None, *self._judges):
+            key = device.id if device else self._line.entry.entry_id
+            if problem := self._memory.notes(key).get(_PROBLEM):
+                change = ProblemChange(self._line, device, Status(problem), True, lasts=True)
+                async_dispatcher_send(self._hass, SIGNAL_PROBLEM, change)
+        self.check_soon()
+
     def check_unsettled(self) -> None:
         """Judge the displays whose status time alone may change."""
         down = self._line.polled.health is not Health.OK
@@ -157,6 +169,8 @@ class Attention:
         problem: Status | None,
         began: float | None = None,
     ) -> None:
+        if self._hass.state is not CoreState.running:
+            return  # No automation is listening.
         notes = self._memory.notes(key)
         before = notes.get(_PROBLEM)
         # An earlier release stored problems without their time.

@@ -1,6 +1,7 @@
 """The option that keeps displays' clocks right."""
 
 from collections.abc import Callable, Iterable
+from datetime import timedelta
 from typing import Any, Final
 
 from homeassistant.config_entries import ConfigEntry
@@ -26,7 +27,8 @@ class ClockKeeper:
         self._hass = hass
         self._entry = entry
         self._next_try: dict[str, float] = {}
-        self._tried_in_standby: set[str] = set()
+        self._tried_in_standby: dict[str, timedelta | None] = {}
+        """The offset from UTC with which each display in standby was last tried."""
 
     def keep(self, device: DisplayDevice) -> Callable[[], None]:
         """Have a display's clock polled, even if its sensor is disabled."""
@@ -34,19 +36,28 @@ class ClockKeeper:
 
     def check(self, devices: Iterable[DisplayDevice]) -> None:
         """Start setting each clock that is wrong."""
-        now = self._hass.loop.time()
+        now, offset = self._hass.loop.time(), dt_util.now().utcoffset()
         for device in devices:
             display = device.display
             standby = display.power.state == c.OFF
             if not standby:
-                self._tried_in_standby.discard(device.id)
-            if not display.available or not display.has(c.CLOCK) or not _is_wrong(display):
+                self._tried_in_standby.pop(device.id, None)
+            # A clock is not read in standby, so after a reload nothing shows that it is right.
+            unread = standby and display.can_read(c.CLOCK) and c.CLOCK.key not in display.seen_at
+            if (
+                not display.available
+                or not display.has(c.CLOCK)
+                or not (unread or _is_wrong(display))
+            ):
                 continue
-            if now < self._next_try.get(device.id, now) or device.id in self._tried_in_standby:
+            if (
+                now < self._next_try.get(device.id, now)
+                or self._tried_in_standby.get(device.id) == offset
+            ):
                 continue
             if standby:
                 # Worth one try: its on timer would otherwise fire an hour out.
-                self._tried_in_standby.add(device.id)
+                self._tried_in_standby[device.id] = offset
             else:
                 self._next_try[device.id] = now + _PAUSE_SECONDS
             self._entry.async_create_background_task(self._hass, _sync(device), "GPO clock")

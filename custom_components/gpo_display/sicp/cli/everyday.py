@@ -14,6 +14,7 @@ from ..polling import POLL_SECONDS, PolledDisplays
 from ..protocol import Command, NoAnswerError, Plain, address_of, fold, parse_set_ids, plain
 from ..protocol import commands as c
 from ..tasks import (
+    check_fan_start,
     clock_offset,
     find_setting,
     for_each,
@@ -114,6 +115,7 @@ async def set_(
     values = {row: row.parse_for_writing(text) for row, text in zip(rows, parts[1::2], strict=True)}
 
     async def write(display: Display) -> Report:
+        await check_fan_start(display, values)
         await display.set_many(values)
         return {
             "values": {

@@ -117,6 +117,8 @@ class Display(Shorthands):
             return cast(T, self.power.shown)
         if command.key in IN_STANDBY and self.power.state == c.OFF:
             return cast(T, IN_STANDBY[command.key])
+        if command.key in IN_STANDBY and self.power.state is None and self.power.silences:
+            return None
         pending = self.readings.postponed.get(command.key)
         known = pending is None or callable(pending)
         return cast(T | None, self.readings.values.get(command.key) if known else pending)

@@ -27,6 +27,10 @@ MESSAGES: Final = {
     "settings_refused": "the display refused {settings}",
     # What the user gave
     "out_of_range": "{setting} must be a whole number from {minimum} to {maximum}, not {value}",
+    "fan_after_shutdown": (
+        "the fans must start below the shutdown temperature of {shutdown} °C, not at {fan} °C; "
+        "settings are in °C, and {fan} °F is {celsius} °C"
+    ),
     "not_a_choice": "{setting} must be one of {choices}, not {value}",
     "not_a_time": "{setting} must be a time such as 07:30 (in quotes in YAML), not {value}",
     "not_a_date": "{setting} must be a date from 2000-01-01 to 2099-12-31, not {value}",

@@ -16,21 +16,23 @@ from .set_id import check_alone, write_set_id
 from .settings import (
     TIMERS,
     apply_settings,
+    check_fan_start,
     export_settings,
     find_setting,
     parse_settings,
     read_all,
 )
-from .sound import is_muted, set_mute, step_volume
+from .sound import is_muted, set_mute, step_volume, unmuted_volume
 from .wall import agreed, check_wall, set_video_wall, wall_power
 
 __all__ = [
     "REPORT_VERSION", "TIMERS", "Outcome", "Progress", "RosterRow", "Schedule", "agreed",
     "anything_answers", "apply_settings", "arrive", "back_up", "catch_up", "check_alone",
-    "check_display", "check_wall", "clock_offset", "compare", "export_settings", "find_setting",
+    "check_display", "check_fan_start", "check_wall", "clock_offset", "compare",
+    "export_settings", "find_setting",
     "for_each", "format_roster", "identify", "is_muted", "is_usable_name", "many_displays",
     "parse_roster", "parse_settings", "power_all", "press_keys", "raw_request", "read_all",
     "restore", "scan", "send_raw", "set_mute", "set_schedule", "set_video_wall", "settings_to_copy",
-    "show_itself", "split_displays", "step_volume", "sweep", "sync_clock", "wall_power",
-    "write_set_id",
+    "show_itself", "split_displays", "step_volume", "sweep", "sync_clock", "unmuted_volume",
+    "wall_power", "write_set_id",
 ]  # fmt: skip

@@ -173,6 +173,21 @@ async def plan_settings(display: Display, values: Values, *, keep: bool = False)
     return translate(display, values)
 
 
+async def check_fan_start(display: Display, values: Values) -> None:
+    """Raise if these values would have the display shut down before its fans start."""
+    rows = (c.FAN_START_TEMPERATURE, c.SHUTDOWN_TEMPERATURE)
+    if not values.keys() & rows or not all(map(display.has, rows)):
+        return
+    for row in rows:
+        if row not in values and display.value(row) is None:
+            with suppress(*NOT_READY):
+                await display.get(row)
+    fan, shutdown = (values.get(row, display.value(row)) for row in rows)
+    if fan is not None and shutdown is not None and fan >= shutdown:
+        celsius = round((fan - 32) / 1.8)
+        raise BadValueError("fan_after_shutdown", fan=fan, shutdown=shutdown, celsius=celsius)
+
+
 async def carry_out(display: Display, plan: Plan, *, keep: bool = False) -> dict[str, Any]:
     """Write a plan, past any setting that is refused, and report what now holds.
 
@@ -212,4 +227,6 @@ async def carry_out(display: Display, plan: Plan, *, keep: bool = False) -> dict
 
 async def apply_settings(display: Display, values: Values, *, keep: bool = False) -> dict[str, Any]:
     """Write parsed settings to a display of any family. `keep` is as for `carry_out`."""
-    return await carry_out(display, await plan_settings(display, values, keep=keep), keep=keep)
+    plan = await plan_settings(display, values, keep=keep)
+    await check_fan_start(display, plan.values)
+    return await carry_out(display, plan, keep=keep)

@@ -15,6 +15,12 @@ def is_muted(display: Display) -> bool | None:
     return None if volume is None else volume == 0
 
 
+def unmuted_volume(display: Display) -> int | None:
+    """Return the last known volume or, if we muted it by volume, the one that it returns to."""
+    volume = display.value(c.VOLUME)
+    return display.audible_volume if volume == 0 and display.readings.muted else volume
+
+
 async def set_mute(display: Display, mute: bool, *, keep: bool = False) -> None:
     """Mute or unmute. Without a mute command, go to volume 0 and back."""
     if display.has(c.MUTE):
