@@ -24,6 +24,7 @@ from ..inside import home_assistant, line_entry
 from ..instance import eventually
 from .difference import add_neighbours, differences
 from .house import FAMILIES, furnish, misheard
+from .limits import check_limits
 
 
 class Acceptance:
@@ -254,6 +255,8 @@ async def _run() -> None:
         if wrong:
             raise AssertionError("\n".join(wrong))
         print(f"passed: {count} sentences, with and without ours", flush=True)
+        await check_limits(hass)
+        print("passed: areas, permissions and a wall that moves", flush=True)
 
 
 if __name__ == "__main__":
