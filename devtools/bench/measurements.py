@@ -219,10 +219,10 @@ class Bench:
         writes = await self._emulators.call("writes", site.url)
         self.report("Opening hours: writes in 60 s while all is right", len(writes), "", 0)
         delays = []
-        for set_id in (1, 26, 51, 76, 100):
+        # Each goes off just after its poll, which comes before that of the one just put back.
+        for set_id in (60, 55, 50, 45, 40):
             await self._emulators.call("put", site.url, set_id, "PWR", b"OFF")
             delays.append(await seconds_until_right())
-            await asyncio.sleep(1)
         self.report("Opening hours: one switched off is back, worst of 5", max(delays), "s", 20)
         for entry in hass.config_entries.async_entries(DOMAIN):
             if entry is site.entry or entry.title == data["name"]:
