@@ -6,7 +6,7 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry
+from homeassistant.config_entries import RELOAD_AFTER_UPDATE_DELAY, ConfigEntry
 from homeassistant.core import Context, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import llm, trigger
@@ -180,6 +180,11 @@ class Acceptance:
         await self.call("gpo_display.restore_settings", device_id=self._ids[4], answer=True)
         if self.chain[5].registers != before:
             raise AssertionError(self.chain[5].registers)
+        # The wall enabled entities, so the line is about to reload. No later check must meet that.
+        line = self._entry.runtime_data
+        await asyncio.sleep(RELOAD_AFTER_UPDATE_DELAY + 2)
+        if self._entry.runtime_data is line:
+            raise AssertionError("The line did not reload")
 
     async def check_a_value_set_in_standby(self) -> None:
         """It is pending, and is written when someone turns the display on at the display."""
