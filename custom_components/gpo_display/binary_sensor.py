@@ -46,11 +46,7 @@ class Overheating(DisplayEntity, BinarySensorEntity):
     @property
     @override
     def is_on(self) -> bool | None:
-        return (
-            None
-            if self.display.value(c.POWER) is None and self.display.power.silences
-            else self.display.overheating
-        )
+        return self.display.overheating
 
 
 class Connection(LineEntity, BinarySensorEntity):

@@ -6,6 +6,8 @@ from typing import Final
 DOMAIN: Final = "gpo_display"
 LOGGER: Final = logging.getLogger(__package__)
 
+ASSIST: Final = "conversation"
+
 SUBENTRY_DISPLAY: Final = "display"
 SUBENTRY_WALL: Final = "wall"
 CONF_MEMBERS: Final = "members"

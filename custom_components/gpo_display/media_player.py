@@ -169,9 +169,7 @@ class WallPlayer(WallEntity, Player):
     @property
     @override
     def extra_state_attributes(self) -> dict[str, Any]:
-        places = [
-            member and member.entity_id("media_player", PLAYER.key) for member in self.wall.places
-        ]
+        places = [member and member.player_id for member in self.wall.places]
         return super().extra_state_attributes | {
             ATTR_ENTITY_ID: list(filter(None, places)),
             "places": places,

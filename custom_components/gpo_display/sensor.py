@@ -15,6 +15,7 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 
 from . import unpromised
+from .const import ASSIST
 from .devices.display import DisplayDevice
 from .entities.base import DisplayEntity, LineEntity
 from .entities.platform import offering
@@ -29,7 +30,6 @@ PARALLEL_UPDATES = 0
 # A clock is read in whole seconds, at any moment within one.
 _AS_GOOD_AS_RIGHT_SECONDS: Final = 1.5
 _SMALLEST_CHANGE_SECONDS: Final = 4
-_ASSIST: Final = "conversation"
 
 
 # What a panel measures is diagnostic, so that it does not count as the room's.
@@ -106,11 +106,11 @@ class ReadingSensor(DisplayEntity, SensorEntity):
     def get_initial_entity_options(self) -> er.EntityOptionsType | None:
         """Expose the temperature to Assist along with the player, which its category would not."""
         options, hass = super().get_initial_entity_options(), self.device.hass
-        player = self.device.entity_id("media_player", "media_player")
-        should_expose = unpromised.should_expose if _ASSIST in hass.config.components else None
+        player = self.device.player_id
+        should_expose = unpromised.should_expose if ASSIST in hass.config.components else None
         if self.command is not c.TEMPERATURE or not player or not should_expose:
             return options
-        return {**(options or {}), _ASSIST: {"should_expose": should_expose(hass, _ASSIST, player)}}
+        return {**(options or {}), ASSIST: {"should_expose": should_expose(hass, ASSIST, player)}}
 
     @property
     @override

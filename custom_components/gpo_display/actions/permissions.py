@@ -29,7 +29,7 @@ async def async_ordinary_user(call: ServiceCall) -> User | None:
 
 
 def _player(device: DisplayDevice) -> str:
-    return device.entity_id("media_player", "media_player") or device.id
+    return device.player_id or device.id
 
 
 async def async_require(

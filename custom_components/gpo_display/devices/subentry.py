@@ -54,6 +54,11 @@ class SubentryDevice:
         """Return the ID of one of its entities."""
         return er.async_get(self.hass).async_get_entity_id(domain, DOMAIN, f"{self.id}_{key}")
 
+    @property
+    def player_id(self) -> str | None:
+        """The entity ID of its media player."""
+        return self.entity_id("media_player", "media_player")
+
     def release(self) -> None:
         """Undo whatever follows it."""
         while self.on_remove:

@@ -58,9 +58,7 @@ def _with_members(hass: HomeAssistant, entity_ids: Iterable[str]) -> set[str]:
 def devices_in(hass: HomeAssistant, target: Mapping[str, Any]) -> list[DisplayDevice]:
     """Return the displays whose player a target holds, or which it names by any entity."""
     devices, registry = active_devices(hass), er.async_get(hass)
-    players = {
-        device: device.entity_id(_PLAYER, _PLAYER) or device.id for device in devices.values()
-    }
+    players = {device: device.player_id or device.id for device in devices.values()}
     selection = TargetSelection(dict(target))
     named = (
         set(players.values()) if ENTITY_MATCH_ALL in selection.entity_ids else selection.entity_ids
@@ -98,9 +96,7 @@ def devices_watched_by(hass: HomeAssistant, target: Mapping[str, Any]) -> list[D
     everything = not selection.has_any_target
     for line in loaded_lines(hass):
         if line.device_id in owners or everything:
-            named.update(
-                filter(None, (device.entity_id(_PLAYER, _PLAYER) for device in line.active))
-            )
+            named.update(filter(None, (device.player_id for device in line.active)))
     return devices_in(hass, {**target, ATTR_ENTITY_ID: list(named)})
 
 
@@ -114,7 +110,7 @@ def _hidden_players_in(hass: HomeAssistant, target: Mapping[str, Any]) -> Iterat
         for device in dr.async_entries_for_label(dr.async_get(hass), label)
     }
     for device in (device for line in loaded_lines(hass) for device in line.in_use):
-        player = registry.async_get(device.entity_id(_PLAYER, _PLAYER) or "")
+        player = registry.async_get(device.player_id or "")
         if (
             player
             and player.hidden

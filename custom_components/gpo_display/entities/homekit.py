@@ -31,7 +31,7 @@ def async_follow_homekit_keys(hass: HomeAssistant) -> None:
         if not (key := _KEYS.get(str(event.data.get("key_name")))):
             return
         for device in active_devices(hass).values():
-            if device.entity_id("media_player", "media_player") == event.data.get(ATTR_ENTITY_ID):
+            if device.player_id == event.data.get(ATTR_ENTITY_ID):
                 try:
                     await press_keys(device.display, [key])
                 except SicpError as error:

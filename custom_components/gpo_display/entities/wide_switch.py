@@ -11,10 +11,9 @@ from homeassistant.helpers.event import async_track_device_registry_updated_even
 from homeassistant.util.limited_size_dict import LimitedSizeDict
 
 from .. import unpromised
-from ..const import DOMAIN
+from ..const import ASSIST, DOMAIN
 from ..devices.targets import area_id, entities_in, only_by_area
 
-_ASSIST: Final = "conversation"
 _WITHHELD: Final = "withheld_from_assist"
 _REMEMBERED: Final = 20
 
@@ -79,4 +78,4 @@ class WideSwitch(Entity):
             and "homeassistant" in self.hass.config.components
         ):
             registry.async_update_entity_options(self.entity_id, DOMAIN, {_WITHHELD: True})
-            unpromised.expose_entity(self.hass, _ASSIST, self.entity_id, False)
+            unpromised.expose_entity(self.hass, ASSIST, self.entity_id, False)

@@ -20,11 +20,11 @@ from homeassistant.helpers.debounce import Debouncer
 from homeassistant.util.event_type import EventType
 from homeassistant.util.file import write_utf8_file
 
-from ..const import DOMAIN, LOGGER
+from ..const import ASSIST, DOMAIN, LOGGER
 from .grammar import INTENT, grammar, users_sentences
 from .intent_handler import DisplayIntent
 from .language import Language, all_languages
-from .phrases import ASSIST, House, Phrases
+from .phrases import House, Phrases
 
 _SETTLE_SECONDS: Final = 1.0
 _HEADER: Final = "# Written by the GPO Display integration, which replaces any change.\n"

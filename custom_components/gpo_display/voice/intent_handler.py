@@ -5,12 +5,13 @@ from typing import override
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import intent
 
+from ..const import ASSIST
 from ..devices.targets import area_id
 from .abilities import COMMANDS, Assistant
 from .dialogue import ABOUT_ALL, Dialogue
 from .grammar import INTENT
 from .language import Reading
-from .phrases import ASSIST, Phrases, Speakable, exposed
+from .phrases import Phrases, Speakable, exposed
 
 
 class DisplayIntent(intent.IntentHandler):

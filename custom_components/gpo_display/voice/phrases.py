@@ -23,7 +23,6 @@ from ..devices.wall import WallDevice
 from ..texts import Texts
 from .language import Language, Reading, tidy
 
-ASSIST: Final = "conversation"
 _PLAYER: Final = "media_player"
 
 
@@ -42,7 +41,7 @@ def exposed(hass: HomeAssistant, assistant: str) -> list[Speakable]:
     """Return the displays and walls whose media player is exposed."""
     registry, found = er.async_get(hass), []
     for device in (device for line in loaded_lines(hass) for device in line.in_use):
-        player = device.entity_id(_PLAYER, _PLAYER)
+        player = device.player_id
         if (
             player
             and (state := hass.states.get(player))

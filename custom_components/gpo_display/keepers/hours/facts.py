@@ -77,7 +77,7 @@ def seen_of(display: Display, now: float) -> Seen:
             power.state == c.POWER_SAVING
             or (c.SIGNAL.key in fresh and display.value(c.SIGNAL) in _NO_PICTURE)
         ),
-        hot=bool(display.overheating),
+        hot=bool(readings.overheating),
         busy=display.is_busy or not display.line.is_open,
     )
 

@@ -183,7 +183,7 @@ class HoursKeeper:
             EVENT_HOURS_ACTED,
             {
                 "name": hours.name,
-                "entity_id": device.entity_id("media_player", "media_player"),
+                "entity_id": device.player_id,
                 "device_id": device.device_id,
                 "reason": reason,
                 "settings": {

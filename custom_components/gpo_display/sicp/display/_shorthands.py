@@ -70,11 +70,6 @@ class Shorthands:
         self.readings.audible_volume = volume
 
     @property
-    def overheating(self) -> bool | None:
-        """Whether it is close to shutting itself down."""
-        return self.readings.overheating
-
-    @property
     def seen_at(self) -> dict[str, float]:
         """When each value was last read or written."""
         return self.readings.seen_at

@@ -117,11 +117,20 @@ class Display(Shorthands):
             return cast(T, self.power.shown)
         if command.key in IN_STANDBY and self.power.state == c.OFF:
             return cast(T, IN_STANDBY[command.key])
-        if command.key in IN_STANDBY and self.power.state is None and self.power.silences:
+        if command.key in IN_STANDBY and self._has_gone_silent:
             return None
         pending = self.readings.postponed.get(command.key)
         known = pending is None or callable(pending)
         return cast(T | None, self.readings.values.get(command.key) if known else pending)
+
+    @property
+    def overheating(self) -> bool | None:
+        """Whether it is close to shutting itself down."""
+        return None if self._has_gone_silent else self.readings.overheating
+
+    @property
+    def _has_gone_silent(self) -> bool:
+        return self.power.state is None and bool(self.power.silences)
 
     @property
     def power_wanted(self) -> str | None:

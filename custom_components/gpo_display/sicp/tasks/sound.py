@@ -17,8 +17,11 @@ def is_muted(display: Display) -> bool | None:
 
 def unmuted_volume(display: Display) -> int | None:
     """Return the last known volume or, if we muted it by volume, the one that it returns to."""
-    volume = display.value(c.VOLUME)
-    return display.audible_volume if volume == 0 and display.readings.muted else volume
+    return display.audible_volume if _is_muted_by_volume(display) else display.value(c.VOLUME)
+
+
+def _is_muted_by_volume(display: Display) -> bool:
+    return display.readings.muted and display.value(c.VOLUME) == 0
 
 
 async def set_mute(display: Display, mute: bool, *, keep: bool = False) -> None:
@@ -39,7 +42,7 @@ async def step_volume(display: Display, step: int, *, keep: bool = False) -> Non
     """Change the volume relative to what the display has now."""
     async with display.volume_lock:
         volume = await _volume(display, keep and display.value(c.VOLUME) is not None) or 0
-        if display.readings.muted and not volume:
+        if _is_muted_by_volume(display):
             # As on a family that has a mute command: it stays silent, and comes back louder.
             display.audible_volume = min(100, max(1, display.audible_volume + step))
             display.on_memory.notify()
