@@ -104,7 +104,8 @@ async def async_unload_entry(hass: HomeAssistant, entry: ConfigEntry) -> bool:
 async def async_remove_entry(hass: HomeAssistant, entry: ConfigEntry) -> None:
     """Delete what was stored for an entry."""
     async_rehome_walls(hass, entry)
-    for store in (Memory, SavedSettings, Record, HoursStore):
+    await Memory(hass, entry).async_remove()
+    for store in (SavedSettings, Record, HoursStore):
         await store(hass, entry.entry_id).async_remove()
     if not is_hours(entry) and all(other is entry for other in line_entries(hass)):
         await async_withdraw_site_features(hass)

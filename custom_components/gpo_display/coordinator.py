@@ -18,7 +18,9 @@ from .keepers.clocks import ClockKeeper
 from .keepers.hours import HoursKeeper
 from .keepers.outages import OutageReporter
 from .keepers.pending import PendingNotices
+from .keepers.problems import Announcer
 from .keepers.uptime import Uptime
+from .keepers.walls import WallKeeper
 from .sicp.line import Line, Listeners
 from .sicp.polling import Health, PolledDisplays
 from .storage.memory import Memory
@@ -55,9 +57,12 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         self.on_clock_change = Listeners()
         """Called when local time has jumped, as for daylight saving."""
         self._utc_offset = dt_util.now().utcoffset()
-        self._memory = memory = Memory(hass, entry.entry_id)
+        self._memory = memory = Memory(hass, entry)
         self.uptime = Uptime(hass, entry)
-        self.attention = Attention(hass, self.devices, memory, self.uptime.note)
+        announcer = Announcer(hass, self.devices, memory)
+        self.attention = Attention(hass, self.devices, announcer, self.uptime.note)
+        self._walls = WallKeeper(hass, announcer, self.attention.on_change.notify)
+        self.devices.on_new_wall.append(self._walls.follow)
         self._hours = HoursKeeper(hass, entry, memory, self.attention.take_standing)
         self._outages = OutageReporter(hass, entry, self.polled)
         self._clocks = ClockKeeper(hass, entry) if self._options[CONF_KEEP_CLOCKS] else None
@@ -104,6 +109,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         self._outages.check(self.devices.active)
         self._hours.check_unsettled()
         self.attention.check_unsettled()
+        self._walls.check()
         self.uptime.check()
         if (offset := dt_util.now().utcoffset()) != self._utc_offset:
             self._utc_offset = offset

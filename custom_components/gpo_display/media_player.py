@@ -168,13 +168,16 @@ class WallPlayer(WallEntity, Player):
 
     @property
     @override
+    def capability_attributes(self) -> dict[str, Any]:
+        """Add the grid here, where Home Assistant keeps it while the wall is unavailable."""
+        grid = {"places": self.wall.player_ids, "columns": self.wall.columns}
+        return super().capability_attributes | grid
+
+    @property
+    @override
     def extra_state_attributes(self) -> dict[str, Any]:
-        places = [member and member.player_id for member in self.wall.places]
-        return super().extra_state_attributes | {
-            ATTR_ENTITY_ID: list(filter(None, places)),
-            "places": places,
-            "columns": self.wall.columns,
-        }
+        players = [player for member in self.wall.members if (player := member.player_id)]
+        return super().extra_state_attributes | {ATTR_ENTITY_ID: players}
 
     @override
     async def async_select_source(self, source: str) -> None:

@@ -1,7 +1,8 @@
 """What a display measures and reports."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Final, override
 
 from homeassistant.components.sensor import (
@@ -15,10 +16,11 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 
 from . import unpromised
-from .const import ASSIST
+from .const import ASSIST, CONF_SET_ID
 from .devices.display import DisplayDevice
 from .entities.base import DisplayEntity, LineEntity
 from .entities.platform import offering
+from .entities.wall import WallEntity
 from .keepers.uptime import Uptime
 from .sicp.display import Display
 from .sicp.polling import Status
@@ -61,7 +63,12 @@ SENSORS: Final = (
     ),
 )
 STATUS: Final = SensorEntityDescription(
-    key="status", device_class=SensorDeviceClass.ENUM, options=[status.value for status in Status]
+    key="status",
+    device_class=SensorDeviceClass.ENUM,
+    options=[status.value for status in Status if status is not Status.INCOMPLETE],
+)
+WALL_STATUS: Final = replace(
+    STATUS, options=[status.value for status in (Status.OK, Status.STANDBY, Status.INCOMPLETE)]
 )
 NEEDS_ATTENTION: Final = SensorEntityDescription(
     key="needs_attention", state_class=SensorStateClass.MEASUREMENT
@@ -182,6 +189,27 @@ class StatusSensor(OwnSensor):
         return self.device.status and self.device.status.value
 
 
+class WallStatus(WallEntity, SensorEntity):
+    """Whether a wall's panels together show one picture."""
+
+    commands = (c.POWER,)
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        self.async_on_remove(self.wall.on_new_status.add(self.refresh))
+
+    @property
+    @override
+    def available(self) -> bool:
+        return True
+
+    @property
+    @override
+    def native_value(self) -> str | None:
+        return self.wall.own_status and self.wall.own_status.value
+
+
 class Total(OwnSensor):
     """Hours that only ever increase."""
 
@@ -208,7 +236,7 @@ class LineCount(LineEntity, SensorEntity):
 
 
 class NeedsAttention(LineCount):
-    """How many displays have a problem, and which."""
+    """How many displays and walls have a problem, and which."""
 
     _unrecorded_attributes = frozenset({"displays"})
 
@@ -221,7 +249,8 @@ class NeedsAttention(LineCount):
     @override
     def extra_state_attributes(self) -> dict[str, Any]:
         problems = sorted(
-            self.coordinator.attention.problems.items(), key=lambda item: item[0].display.set_id
+            self.coordinator.attention.problems.items(),
+            key=lambda item: item[0].subentry.data.get(CONF_SET_ID, math.inf),
         )
         return {
             "displays": [
@@ -250,6 +279,7 @@ class DisplaysOn(LineCount):
 async_setup_entry = offering(
     {
         StatusSensor: [STATUS],
+        WallStatus: [WALL_STATUS],
         Total: TOTALS,
         ReadingSensor: SENSORS,
         ClockOffset: [CLOCK_OFFSET],

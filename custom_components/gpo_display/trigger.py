@@ -20,7 +20,8 @@ from homeassistant.helpers.trigger import (
 from homeassistant.helpers.typing import ConfigType
 
 from .devices.targets import devices_watched_by
-from .keepers.attention import SIGNAL_PROBLEM, ProblemChange
+from .devices.wall import WallDevice
+from .keepers.problems import SIGNAL_PROBLEM, ProblemChange, ProblemEvent
 from .sicp.polling import PROBLEMS, Status
 
 CONF_PROBLEMS: Final = "problems"
@@ -40,8 +41,7 @@ _SCHEMA: Final = vol.Schema(
 class ProblemStarted(Trigger):
     """Fires when a problem has been there for the time asked."""
 
-    _fires_on_start = True
-    _fires_after_restart = False
+    _event = ProblemEvent.STARTED
 
     @classmethod
     @override
@@ -70,18 +70,14 @@ class ProblemStarted(Trigger):
             if device and not device.disabled:
                 name = device.name_by_user or device.name
                 details = {"name": name, "device_id": device_id, "problem": problem.value}
-                run_action(
-                    details,
-                    f"{problem} {'started' if self._fires_on_start else 'cleared'} on {name}",
-                )
+                run_action(details, f"{problem} {self._event} on {name}")
 
         @callback
         def changed(change: ProblemChange) -> None:
             key = ((change.device or change.line).device_id, change.problem)
             if cancel := waiting.pop(key, None):
                 cancel()
-            kind = (self._fires_on_start, self._fires_after_restart)
-            if (change.started, change.lasts) != kind or not self._concerns(change):
+            if change.event is not self._event or not self._concerns(change):
                 return
             if self._duration:
                 waiting[key] = async_call_later(self._hass, self._duration, partial(fire, *key))
@@ -102,23 +98,25 @@ class ProblemStarted(Trigger):
         if change.problem not in self._problems:
             return False
         watched = devices_watched_by(self._hass, self._target)
-        return (
-            change.device in watched
-            if change.device
-            else any(d.entry is change.line.entry for d in watched)
-        )
+        if isinstance(wall := change.device, WallDevice):
+            # One panel does not stand for its wall, but the line that counts the wall does.
+            panels = [one for one in wall.members if one.entry is wall.entry] or wall.members
+            return all(panel in watched for panel in panels)
+        if change.device:
+            return change.device in watched
+        return any(device.entry is change.line.entry for device in watched)
 
 
 class ProblemCleared(ProblemStarted):
     """Fires when a problem has been gone for the time asked."""
 
-    _fires_on_start = False
+    _event = ProblemEvent.CLEARED
 
 
 class ProblemLasts(ProblemStarted):
     """Fires after a restart, for a problem that started before it."""
 
-    _fires_after_restart = True
+    _event = ProblemEvent.LASTS
 
 
 async def async_get_triggers(hass: HomeAssistant) -> dict[str, type[Trigger]]:

@@ -6,7 +6,7 @@ problem_started: &problem
   fields:
     problems:
       required: true
-      default: [no_signal, overheating, not_answering, line_down, unexpectedly_off, wrong_source, unexpectedly_on]
+      default: [no_signal, overheating, not_answering, line_down, unexpectedly_off, wrong_source, unexpectedly_on, incomplete]
       selector:
         select:
           translation_key: problem
@@ -20,6 +20,7 @@ problem_started: &problem
             - { value: "unexpectedly_off", label: "Off while open" }
             - { value: "wrong_source", label: "Wrong source" }
             - { value: "unexpectedly_on", label: "On while closed" }
+            - { value: "incomplete", label: "Wall incomplete" }
     for:
       required: true
       default: "00:00:00"

@@ -76,9 +76,9 @@ class Shop:
 
         @callback
         def note(change):
-            who = change.device.display.set_id if change.device else "line"
-            if not change.lasts:
-                told.append(f"{'+' if change.started else '-'}{who} {change.problem}")
+            who = change.device.subentry.data.get("set_id", "wall") if change.device else "line"
+            if change.event != "lasts":
+                told.append(f"{'+' if change.event == 'started' else '-'}{who} {change.problem}")
 
         async_dispatcher_connect(self.hass, "gpo_display_problem", note)
         return told

@@ -7,6 +7,7 @@ from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from homeassistant.setup import async_setup_component
+from pytest_homeassistant_custom_component.common import async_capture_events
 
 from devtools.acceptance.house import say
 from tests.wires import writes
@@ -185,3 +186,78 @@ async def test_adding_changing_and_deleting_on_the_integrations_page(rig, hass):
     hass.config_entries.async_remove_subentry(rig.entry, wall)
     await asyncio.sleep(1)
     assert hass.states.get(PLAYER) is None
+
+
+STATUS = "sensor.lobby_wall_status"
+
+
+def needing_attention(hass):
+    counts = (s for s in hass.states.async_all("sensor") if "needs_attention" in s.entity_id)
+    return [(one["name"], one["problem"]) for s in counts for one in s.attributes["displays"]]
+
+
+@pytest.mark.parametrize(("register", "other"), [("PWR", b"OFF"), ("MIN", b"HD2"), ("VDW", b"OFF")])
+async def test_a_panel_that_differs_for_longer_than_a_start(
+    rig, hass, shop, lines, register, other
+):
+    told, states, usual = shop.problems(), rig.history(STATUS), lines[3].registers[register]
+    assert rig.state(STATUS) == "ok"
+    lines[3].registers[register] = other
+    await asyncio.sleep(25)
+    assert (states, told) == ([], [])
+    await asyncio.sleep(90)
+    assert needing_attention(hass) == [("Lobby wall", "incomplete")]
+    await rig.reload()
+    assert rig.state(STATUS) == "incomplete"
+    lines[3].registers[register] = usual
+    await asyncio.sleep(90)
+    assert (rig.state(STATUS), needing_attention(hass)) == ("ok", [])
+    assert told == ["+wall incomplete", "-wall incomplete"]
+
+
+async def test_a_staggered_start_is_not_incomplete(rig, hass):
+    await rig.start("dk", "dk", "dk", "dk", options={"power_on_stagger": 30}, warm_up=20)
+    await build(rig, [f"display_{n}" for n in range(1, 5)])
+    states = rig.history(STATUS)
+    await rig.call("media_player.turn_off", PLAYER)
+    await asyncio.sleep(60)
+    await rig.call("media_player.turn_on", PLAYER)
+    await asyncio.sleep(60)
+    assert states == ["standby", "ok"]
+
+
+async def test_a_dead_panel_makes_a_lit_wall_incomplete(rig, hass, lines):
+    lines[3].behaviour.dead = True
+    await asyncio.sleep(120)
+    assert sorted(needing_attention(hass)) == [
+        ("Lobby wall", "incomplete"),
+        ("Lower 2", "not_answering"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("target", "fires"),
+    [({}, 1), ({"entity_id": PLAYER}, 1), ({"entity_id": "media_player.display_1"}, 0)],
+)
+async def test_the_trigger_takes_a_wall(rig, hass, lines, target, fires):
+    fired = async_capture_events(hass, "told")
+    trigger = {"trigger": "gpo_display.problem_started", "target": target}
+    action = {"event": "told", "event_data": {"name": "{{ trigger.name }}"}}
+    config = {"automation": {"triggers": trigger, "actions": action}}
+    assert await async_setup_component(hass, "automation", config)
+    lines[0].registers["PWR"] = b"OFF"
+    await asyncio.sleep(60)
+    assert [event.data["name"] for event in fired] == ["Lobby wall"] * fires
+
+
+async def test_a_wall_keeps_its_grid_and_is_not_off_while_a_line_is_down(rig, hass, lines):
+    places = hass.states.get(PLAYER).attributes["places"]
+    await rig.call("media_player.turn_off", ["media_player.lower_1", "media_player.lower_2"])
+    rig.bridge.power_off()
+    await asyncio.sleep(60)
+    assert (rig.state(PLAYER), rig.state(STATUS)) == ("unknown", "unknown")
+    for entry in (rig.lower_entry, rig.entry):
+        await hass.config_entries.async_unload(entry.entry_id)
+        wall = hass.states.get(PLAYER)
+        assert (wall.state, wall.attributes["places"]) == ("unavailable", places)
+        assert wall.attributes["columns"] == 2

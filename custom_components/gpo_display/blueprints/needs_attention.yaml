@@ -2,7 +2,8 @@ blueprint:
   name: Tell me when a GPO display needs attention
   description: >-
     Shows a notification when a display has no signal, overheats, stops answering or does not keep
-    to its opening hours, and takes it away when that is over. A line that goes down gives one notification.
+    to its opening hours, or a video wall is incomplete, and takes it away when that is over.
+    A line that goes down gives one notification.
   domain: automation
   input:
     displays:
@@ -14,7 +15,7 @@ blueprint:
           entity: { integration: gpo_display }
     problems:
       name: Problems
-      default: [no_signal, overheating, not_answering, line_down, unexpectedly_off, wrong_source, unexpectedly_on]
+      default: [no_signal, overheating, not_answering, line_down, unexpectedly_off, wrong_source, unexpectedly_on, incomplete]
       selector:
         select:
           multiple: true
@@ -27,6 +28,7 @@ blueprint:
             - { value: unexpectedly_off, label: Off while open }
             - { value: wrong_source, label: Wrong source }
             - { value: unexpectedly_on, label: On while closed }
+            - { value: incomplete, label: Wall incomplete }
     patience:
       name: How long to wait first
       default: { minutes: 1 }
@@ -61,7 +63,8 @@ actions:
         {{ {'no_signal': 'has no signal', 'overheating': 'is overheating',
             'not_answering': 'is not answering', 'line_down': 'is down',
             'unexpectedly_off': 'is off while you are open', 'wrong_source': 'shows the wrong source',
-            'unexpectedly_on': 'is on while you are closed'}[trigger.problem] }}
+            'unexpectedly_on': 'is on while you are closed',
+            'incomplete': 'does not show one whole picture'}[trigger.problem] }}
       message: "{{ trigger.name }} {{ what }}."
   - if:
       - { condition: trigger, id: [started, lasts] }

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any, override
+from typing import Any
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.core import Context, HomeAssistant
@@ -17,7 +17,6 @@ from ..const import (
 )
 from ..sicp.display import Display
 from ..sicp.line import Line, Listeners
-from ..sicp.polling import Status
 from ..sicp.protocol import AUTO, FAMILIES, BadValueError, fold, not_a_choice, public_name
 from ..sicp.protocol import commands as c
 from ..texts import text
@@ -43,27 +42,14 @@ class DisplayDevice(SubentryDevice):
         """By platform, the entities that it has been given."""
         self.on_reshape = Listeners()
         """Called when its entities, or their options, may have to change."""
-        self.on_new_status = Listeners()
         self.cause: Context | None = None
         """What the logbook gives as the cause, while opening hours are changing the display."""
         self.is_overridden = False
         """Whether someone has set something that holds against its opening hours."""
-        self._status: Status | None = None
         self._followed: Mapping[str, Any] = {}
         self._followed_title = ""
         self._answered = 0
         self.follow_subentry()
-
-    @property
-    @override
-    def status(self) -> Status | None:
-        return self._status
-
-    def show_status(self, status: Status | None) -> None:
-        """Take a new status, and tell whoever shows it."""
-        if status != self._status:
-            self._status = status
-            self.on_new_status.notify()
 
     def neighbour_name(self, set_id: int) -> str:
         """Return the name of another display of the line."""

@@ -10,6 +10,7 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 
 from ..const import DOMAIN
+from ..sicp.line import Listeners
 from ..sicp.polling import Status
 
 
@@ -25,6 +26,9 @@ class SubentryDevice:
         self._line_device_id = line_device_id
         self.subentry = subentry
         self.device_id = ""
+        self.own_status: Status | None = None
+        """What its status sensor shows."""
+        self.on_new_status = Listeners()
         self.on_remove: list[Callable[[], None]] = []
 
     @property
@@ -48,7 +52,13 @@ class SubentryDevice:
     @property
     def status(self) -> Status | None:
         """How it is doing, if that is known."""
-        return None
+        return self.own_status
+
+    def show_status(self, status: Status | None) -> None:
+        """Take a new status, and tell whoever shows it."""
+        if status != self.own_status:
+            self.own_status = status
+            self.on_new_status.notify()
 
     def entity_id(self, domain: str, key: str) -> str | None:
         """Return the ID of one of its entities."""

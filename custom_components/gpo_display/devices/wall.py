@@ -1,6 +1,8 @@
 """A video wall as Home Assistant knows it. Its displays may be on several lines."""
 
-from typing import override
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from typing import Any, override
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.core import HomeAssistant, callback
@@ -12,6 +14,7 @@ from ..const import CONF_COLUMNS, CONF_MEMBERS, DOMAIN, SUBENTRY_WALL
 from ..errors import invalid
 from ..sicp.line import Listeners
 from ..sicp.polling import PROBLEMS, Status
+from ..sicp.protocol import Command
 from ..texts import text
 from .display import DisplayDevice
 from .registry import SIGNAL_DISPLAYS_CHANGED, active_devices, loaded_lines
@@ -26,8 +29,7 @@ class WallDevice(SubentryDevice):
     ) -> None:
         super().__init__(hass, entry, subentry, line_device_id)
         self.places: list[DisplayDevice | None] = []
-        self.on_reshaped = Listeners()
-        """Called when its displays may have changed."""
+        self._on_reshaped = Listeners()
         self._followed: object = None
         self.on_remove.append(
             async_dispatcher_connect(hass, SIGNAL_DISPLAYS_CHANGED, self._find_members)
@@ -41,6 +43,15 @@ class WallDevice(SubentryDevice):
         return [device for device in self.places if device]
 
     @property
+    def player_ids(self) -> list[str | None]:
+        """The media player in each place, also of a line that is not loaded."""
+        registry = er.async_get(self.hass)
+        keys = (f"{key}_media_player" for key in self.subentry.data[CONF_MEMBERS])
+        ids = (registry.async_get_entity_id("media_player", DOMAIN, key) for key in keys)
+        players = (registry.async_get(entity_id or "") for entity_id in ids)
+        return [player.entity_id if player and not player.disabled else None for player in players]
+
+    @property
     def columns(self) -> int:
         """How many places a row has."""
         return int(self.subentry.data[CONF_COLUMNS])
@@ -48,17 +59,54 @@ class WallDevice(SubentryDevice):
     @property
     @override
     def status(self) -> Status | None:
-        statuses = [member.status for member in self.members]
+        """The first problem of a panel, if any has one. Otherwise, the wall's own status."""
+        statuses = [*(member.status for member in self.members), self.own_status]
         return next((status for status in (*PROBLEMS, *Status) if status in statuses), None)
+
+    @property
+    def is_loaded(self) -> bool:
+        """Whether every line that holds one of its displays is loaded."""
+        return not self._unloaded_members()
 
     def require_all_lines(self) -> None:
         """Raise for a display that still exists, on a line that is not loaded."""
-        hass = self.hass
-        loaded = {line.entry.entry_id for line in loaded_lines(hass)}
-        for entry in hass.config_entries.async_entries(DOMAIN):
-            for key in entry.subentries.keys() & self.subentry.data[CONF_MEMBERS]:
-                if entry.entry_id not in loaded:
-                    raise invalid("not_a_display", name=entry.subentries[key].title)
+        for subentry in self._unloaded_members():
+            raise invalid("not_a_display", name=subentry.title)
+
+    def watch(
+        self, commands: Iterable[Command[Any]], on_change: Callable[[], None]
+    ) -> Callable[[], None]:
+        """Do as `Display.watch`, for whichever displays the wall has from now on."""
+        watching = ExitStack()
+
+        def watch_members() -> None:
+            watching.close()
+            for member in self.members:
+                watching.callback(member.display.watch(commands, on_change))
+                watching.callback(member.display.line.on_change.add(on_change))
+
+        def reshaped() -> None:
+            watch_members()
+            on_change()
+
+        def stop() -> None:
+            self._on_reshaped.remove(reshaped)
+            watching.close()
+
+        self._on_reshaped.add(reshaped)
+        watch_members()
+        return stop
+
+    def _unloaded_members(self) -> list[ConfigSubentry]:
+        if None not in self.places:
+            return []
+        loaded = {line.entry.entry_id for line in loaded_lines(self.hass)}
+        return [
+            entry.subentries[key]
+            for entry in self.hass.config_entries.async_entries(DOMAIN)
+            if entry.entry_id not in loaded
+            for key in entry.subentries.keys() & self.subentry.data[CONF_MEMBERS]
+        ]
 
     def follow_subentry(self) -> None:
         """Take over what the subentry says."""
@@ -72,7 +120,7 @@ class WallDevice(SubentryDevice):
     def _find_members(self) -> None:
         by_subentry = {device.id: device for device in active_devices(self.hass).values()}
         self.places = [by_subentry.get(key) for key in self.subentry.data[CONF_MEMBERS]]
-        self.on_reshaped.notify()
+        self._on_reshaped.notify()
 
 
 def find_wall(hass: HomeAssistant, name: str) -> tuple[ConfigEntry, ConfigSubentry] | None:

@@ -1,6 +1,5 @@
 """What the entities of a video wall share."""
 
-from contextlib import ExitStack
 from typing import Any, override
 
 from homeassistant.helpers.entity import EntityDescription
@@ -22,22 +21,11 @@ class WallEntity(SettingEntity):
     ) -> None:
         super().__init__(coordinator, wall.id, description)
         self.wall = wall
-        self._watching = ExitStack()
 
     @override
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
-        self.async_on_remove(self.wall.on_reshaped.add(self._watch_members))
-        self.async_on_remove(self._watching.close)
-        self._watch_members()
-
-    def _watch_members(self) -> None:
-        self._watching.close()
-        for member in self.wall.members:
-            self._watching.callback(member.display.watch(self.commands, self.refresh))
-            self._watching.callback(member.display.line.on_change.add(self.refresh))
-        if self.hass.states.get(self.entity_id):
-            self.refresh()
+        self.async_on_remove(self.wall.watch(self.commands, self.refresh))
 
     @property
     @override

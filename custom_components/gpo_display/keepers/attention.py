@@ -1,58 +1,39 @@
-"""Keeps each display's status, and announces problems as they start and clear."""
+"""Keeps the status of each display of a line, and the list of what needs attention."""
 
 import math
 from collections.abc import Callable, Iterable
-from datetime import datetime
 from functools import partial
-from typing import Final, NamedTuple
+from typing import Final
 
-from homeassistant.core import CoreState, HomeAssistant, callback
-from homeassistant.helpers.dispatcher import async_dispatcher_send
-from homeassistant.util import dt as dt_util
-from homeassistant.util.signal_type import SignalType
+from homeassistant.core import HomeAssistant, callback
 
-from ..const import DOMAIN
 from ..devices.display import DisplayDevice
 from ..devices.line import LineDevice
+from ..devices.subentry import SubentryDevice
 from ..sicp.line import Listeners
 from ..sicp.polling import PROBLEMS, STATUS_ROWS, Health, Status, StatusJudge
-from ..storage.memory import Memory
 from .hours import Standing
+from .problems import Announcer
 from .verdicts import QUIET_WHILE_CLOSED, condition_of, problem_of, status_of
 
-
-class ProblemChange(NamedTuple):
-    """A problem of a display or, without `device`, of the whole line."""
-
-    line: LineDevice
-    device: DisplayDevice | None
-    problem: Status
-    started: bool
-    lasts: bool = False
-    """Whether it was announced before Home Assistant restarted."""
-
-
-SIGNAL_PROBLEM: Final[SignalType[ProblemChange]] = SignalType(f"{DOMAIN}_problem")
-_PROBLEM: Final = "problem"
-_SINCE: Final = "since"
 # Displays and players on a smart plug get their mains as the site opens.
 _AFTER_OPENING_SECONDS: Final = 60
 
 
 class Attention:
-    """Problems are remembered, so that a restart or a reload announces none again."""
+    """Judges a display whenever its power, signal, heat or opening hours change."""
 
     def __init__(
         self,
         hass: HomeAssistant,
         line: LineDevice,
-        memory: Memory,
+        announcer: Announcer,
         on_condition: Callable[[DisplayDevice, frozenset[str]], None],
     ) -> None:
         self.on_change = Listeners()
         self._hass = hass
         self._line = line
-        self._memory = memory
+        self._announcer = announcer
         self._on_condition = on_condition
         self._judges: dict[DisplayDevice, StatusJudge] = {}
         self._standings: dict[DisplayDevice, Standing | None] = {}
@@ -61,20 +42,20 @@ class Attention:
         line.on_change.add(self.check_soon)
 
     @property
-    def problems(self) -> dict[DisplayDevice, Status]:
-        """The displays that need attention, and why."""
-        return {d: d.status for d in self._judges if d.status and d.status in PROBLEMS}
+    def problems(self) -> dict[SubentryDevice, Status]:
+        """The displays and walls that need attention, and why."""
+        devices = (*self._judges, *self._line.walls.values())
+        return {d: d.own_status for d in devices if d.own_status and d.own_status in PROBLEMS}
 
-    def since(self, device: DisplayDevice) -> str | None:
-        """Return when a display's problem began."""
-        key = self._line.entry.entry_id if device.status is Status.LINE_DOWN else device.id
-        return self._memory.notes(key).get(_SINCE)
+    def since(self, device: SubentryDevice) -> str | None:
+        """Return when a device's problem began."""
+        return self._announcer.since(None if device.own_status is Status.LINE_DOWN else device)
 
     def follow(self, device: DisplayDevice) -> Callable[[], None]:
         """Judge a display until the result is called. That has its signal and heat polled."""
-        problem = self._memory.notes(device.id).get(_PROBLEM)
+        problem = self._announcer.announced(device)
         own = problem in (Status.NO_SIGNAL, Status.OVERHEATING, Status.NOT_ANSWERING)
-        self._judges[device] = StatusJudge(device.display, Status(str(problem)) if own else None)
+        self._judges[device] = StatusJudge(device.display, problem if own else None)
         unwatch = device.display.watch(STATUS_ROWS, partial(self.check_soon, [device]))
         self.check_soon([device])
 
@@ -108,11 +89,7 @@ class Attention:
     @callback
     def begin(self, _: HomeAssistant) -> None:
         """Once Home Assistant has started, recall the problems that last, and announce new ones."""
-        for device in (None, *self._judges):
-            key = device.id if device else self._line.entry.entry_id
-            if problem := self._memory.notes(key).get(_PROBLEM):
-                change = ProblemChange(self._line, device, Status(problem), True, lasts=True)
-                async_dispatcher_send(self._hass, SIGNAL_PROBLEM, change)
+        self._announcer.recall((None, *self._judges, *self._line.walls.values()))
         self.check_soon()
 
     def check_unsettled(self) -> None:
@@ -122,7 +99,7 @@ class Attention:
 
     def _check(self) -> None:
         due, self._due = self._due, set()
-        polled, key = self._line.polled, self._line.entry.entry_id
+        polled = self._line.polled
         if polled.line.is_closed:
             return
         down = polled.health is not Health.OK
@@ -134,7 +111,7 @@ class Attention:
         ):
             active = self._line.active if down else []
             quiet = active and all(self._is_quiet(d, Status.LINE_DOWN) for d in active)
-            self._announce(None, key, Status.LINE_DOWN if down and not quiet else None)
+            self._announcer.announce(None, Status.LINE_DOWN if down and not quiet else None)
         for device in due & self._standings.keys():
             self._judge(device)
         self.on_change.notify()
@@ -145,8 +122,8 @@ class Attention:
         self._on_condition(device, condition_of(device.display, own, standing))
         problem, status = problem_of(judge.verdict, standing), status_of(own, standing)
         began = standing.wrong_since if standing and problem is standing.wrong else None
-        self._announce(
-            device, device.id, None if self._is_quiet(device, problem) else problem, began
+        self._announcer.announce(
+            device, None if self._is_quiet(device, problem) else problem, began
         )
         device.show_status(
             QUIET_WHILE_CLOSED[status] if status and self._is_quiet(device, status) else status
@@ -154,33 +131,8 @@ class Attention:
 
     def _is_quiet(self, device: DisplayDevice, problem: Status | None) -> bool:
         """Whether a problem waits for the opening. One that was announced already stays."""
-        key = self._line.entry.entry_id if problem is Status.LINE_DOWN else device.id
+        owner = None if problem is Status.LINE_DOWN else device
         closed = self._hass.loop.time() < self._quiet_until.get(device, 0)
         return (
-            closed
-            and problem in QUIET_WHILE_CLOSED
-            and problem != self._memory.notes(key).get(_PROBLEM)
+            closed and problem in QUIET_WHILE_CLOSED and problem != self._announcer.announced(owner)
         )
-
-    def _announce(
-        self,
-        device: DisplayDevice | None,
-        key: str,
-        problem: Status | None,
-        began: float | None = None,
-    ) -> None:
-        if self._hass.state is not CoreState.running:
-            return  # No automation is listening.
-        notes = self._memory.notes(key)
-        before = notes.get(_PROBLEM)
-        # An earlier release stored problems without their time.
-        if problem != before or (problem and not notes.get(_SINCE)):
-            since: datetime = dt_util.utc_from_timestamp(began) if began else dt_util.utcnow()
-            self._memory.note(key, _SINCE, problem and since.isoformat(timespec="seconds"))
-        if problem == before:
-            return
-        self._memory.note(key, _PROBLEM, problem and problem.value)
-        for which, started in ((before, False), (problem, True)):
-            if which:
-                change = ProblemChange(self._line, device, Status(which), started)
-                async_dispatcher_send(self._hass, SIGNAL_PROBLEM, change)

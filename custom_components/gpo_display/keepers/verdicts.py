@@ -18,7 +18,7 @@ QUIET_WHILE_CLOSED: Final = {
 _WORSE: Final = (Status.OVERHEATING, Status.NOT_ANSWERING, Status.LINE_DOWN)
 TURNED_OFF: Final = "turned_off"
 CAUSES: Final = (
-    *(p.value for p in PROBLEMS if p is not Status.UNEXPECTEDLY_ON),
+    *(p.value for p in PROBLEMS if p not in (Status.UNEXPECTEDLY_ON, Status.INCOMPLETE)),
     Status.STARTING.value,
     TURNED_OFF,
 )

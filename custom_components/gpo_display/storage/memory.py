@@ -4,22 +4,24 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 from typing import Any, Final
 
+from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
+from ..const import SUBENTRY_WALL
 from ..sicp.display import Display
 from .delayed import DelayedStore
 
-# 2 and 3 add keys, each of which may be absent, so they need no migration.
-_MINOR_VERSION: Final = 3
+# 2, 3 and 4 add keys, each of which may be absent, so they need no migration.
+_MINOR_VERSION: Final = 4
 
 
 class Memory(DelayedStore):
     """Kept by line, not by entity, since actions also set what disabled entities show."""
 
-    def __init__(self, hass: HomeAssistant, entry_id: str) -> None:
-        super().__init__(hass, entry_id, _MINOR_VERSION)
-        self._entry_id = entry_id
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
+        super().__init__(hass, entry.entry_id, _MINOR_VERSION)
+        self._entry = entry
         self._notes: defaultdict[str, dict[str, Any]] = defaultdict(dict)
         self._loaded: dict[str, Any] = {}
         self._displays: dict[str, Display] = {}
@@ -30,7 +32,7 @@ class Memory(DelayedStore):
         self._notes.update({key: kept.get("notes", {}) for key, kept in self._loaded.items()})
 
     def notes(self, key: str) -> Mapping[str, Any]:
-        """Return what the integration noted about a display, or about the line."""
+        """Return what the integration noted about a display, a wall or the line."""
         return self._notes[key]
 
     def note(self, key: str, name: str, value: object) -> None:
@@ -53,5 +55,6 @@ class Memory(DelayedStore):
 
     def _data(self) -> dict[str, Any]:
         kept = {key: display.memory() for key, display in self._displays.items()}
-        kept[self._entry_id] = {}
+        walls = self._entry.get_subentries_of_type(SUBENTRY_WALL)
+        kept |= {key: {} for key in (self._entry.entry_id, *(wall.subentry_id for wall in walls))}
         return {key: {**memory, "notes": dict(self._notes[key])} for key, memory in kept.items()}

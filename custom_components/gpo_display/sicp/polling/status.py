@@ -15,7 +15,7 @@ _SHOWS_A_PICTURE: Final = (None, "normal", c.SIGNAL_POWER_OFF)
 
 
 class Status(StrEnum):
-    """All but the first three are problems. The last three need opening hours to judge by."""
+    """How a display or a wall is doing. All but the first three are problems."""
 
     OK = "ok"
     STANDBY = "standby"
@@ -24,9 +24,12 @@ class Status(StrEnum):
     OVERHEATING = "overheating"
     NOT_ANSWERING = "not_answering"
     LINE_DOWN = "line_down"
+    # These three exist only under opening hours.
     UNEXPECTEDLY_OFF = "unexpectedly_off"
     WRONG_SOURCE = "wrong_source"
     UNEXPECTEDLY_ON = "unexpectedly_on"
+    # Only a wall has this one.
+    INCOMPLETE = "incomplete"
 
 
 PROBLEMS: Final = tuple(Status)[3:]

@@ -51,8 +51,14 @@ def check_wall(
 
 
 def wall_power(displays: Iterable[Display]) -> str | None:
-    """Return on while any display is, else power saving while any does, else off."""
+    """Return on while any display is, else power saving while any does, else off.
+
+    Off is not claimed while a line is down, as the displays on it may be lit.
+    """
+    displays = list(displays)
     states = {display.value(c.POWER) for display in displays if display.available}
+    if any(display.line.error for display in displays):
+        states.discard(c.OFF)
     return next((state for state in (c.ON, c.POWER_SAVING, c.OFF) if state in states), None)
 
 

@@ -170,6 +170,7 @@ answers:
     unexpectedly_off: "Off while open: {names}."
     wrong_source: "Wrong source: {names}."
     unexpectedly_on: "On while closed: {names}."
+    incomplete: "Incomplete: {names}."
   not_known: "I do not know that about {names}."
   ask_temperature: "{names}: {value} degrees."
   ask_source: "{names}: {value}."
