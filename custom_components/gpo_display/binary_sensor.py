@@ -1,4 +1,4 @@
-"""Overheating, the line's connection, and whether opening hours are open."""
+"""Overheating, changed settings, the line's connection, and whether the site is open."""
 
 from typing import Any, Final, override
 
@@ -9,13 +9,16 @@ from homeassistant.components.binary_sensor import (
 )
 from homeassistant.const import EntityCategory
 
-from .entities.base import DisplayEntity, LineEntity
+from .entities.base import DerivedEntity, DisplayEntity, LineEntity
 from .entities.hours import HoursEntity
 from .entities.platform import offering
 from .keepers.hours import Coverage
 from .sicp.display import Display
 from .sicp.polling import Health
+from .sicp.protocol import Plain
 from .sicp.protocol import commands as c
+from .sicp.tasks import known_differences
+from .texts import setting_name
 
 PARALLEL_UPDATES = 0
 
@@ -29,6 +32,9 @@ OVERHEATING: Final = BinarySensorEntityDescription(
     key="overheating",
     device_class=BinarySensorDeviceClass.PROBLEM,
     entity_category=EntityCategory.DIAGNOSTIC,
+)
+SETTINGS_CHANGED: Final = BinarySensorEntityDescription(
+    key="settings_changed", entity_category=EntityCategory.DIAGNOSTIC
 )
 OPEN: Final = BinarySensorEntityDescription(key="open")
 
@@ -47,6 +53,46 @@ class Overheating(DisplayEntity, BinarySensorEntity):
     @override
     def is_on(self) -> bool | None:
         return self.display.overheating
+
+
+class SettingsChanged(DerivedEntity, BinarySensorEntity):
+    """On while a setting differs from the saved copy. It has nothing more polled."""
+
+    _unrecorded_attributes = frozenset({"differences"})
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        self.async_on_remove(self.display.on_memory.add(self.refresh))
+        self.async_on_remove(self.coordinator.saved.on_change.add(self.refresh))
+
+    def _differences(self) -> dict[str, Plain] | None:
+        saved = self.coordinator.saved.settings(self.device.id)
+        return known_differences(self.display, saved, self.device.set_by_hours) if saved else None
+
+    @property
+    @override
+    def is_on(self) -> bool | None:
+        differences = self._differences()
+        return None if differences is None else bool(differences)
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any]:
+        saved = self.coordinator.saved
+        if not (saved_at := saved.saved_at(self.device.id)):
+            return {}
+        differences = [
+            {
+                "setting": key,
+                "name": setting_name(key),
+                "saved": saved.settings(self.device.id)[key],
+                "now": now,
+                "pending": self.display.is_pending(c.ROWS[key]),
+            }
+            for key, now in (self._differences() or {}).items()
+        ]
+        return {"saved_at": saved_at, "differences": differences}
 
 
 class Connection(LineEntity, BinarySensorEntity):
@@ -68,7 +114,7 @@ class Connection(LineEntity, BinarySensorEntity):
 class Open(HoursEntity, BinarySensorEntity):
     """On while the displays should be."""
 
-    _unrecorded_attributes = frozenset({"hours", "overridden"})
+    _unrecorded_attributes = frozenset({"hours", "closed_by", "next_change", "overridden"})
 
     @override
     async def async_added_to_hass(self) -> None:
@@ -86,10 +132,19 @@ class Open(HoursEntity, BinarySensorEntity):
         displays = Coverage.of(self.hass).displays_of(self.hours)
         return {
             "hours": self.hours.config.hours,
+            "closed_by": self.hours.closed_by,
+            "next_change": self.hours.next_change,
             "overridden": [
                 {"name": d.name, "device_id": d.device_id} for d in displays if d.is_overridden
             ],
         }
 
 
-async_setup_entry = offering({Overheating: [OVERHEATING], Connection: [CONNECTION], Open: [OPEN]})
+async_setup_entry = offering(
+    {
+        Overheating: [OVERHEATING],
+        SettingsChanged: [SETTINGS_CHANGED],
+        Connection: [CONNECTION],
+        Open: [OPEN],
+    }
+)

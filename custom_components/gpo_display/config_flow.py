@@ -32,6 +32,7 @@ from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
 from homeassistant.util.network import is_ipv4_address
 
 from .const import CONF_NUMBER, CONF_SET_ID, DOMAIN, SUBENTRY_DISPLAY, SUBENTRY_WALL
+from .devices.names import line_name
 from .flows.display import DisplayFlow
 from .flows.finding import FindingSteps
 from .flows.hours import HoursOptionsFlow, HoursSteps
@@ -47,7 +48,6 @@ from .sicp.protocol import (
     BusyError,
     NotConnectedError,
     parse_serial_port,
-    public_name,
     socket_address,
     socket_url,
 )
@@ -261,10 +261,10 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], NamingSteps, HoursSteps, dom
 
     def _move(self, entry: ConfigEntry, target: str, mac: str | None) -> None:
         """Point an entry at a line. Its update listener reloads it."""
-        renamed = entry.title != public_name(entry.data[CONF_DEVICE])
+        renamed = entry.title != line_name(self.hass, entry.data[CONF_DEVICE])
         self.hass.config_entries.async_update_entry(
             entry,
-            title=entry.title if renamed else public_name(target),
+            title=entry.title if renamed else line_name(self.hass, target),
             data={**entry.data, CONF_DEVICE: target},
             unique_id=mac,
         )
@@ -276,5 +276,5 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], NamingSteps, HoursSteps, dom
         number = {CONF_NUMBER: self.line_number} if self.line_number > 1 else {}
         data = {CONF_DEVICE: self.target, **number}
         return self.async_create_entry(
-            title=public_name(self.target), data=data, subentries=subentries
+            title=line_name(self.hass, self.target), data=data, subentries=subentries
         )

@@ -12,7 +12,7 @@ from .sicp.display import Display
 from .sicp.protocol import FAMILIES, BadValueError, SicpError
 from .sicp.protocol import commands as c
 from .sicp.tasks import Outcome
-from .texts import setting_name, text
+from .texts import first_few, setting_name, text
 
 
 class NamedDisplay(Protocol):
@@ -28,6 +28,8 @@ class NamedDisplay(Protocol):
 
 type About = NamedDisplay | str
 
+_MOST_NAMES: Final = 5
+_MOST_CAUSES: Final = 3
 _KEYS_BY_CODE: Final = {
     code: row.key
     for row in reversed(c.ROWS.values())
@@ -79,21 +81,27 @@ def translated(about: About) -> Iterator[None]:
         raise shown_error(error, about) from error
 
 
-def raise_failures(devices: Iterable[NamedDisplay], outcome: Outcome[Any]) -> None:
-    """Raise one error that names every display that failed, if any did."""
+def failure_of(devices: Iterable[NamedDisplay], outcome: Outcome[Any]) -> HomeAssistantError | None:
+    """Return one error for all displays that failed. It groups them by cause, and names a few."""
     failures = [(d, outcome.failures[d.display]) for d in devices if d.display in outcome.failures]
-    if len(failures) == 1:
-        raise shown_error(failures[0][1], failures[0][0]) from failures[0][1]
+    if len(failures) < 2:
+        return next((shown_error(error, device) for device, error in failures), None)
     alike: defaultdict[str, list[str]] = defaultdict(list)
     for device, error in failures:
         _, _, cause = describe(error, device).partition(device.name)
         alike[cause].append(device.name)
-    if failures:
-        raise HomeAssistantError(
-            translation_domain=DOMAIN,
-            translation_key="displays_failed",
-            translation_placeholders={
-                "count": str(len(failures)),
-                "failures": " ".join(", ".join(names) + cause for cause, names in alike.items()),
-            },
-        )
+    causes = sorted(alike, key=lambda cause: -len(alike[cause]))
+    told = [first_few(alike[cause], _MOST_NAMES) + cause for cause in causes[:_MOST_CAUSES]]
+    if others := sum(len(alike[cause]) for cause in causes[_MOST_CAUSES:]):
+        told.append(text("common.more_failures", count=others))
+    return HomeAssistantError(
+        translation_domain=DOMAIN,
+        translation_key="displays_failed",
+        translation_placeholders={"count": str(len(failures)), "failures": " ".join(told)},
+    )
+
+
+def raise_failures(devices: Iterable[NamedDisplay], outcome: Outcome[Any]) -> None:
+    """Raise the error of `failure_of`, if any display failed."""
+    if error := failure_of(devices, outcome):
+        raise error from next(iter(outcome.failures.values()))

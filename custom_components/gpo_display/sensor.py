@@ -18,7 +18,7 @@ from homeassistant.util import dt as dt_util
 from . import unpromised
 from .const import ASSIST, CONF_SET_ID
 from .devices.display import DisplayDevice
-from .entities.base import DisplayEntity, LineEntity
+from .entities.base import DerivedEntity, DisplayEntity, LineEntity
 from .entities.platform import offering
 from .entities.wall import WallEntity
 from .keepers.uptime import Uptime
@@ -154,28 +154,7 @@ class ClockOffset(DisplayEntity, SensorEntity):
         return self._shown
 
 
-class OwnSensor(DisplayEntity, SensorEntity):
-    """What we work out about a display, which is given when it is out of reach too."""
-
-    commands = (c.POWER,)
-
-    @classmethod
-    @override
-    def fits(cls, display: Display, key: str) -> bool:
-        return True
-
-    @property
-    @override
-    def available(self) -> bool:
-        return True
-
-    @property
-    @override
-    def assumed_state(self) -> bool:
-        return False
-
-
-class StatusSensor(OwnSensor):
+class StatusSensor(DerivedEntity, SensorEntity):
     """One word for how the display is doing."""
 
     @override
@@ -210,7 +189,7 @@ class WallStatus(WallEntity, SensorEntity):
         return self.wall.own_status and self.wall.own_status.value
 
 
-class Total(OwnSensor):
+class Total(DerivedEntity, SensorEntity):
     """Hours that only ever increase."""
 
     entity_description: _TotalDescription

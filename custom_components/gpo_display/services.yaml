@@ -27,8 +27,10 @@ set_schedule:
   target: &displays
     entity:
       integration: gpo_display
-      domain: media_player
   fields:
+    all_displays: &all
+      selector:
+        constant: { value: true }
     on_time:
       example: '"07:30"'
       selector:
@@ -70,6 +72,7 @@ export_settings:
 apply_settings:
   target: *displays
   fields:
+    all_displays: *all
     copy_from:
       selector:
         device:
@@ -82,10 +85,13 @@ apply_settings:
 
 save_settings:
   target: *displays
+  fields:
+    all_displays: *all
 
 restore_settings:
   target: *displays
   fields:
+    all_displays: *all
     dry_run:
       default: false
       selector:
@@ -116,10 +122,9 @@ send_command:
         text:
 
 set_opening_hours:
-  target: &anything
-    entity:
-      integration: gpo_display
+  target: *displays
   fields:
+    all_displays: *all
     name:
       required: true
       example: Shop hours
@@ -150,8 +155,9 @@ set_opening_hours:
         boolean:
 
 get_report:
-  target: *anything
+  target: *displays
   fields:
+    all_displays: *all
     start:
       selector:
         date:

@@ -1,7 +1,7 @@
 """Our own translations, for text that is put together here."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Final
 
 from homeassistant.core import HomeAssistant, async_get_hass
@@ -54,8 +54,12 @@ def escape(text: str) -> str:
     return re.sub(r"([\\`*_{}\[\]()<>#|!~&])", r"\\\1", " ".join(text.split()))
 
 
-def listing(names: Iterable[str]) -> str:
-    """Return names for Markdown, in order. Of many, only the first are named."""
-    ordered = sorted(map(escape, names))
-    shown, more = ", ".join(ordered[:_MOST_NAMES]), len(ordered) - _MOST_NAMES
+def first_few(names: Sequence[str], most: int = _MOST_NAMES) -> str:
+    """Return names as a list in words. Of many, it gives the first and counts the rest."""
+    shown, more = ", ".join(names[:most]), len(names) - most
     return text("common.and_more", names=shown, count=more) if more > 0 else shown
+
+
+def listing(names: Iterable[str]) -> str:
+    """Return `first_few` of these names for Markdown, sorted."""
+    return first_few(sorted(map(escape, names)))

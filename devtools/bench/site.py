@@ -63,7 +63,7 @@ class Site:
         states = (
             self.hass.states.get(e.entity_id)
             for e in entries
-            if e.domain in domains and not e.disabled
+            if e.domain in domains and not e.disabled and e.translation_key != "settings_changed"
         )
         return all(state and state.state not in ("unknown", "unavailable") for state in states)
 

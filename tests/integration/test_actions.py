@@ -164,7 +164,7 @@ async def test_apply_translates_between_families(rig, caplog):
     assert mk["skipped"] == {"fan_mode": "read_only", "on_timer_repeat": "not_supported"}
 
     await rig.call("gpo_display.apply_settings", "media_player.display_3", settings=from_mk)
-    assert "skipped settings: {'Display 3': {'source'" in caplog.text
+    assert "skipped settings: Display 3 {'source'" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -214,9 +214,11 @@ async def test_targets(rig, hass):
         await rig.act("export_settings", 1, 2)
     with pytest.raises(ServiceValidationError, match="holds no GPO display"):
         await rig.act("export_settings")
-    with pytest.raises(ServiceValidationError, match="Display line is not a GPO display"):
+    with pytest.raises(ServiceValidationError, match="exactly one"):
         await rig.call("gpo_display.export_settings", ALL, response=True)
     await hass.config_entries.async_unload(rig.entry.entry_id)
+    with pytest.raises(ServiceValidationError, match="Display line is not a GPO display on a"):
+        await rig.call("gpo_display.export_settings", ALL, response=True)
     with pytest.raises(ServiceValidationError, match="Display 1 is not a GPO display on a loaded"):
         await rig.act("export_settings", 1)
 

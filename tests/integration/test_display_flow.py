@@ -92,6 +92,7 @@ async def test_auto_has_basic_entities_until_first_seen_on(rig, family, manner):
         "media_player.display_1", "remote.display_1_remote", "select.display_1_source",
         "sensor.display_1_status", "button.display_1_identify",
         "sensor.display_1_hours_on", "sensor.display_1_downtime",
+        "binary_sensor.display_1_settings_changed",
     }  # fmt: skip
     chain[1].switch(True, now())
     await asyncio.sleep(120)

@@ -19,7 +19,9 @@ def without_value(hass):
     return [
         s.entity_id
         for s in hass.states.async_all()
-        if s.state in ("unknown", "unavailable") and s.domain != "button"
+        if s.state in ("unknown", "unavailable")
+        and s.domain != "button"
+        and "settings_changed" not in s.entity_id  # Nothing has been saved.
     ]
 
 

@@ -12,6 +12,7 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import floor_registry as fr
 from homeassistant.helpers import label_registry as lr
 from homeassistant.setup import async_setup_component
+from homeassistant.util import dt as dt_util
 
 from custom_components.gpo_display.diagnostics import async_get_config_entry_diagnostics
 
@@ -219,3 +220,25 @@ async def test_without_a_schedule_a_timer_is_judged_by_what_happened(rig, shop):
     assert shop.issues() == {}
     await asyncio.sleep(600)
     assert set(shop.issues()) == {"hours_timers"}
+
+
+@pytest.mark.parametrize(
+    ("hours", "holiday", "holiday_at", "expected"),
+    [
+        ("on", "off", "20:00", "18:00"),
+        ("on", "off", "15:00", "15:00"),
+        ("off", "off", "20:00", "18:00"),
+        ("off", "off", "15:00", None),
+        ("on", "on", "15:00", None),
+    ],
+)
+async def test_the_next_change(rig, hass, shop, hours, holiday, holiday_at, expected):
+    await rig.start("dk")
+    await shop.say(hours, 0, next_event="2027-03-10T18:00:00+01:00")
+    times = dict.fromkeys(("start_time", "end_time"), f"2027-03-10 {holiday_at}:00")
+    await shop.say(holiday, 0, "calendar.holidays", **times)
+    await shop.set_hours(closed_when="calendar.holidays", seconds=1)
+    shown = hass.states.get("binary_sensor.shop_open").attributes
+    moment = shown["next_change"]
+    assert (moment and f"{dt_util.as_local(moment):%H:%M}") == expected
+    assert shown["closed_by"] == ["calendar.holidays"] * (holiday == "on")

@@ -3,6 +3,7 @@ import asyncio
 import pytest
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import device_registry as dr
+from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.gpo_display.sicp.emulator import EmulatedDisplay
 from tests.wires import writes
@@ -122,3 +123,13 @@ async def test_a_source_code_that_spells_vga_stays_a_code(rig):
     with pytest.raises(HomeAssistantError, match="refused Source"):
         await rig.play("select_source", source="VGA")
     assert writes(chain) == [b"001MINW-PC0", b"001MINWVGA0"]
+
+
+async def test_a_line_through_an_esphome_proxy_is_named_after_its_device(rig, hass):
+    proxy = MockConfigEntry(domain="esphome", title="Foyer proxy")
+    proxy.add_to_hass(hass)
+    rig.target = f"esphome-hass://esphome/{proxy.entry_id}?port_name=RS-232"
+    await rig.load({1: "dk"}, title="esphome", settle=0)
+    assert rig.entry.title == "Foyer proxy (RS-232)"
+    place = dr.async_get(hass).async_get(rig.device_id(1)).model_id
+    assert place == "set ID 1 on Foyer proxy (RS-232)"

@@ -3,7 +3,7 @@
 import asyncio
 
 import pytest
-from homeassistant.exceptions import ServiceValidationError
+from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from homeassistant.helpers import area_registry as ar
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
@@ -113,3 +113,48 @@ async def test_the_player_and_the_remote_make_one_power_write(rig, site):
     await rig.call("homeassistant.turn_off", device_id=rig.device_id(4))
     await rig.call("homeassistant.toggle", device_id=rig.device_id(4))
     assert writes(rig.chain) == [b"004PWRWOFF0", b"004PWRW-ON0"]
+
+
+@pytest.mark.parametrize("how", ["device", "entity", "all"])
+async def test_a_line_means_its_displays_and_a_form_can_say_all(rig, hass, how):
+    other = await rig.wire("dk")
+    await rig.load(prefix="other")
+    chain = await rig.start("dk", "dn")
+    switch = next(key for key in rig.entity_ids() if "all_displays" in key)
+    target = {
+        "device": {"device_id": er.async_get(hass).async_get(switch).device_id},
+        "entity": {"entity_id": switch},
+        "all": {"all_displays": True},
+    }[how]
+    await rig.call("gpo_display.apply_settings", settings={"volume": 7}, **target)
+    volumes = [one.registers["VOL"] == b"007" for one in (*chain.displays, other[1])]
+    assert volumes == [True, True, how == "all"]
+    for action in ("save_settings", "restore_settings", "get_report"):
+        answer = await rig.call(f"gpo_display.{action}", response=True, **target)
+        assert len(answer["displays"]) == sum(volumes)
+
+
+async def test_all_displays_beside_a_target_is_refused(rig):
+    await rig.start("dk", "dk")
+    with pytest.raises(ServiceValidationError, match="either a target or All displays"):
+        await rig.act("apply_settings", 1, all_displays=True, settings={"volume": 7})
+
+
+async def test_a_display_without_timers_is_skipped_unless_it_is_named(rig, hass):
+    chain = await rig.start("dk", "ts21")
+    area = ar.async_get(hass).async_create("Hall").id
+    for set_id in (1, 2):
+        dr.async_get(hass).async_update_device(rig.device_id(set_id), area_id=area)
+    answer = await rig.call("gpo_display.set_schedule", area_id=area, on_time="7:13", response=True)
+    assert chain[1].registers["NTM0"] == b"\7\r\0"
+    assert answer["displays"][1]["skipped"]["on_time"] == "not_supported"
+    with pytest.raises(ServiceValidationError, match="have no On time"):
+        await rig.act("set_schedule", 2, on_time="7:13")
+
+
+async def test_an_error_about_many_displays_names_a_few(rig):
+    await rig.start(*["dk"] * 30)
+    await rig.call("media_player.turn_off", "all")
+    with pytest.raises(HomeAssistantError, match=r"30 displays failed.* and 25 more: ") as error:
+        await rig.call("gpo_display.save_settings", all_displays=True)
+    assert str(error.value).count("Display ") == 5

@@ -48,7 +48,8 @@ async def test_actions_and_fields(rig, hass):
     assert set(described) == set(TEXTS["services"]) == set(ICONS["services"])
     for name, service in hass.services.async_services_for_domain("gpo_display").items():
         texts = TEXTS["services"][name]
-        taken = {str(key) for key in service.schema.schema if not str(key).endswith("_id")}
+        schema = getattr(service.schema, "validators", [service.schema])[0]
+        taken = {str(key) for key in schema.schema if not str(key).endswith("_id")}
         assert (
             taken - {"metadata"} == set(described[name]["fields"]) == set(texts.get("fields", ()))
         )

@@ -7,6 +7,7 @@ from zlib import crc32
 import voluptuous as vol
 from homeassistant.auth.permissions.const import POLICY_CONTROL, POLICY_READ
 from homeassistant.components import persistent_notification
+from homeassistant.const import ATTR_ENTITY_ID, ENTITY_MATCH_ALL
 from homeassistant.core import (
     HomeAssistant,
     ServiceCall,
@@ -17,15 +18,17 @@ from homeassistant.core import (
 from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.service import async_register_admin_service
-from homeassistant.helpers.typing import VolDictType
+from homeassistant.helpers.target import TargetSelection
+from homeassistant.helpers.typing import VolDictType, VolSchemaType
 
 from ..const import DOMAIN, LOGGER
 from ..devices.display import DisplayDevice
 from ..devices.registry import active_devices
-from ..devices.targets import devices_by_id
+from ..devices.targets import devices_by_id, named_devices
 from ..errors import invalid, raise_failures, translated
 from ..sicp.display import Display
-from ..sicp.protocol import Choice
+from ..sicp.protocol import AUTO, Choice
+from ..sicp.protocol import commands as c
 from ..sicp.tasks import (
     TIMERS,
     Schedule,
@@ -38,7 +41,7 @@ from ..sicp.tasks import (
     set_schedule,
     settings_to_copy,
 )
-from ..texts import escape, text
+from ..texts import first_few, listing, text
 from .hours import HOURS_FIELDS, async_set_opening_hours
 from .permissions import (
     async_ordinary_user,
@@ -53,6 +56,7 @@ from .walls import async_set_video_wall
 
 type _Handler = Callable[[ServiceCall], Coroutine[Any, Any, ServiceResponse]]
 
+_ALL_DISPLAYS: Final = "all_displays"
 _SCHEDULE_FIELDS: Final = ("on_time", "off_time", "repeat", "source", "volume")
 
 _MODES: Final = Choice({"read": b"R", "write": b"W"})
@@ -77,15 +81,28 @@ def _with_target(fields: VolDictType) -> vol.Schema:
     return vol.Schema({**cv.ENTITY_SERVICE_FIELDS, **fields})
 
 
+def _for_many(fields: VolDictType) -> VolSchemaType:
+    """Also take `all_displays`, as a form has no way to give `entity_id: all`."""
+
+    def as_target(data: dict[str, Any]) -> dict[str, Any]:
+        if not data.pop(_ALL_DISPLAYS, False):
+            return data
+        if TargetSelection(data).has_any_target:
+            raise invalid("target_or_all")
+        return {**data, ATTR_ENTITY_ID: ENTITY_MATCH_ALL}
+
+    return vol.All(_with_target({**fields, vol.Optional(_ALL_DISPLAYS): cv.boolean}), as_target)
+
+
 @callback
 def async_setup_services(hass: HomeAssistant) -> None:
     """Register the actions."""
-    schedule_schema = _with_target({vol.Optional(name): cv.match_all for name in _SCHEDULE_FIELDS})
-    apply_schema = _with_target(
+    schedule_schema = _for_many({vol.Optional(name): cv.match_all for name in _SCHEDULE_FIELDS})
+    apply_schema = _for_many(
         {vol.Optional("settings"): cv.match_all, vol.Optional("copy_from"): cv.string}
     )
-    report_schema = _with_target({vol.Optional(name): cv.match_all for name in ("start", "end")})
-    restore_schema = _with_target({vol.Optional("dry_run", default=False): cv.boolean})
+    report_schema = _for_many({vol.Optional(name): cv.match_all for name in ("start", "end")})
+    restore_schema = _for_many({vol.Optional("dry_run", default=False): cv.boolean})
     for name, handler, schema, response in (
         ("set_video_wall", async_set_video_wall, _WALL_SCHEMA, SupportsResponse.NONE),
         ("set_schedule", _set_schedule, schedule_schema, SupportsResponse.OPTIONAL),
@@ -95,13 +112,17 @@ def async_setup_services(hass: HomeAssistant) -> None:
         ("restore_settings", async_restore_settings, restore_schema, SupportsResponse.OPTIONAL),
     ):
         hass.services.async_register(DOMAIN, name, handler, schema, response)
-    for_administrators: dict[str, tuple[_Handler, VolDictType, SupportsResponse]] = {
-        "set_opening_hours": (async_set_opening_hours, HOURS_FIELDS, SupportsResponse.NONE),
-        "save_settings": (async_save_settings, {}, SupportsResponse.OPTIONAL),
-        "send_command": (_send_command, _COMMAND_FIELDS, SupportsResponse.OPTIONAL),
+    for_administrators: dict[str, tuple[_Handler, VolSchemaType, SupportsResponse]] = {
+        "set_opening_hours": (
+            async_set_opening_hours,
+            _for_many(HOURS_FIELDS),
+            SupportsResponse.NONE,
+        ),
+        "save_settings": (async_save_settings, _for_many({}), SupportsResponse.OPTIONAL),
+        "send_command": (_send_command, _with_target(_COMMAND_FIELDS), SupportsResponse.OPTIONAL),
     }
-    for name, (action, fields, response) in for_administrators.items():
-        async_register_admin_service(hass, DOMAIN, name, action, _with_target(fields), response)
+    for name, (action, admin_schema, response) in for_administrators.items():
+        async_register_admin_service(hass, DOMAIN, name, action, admin_schema, response)
 
 
 def _name_of(call: ServiceCall) -> str:
@@ -120,9 +141,9 @@ async def _write_each(
         for device in devices
         if device.display in outcome.results
     ]
-    skipped = {report["name"]: report["skipped"] for report in reports if report["skipped"]}
+    skipped = [f"{one['name']} {one['skipped']}" for one in reports if one["skipped"]]
     if skipped and (outcome.failures or not call.return_response):
-        LOGGER.warning("%s skipped settings: %s", call.service, skipped)
+        LOGGER.warning("%s skipped settings: %s", call.service, first_few(skipped))
     raise_failures(devices, outcome)
     return {"displays": reports}
 
@@ -130,25 +151,30 @@ async def _write_each(
 async def _set_schedule(call: ServiceCall) -> ServiceResponse:
     with translated(_name_of(call)):
         schedule = Schedule.parse(**{f: call.data[f] for f in _SCHEDULE_FIELDS if f in call.data})
-    daily: list[Display] = []
+    devices, daily = await async_targets(call), list[Display]()
+    named = named_devices(call.hass, TargetSelection(call.data))
+    came_along = {device.display for device in devices if device.device_id not in named}
 
     async def write(display: Display) -> dict[str, Any]:
+        if display in came_along and display.family is not AUTO and not display.has(c.ON_TIME):
+            skipped = dict.fromkeys((c.ON_TIME.key, c.OFF_TIME.key), "not_supported")
+            return {"applied": {}, "skipped": skipped, "pending": {}}
         report = await set_schedule(display, schedule, keep=True)
         if report["skipped"].keys() & {repeat.key for _, repeat in TIMERS}:
             daily.append(display)
         return report
 
     try:
-        return await _write_each(call, await async_targets(call), write)
+        return await _write_each(call, devices, write)
     finally:
         _tell_of_daily_timers(call.hass, daily)
 
 
 def _tell_of_daily_timers(hass: HomeAssistant, daily: list[Display]) -> None:
-    if names := [escape(d.name) for d in active_devices(hass).values() if d.display in daily]:
+    if names := [d.name for d in active_devices(hass).values() if d.display in daily]:
         persistent_notification.async_create(
             hass,
-            text("common.daily_timers", displays=", ".join(names)),
+            text("common.daily_timers", displays=listing(names)),
             text("common.daily_timers_title"),
             f"{DOMAIN}_daily_timers_{crc32(''.join(names).encode())}",
         )

@@ -1,16 +1,20 @@
 """The actions that save displays' settings, and put them back."""
 
 from typing import Any
+from zlib import crc32
 
+from homeassistant.components import persistent_notification
 from homeassistant.core import ServiceCall, ServiceResponse
 
+from ..const import DOMAIN
 from ..coordinator import GpoConfigEntry
 from ..devices.display import DisplayDevice
-from ..errors import describe, raise_failures
+from ..errors import describe, failure_of, raise_failures
 from ..sicp.display import Display
 from ..sicp.protocol import BadValueError
 from ..sicp.tasks import Outcome, back_up, for_each, restore
 from ..storage.saved import SavedSettings
+from ..texts import escape, text
 from .permissions import async_targets
 
 
@@ -19,12 +23,24 @@ def _saved(device: DisplayDevice) -> SavedSettings:
     return entry.runtime_data.saved
 
 
+def _notify(call: ServiceCall, devices: list[DisplayDevice], outcome: Outcome[Any]) -> None:
+    """Show a failure in a notification, as a call that responds counts as having worked."""
+    which = crc32("".join(sorted(device.id for device in devices)).encode())
+    notification_id = f"{DOMAIN}_{call.service}_{which}"
+    if error := failure_of(devices, outcome):
+        title = text(f"common.{call.service}_failed")
+        persistent_notification.async_create(call.hass, escape(str(error)), title, notification_id)
+    else:
+        persistent_notification.async_dismiss(call.hass, notification_id)
+
+
 def _answer(
     call: ServiceCall, devices: list[DisplayDevice], outcome: Outcome[dict[str, Any]]
 ) -> ServiceResponse:
-    """Report each failure in the response or, where nobody would see that, as an error."""
+    """Raise for a failure or, if the caller wants a response, put the failure into that."""
     if not call.return_response:
         raise_failures(devices, outcome)
+    _notify(call, devices, outcome)
     reports: list[Any] = []
     for device in devices:
         report = {

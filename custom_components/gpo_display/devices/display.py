@@ -1,6 +1,6 @@
 """One display as Home Assistant knows it: its subentry, its device and its sources' names."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -17,9 +17,10 @@ from ..const import (
 )
 from ..sicp.display import Display
 from ..sicp.line import Line, Listeners
-from ..sicp.protocol import AUTO, FAMILIES, BadValueError, fold, not_a_choice, public_name
+from ..sicp.protocol import AUTO, FAMILIES, BadValueError, fold, not_a_choice
 from ..sicp.protocol import commands as c
 from ..texts import text
+from .names import line_name
 from .subentry import SubentryDevice
 
 
@@ -46,10 +47,18 @@ class DisplayDevice(SubentryDevice):
         """What the logbook gives as the cause, while opening hours are changing the display."""
         self.is_overridden = False
         """Whether someone has set something that holds against its opening hours."""
+        self.set_by_hours: Collection[str] = ()
+        """The settings that opening hours have replaced for a while, and will put back."""
         self._followed: Mapping[str, Any] = {}
         self._followed_title = ""
         self._answered = 0
         self.follow_subentry()
+
+    def show_set_by_hours(self, keys: Collection[str]) -> None:
+        """Take a new `set_by_hours`, and tell whoever compares settings with the saved copy."""
+        if {*keys} != {*self.set_by_hours}:
+            self.set_by_hours = tuple(keys)
+            self.display.on_memory.notify()
 
     def neighbour_name(self, set_id: int) -> str:
         """Return the name of another display of the line."""
@@ -68,7 +77,9 @@ class DisplayDevice(SubentryDevice):
         if changed or self._followed_title != self.name:
             self._followed_title = self.name
             place = text(
-                "common.place", set_id=display.set_id, address=public_name(display.line.target)
+                "common.place",
+                set_id=display.set_id,
+                address=line_name(self.hass, display.line.target),
             )
             self._register(None if display.family is AUTO else display.family.label, place)
             self.on_reshape.notify()

@@ -13,6 +13,7 @@ from ..sicp.polling import PolledDisplays
 from ..sicp.protocol import public_name
 from ..texts import text
 from .display import DisplayDevice
+from .names import line_name
 from .registry import SIGNAL_DISPLAYS_CHANGED, loaded_lines
 from .subentry import SubentryDevice
 from .wall import WallDevice
@@ -113,13 +114,16 @@ class LineDevice:
 
     def _register(self) -> None:
         entry, registry = self.entry, dr.async_get(self._hass)
+        name = line_name(self._hass, self.polled.line.target)
+        if entry.title == public_name(self.polled.line.target):  # The user has not renamed it.
+            self._hass.config_entries.async_update_entry(entry, title=name)
         self.device_id = registry.async_get_or_create(
             config_entry_id=entry.entry_id,
             identifiers={(DOMAIN, entry.entry_id)},
             translation_key="numbered_line" if CONF_NUMBER in entry.data else "line",
             translation_placeholders={"number": str(entry.data.get(CONF_NUMBER))},
             model=text("common.line_model"),
-            model_id=public_name(self.polled.line.target),
+            model_id=name,
         ).id
         # The entry's unique ID is the bridge's MAC, by which DHCP follows it.
         macs = {(dr.CONNECTION_NETWORK_MAC, entry.unique_id)} if entry.unique_id else set()

@@ -91,13 +91,18 @@ def devices_watched_by(hass: HomeAssistant, target: Mapping[str, Any]) -> list[D
     selection, registry = TargetSelection(dict(target)), er.async_get(hass)
     labelled = (er.async_entries_for_label(registry, label) for label in selection.label_ids)
     selection.entity_ids |= {entity.entity_id for entities in labelled for entity in entities}
-    named, owners = selection.entity_ids, named_devices(hass, selection)
+    named = selection.entity_ids | _players_of_named_lines(hass, selection)
     named.update(_hidden_players_in(hass, target))
-    everything = not selection.has_any_target
-    for line in loaded_lines(hass):
-        if line.device_id in owners or everything:
-            named.update(filter(None, (device.player_id for device in line.active)))
+    if not selection.has_any_target:
+        named.add(ENTITY_MATCH_ALL)
     return devices_in(hass, {**target, ATTR_ENTITY_ID: list(named)})
+
+
+def _players_of_named_lines(hass: HomeAssistant, selection: TargetSelection) -> set[str]:
+    """Return the players on the lines that a target names. A line's area does not name it."""
+    owners = named_devices(hass, selection)
+    lines = (line for line in loaded_lines(hass) if line.device_id in owners)
+    return {player for line in lines for device in line.active if (player := device.player_id)}
 
 
 def _hidden_players_in(hass: HomeAssistant, target: Mapping[str, Any]) -> Iterator[str]:
@@ -148,23 +153,24 @@ def targeted_devices(call: ServiceCall) -> list[DisplayDevice]:
             owners |= {entity.device_id} if entity.device_id else set()
         elif not hass.states.get(entity_id):
             raise _not_a_display(hass, entity_id)
-    devices = devices_in(hass, call.data)
-    for owner in sorted(owners - active.keys()):
-        if not devices or _is_stopped_display(hass, owner):
+    named = target.entity_ids | _players_of_named_lines(hass, target)
+    devices = devices_in(hass, {**call.data, ATTR_ENTITY_ID: list(named)})
+    for owner in sorted(owners - active.keys() - {line.device_id for line in loaded_lines(hass)}):
+        if not devices or _is_stopped(hass, owner):
             raise _not_a_display(hass, owner)
     if not devices:
         raise invalid("no_displays")
     return devices
 
 
-def _is_stopped_display(hass: HomeAssistant, device_id: str) -> bool:
-    """Whether a device that is not active is one of our displays, or none at all."""
+def _is_stopped(hass: HomeAssistant, device_id: str) -> bool:
+    """Whether a device that is not active is a display of ours, a line with some, or nothing."""
     if (device := dr.async_get(hass).async_get(device_id)) is None:
         return True
     ours = {key for domain, key in device.identifiers if domain == DOMAIN}
     entries = hass.config_entries.async_entries(DOMAIN)
     return any(
-        subentry.subentry_id in ours
+        ours & {subentry.subentry_id, entry.entry_id}
         for entry in entries
         for subentry in entry.get_subentries_of_type(SUBENTRY_DISPLAY)
     )

@@ -187,3 +187,24 @@ class DisplayEntity(SettingEntity):
         with translated(self.device):
             source = self.device.find_source(given)
         await self.async_write(source, c.SOURCE)
+
+
+class DerivedEntity(DisplayEntity):
+    """Shows something that we work out about a display, also while that is out of reach."""
+
+    commands = (c.POWER,)
+
+    @classmethod
+    @override
+    def fits(cls, display: Display, key: str) -> bool:
+        return True
+
+    @property
+    @override
+    def available(self) -> bool:
+        return True
+
+    @property
+    @override
+    def assumed_state(self) -> bool:
+        return False

@@ -9,9 +9,9 @@ from homeassistant.helpers import issue_registry as ir
 
 from ..const import DOMAIN, LOGGER
 from ..devices.display import DisplayDevice
+from ..devices.names import line_name
 from ..sicp.bridge import diagnose
 from ..sicp.polling import Health, PolledDisplays
-from ..sicp.protocol import public_name
 from ..texts import escape
 
 _ASK_EVERY_SECONDS: Final = 60
@@ -24,7 +24,7 @@ class OutageReporter:
         self._hass = hass
         self._entry = entry
         self._polled = polled
-        self._name = public_name(polled.line.target)
+        self._name = line_name(hass, polled.line.target)
         self._line_reported = False
         self._displays_reported: set[str] = set()
         self._ask_at = 0.0

@@ -9,6 +9,8 @@ from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
 from ..sicp.display import Values
+from ..sicp.line import Listeners
+from ..sicp.protocol import Plain
 from ..sicp.tasks import parse_settings
 
 
@@ -18,6 +20,7 @@ class SavedSettings:
     def __init__(self, hass: HomeAssistant, entry_id: str) -> None:
         self._store = Store[dict[str, Any]](hass, 1, f"{DOMAIN}.{entry_id}.settings")
         self._copies: dict[str, Any] = {}
+        self.on_change = Listeners()
 
     async def async_load(self) -> None:
         """Read what was stored."""
@@ -26,6 +29,11 @@ class SavedSettings:
     def saved_at(self, subentry_id: str) -> str | None:
         """Return when a display's copy was made."""
         return cast(str | None, self._copies.get(subentry_id, {}).get("saved_at"))
+
+    def settings(self, subentry_id: str) -> dict[str, Plain]:
+        """Return a display's copy as it is stored. It is empty if there is none."""
+        copy = self._copies.get(subentry_id)
+        return copy["export"]["settings"] if copy else {}
 
     def values(self, subentry_id: str) -> Values | None:
         """Return a display's copy."""
@@ -42,6 +50,7 @@ class SavedSettings:
         copies = {key: copy for key, copy in (self._copies | new).items() if key in existing}
         if copies != self._copies:
             self._copies = copies
+            self.on_change.notify()
             await self._store.async_save(copies)
 
     async def async_remove(self) -> None:

@@ -1,6 +1,7 @@
 """One set of opening hours: whether the site is open, and since which opening or closing."""
 
 from collections.abc import Callable
+from datetime import datetime
 from typing import Any, Final
 
 from homeassistant.config_entries import ConfigEntry
@@ -69,6 +70,24 @@ class OpeningHours:
         return [
             key for key, state in states.items() if not state or state.attributes.get("restored")
         ]
+
+    @property
+    def closed_by(self) -> list[str]:
+        """The `closed_when` entities that are on."""
+        return [key for key in self.config.closed_when if self._hass.states.is_state(key, STATE_ON)]
+
+    @property
+    def next_change(self) -> datetime | None:
+        """When the site next opens, closes or starts another block, if its entities tell."""
+        hours, *closers = map(self._hass.states.get, self.config.entity_ids)
+        if not hours or self.is_open is None or self.closed_by:
+            return None
+        if (own := _next_change(hours)) is None:
+            return None
+        closings = [at for state in closers if state and (at := _next_change(state)) and at <= own]
+        if closings and not self.is_open:
+            return None  # A holiday begins first, and may last past that opening.
+        return dt_util.utc_from_timestamp(min([own, *closings]))
 
     async def async_start(self) -> None:
         """Make the device, and follow the entities until the entry is unloaded."""

@@ -80,6 +80,7 @@ class HoursKeeper:
         watch = self._watches[device] = _Watch(
             facts.recalled(self._notes.notes(device.id).get(_NOTE))
         )
+        device.show_set_by_hours(watch.memory.before)
         device.display.on_set_by_hand = partial(self._note_by_hand, device)
         self._check_soon([device])
 
@@ -119,6 +120,8 @@ class HoursKeeper:
         if watch.task:
             watch.task.cancel()
         if self._hass.state is CoreState.running:
+            if not hours:
+                device.show_set_by_hours(())
             return None
         # Until Home Assistant has started, nothing that was known before is taken back.
         was_open = hours.was_open_at(math.inf) if hours and hours.active else None
@@ -223,6 +226,7 @@ class HoursKeeper:
 
     def _remember(self, device: DisplayDevice, watch: _Watch, memory: rules.Memory) -> None:
         watch.memory = memory
+        device.show_set_by_hours(memory.before)
         if (kept := facts.stored(memory)) != self._notes.notes(device.id).get(_NOTE):
             self._notes.note(device.id, _NOTE, kept)
         if bool(memory.overrides) != device.is_overridden and watch.hours:

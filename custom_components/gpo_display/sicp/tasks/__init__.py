@@ -1,6 +1,14 @@
 """Jobs of several steps, which the integration and the command line share."""
 
-from .backup import back_up, compare, many_displays, restore, settings_to_copy, split_displays
+from .backup import (
+    back_up,
+    compare,
+    known_differences,
+    many_displays,
+    restore,
+    settings_to_copy,
+    split_displays,
+)
 from .check import check_display
 from .clock import clock_offset, sync_clock
 from .group import Outcome, for_each
@@ -28,11 +36,10 @@ from .wall import agreed, check_wall, set_video_wall, wall_power
 __all__ = [
     "REPORT_VERSION", "TIMERS", "Outcome", "Progress", "RosterRow", "Schedule", "agreed",
     "anything_answers", "apply_settings", "arrive", "back_up", "catch_up", "check_alone",
-    "check_display", "check_fan_start", "check_wall", "clock_offset", "compare",
-    "export_settings", "find_setting",
-    "for_each", "format_roster", "identify", "is_muted", "is_usable_name", "many_displays",
-    "parse_roster", "parse_settings", "power_all", "press_keys", "raw_request", "read_all",
-    "restore", "scan", "send_raw", "set_mute", "set_schedule", "set_video_wall", "settings_to_copy",
-    "show_itself", "split_displays", "step_volume", "sweep", "sync_clock", "unmuted_volume",
-    "wall_power", "write_set_id",
+    "check_display", "check_fan_start", "check_wall", "clock_offset", "compare", "export_settings",
+    "find_setting", "for_each", "format_roster", "identify", "is_muted", "is_usable_name",
+    "known_differences", "many_displays", "parse_roster", "parse_settings", "power_all",
+    "press_keys", "raw_request", "read_all", "restore", "scan", "send_raw", "set_mute",
+    "set_schedule", "set_video_wall", "settings_to_copy", "show_itself", "split_displays",
+    "step_volume", "sweep", "sync_clock", "unmuted_volume", "wall_power", "write_set_id",
 ]  # fmt: skip

@@ -1,10 +1,10 @@
 """Keeping each display's settings, and putting back what differs."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, Final
 
 from ..display import Display, Values
-from ..protocol import BadValueError, Command, RefusedError, fold, plain, quote
+from ..protocol import BadValueError, Command, Plain, RefusedError, fold, plain, quote
 from ..protocol import commands as c
 from .settings import (
     Plan,
@@ -17,6 +17,7 @@ from .settings import (
 )
 
 MANY_VERSION: Final = 2
+_IN_DAILY_USE: Final = (c.SOURCE.key, c.VOLUME.key, c.MUTE.key)
 # A place in a wall is one display's own, and is not copied to others.
 _WALL_ROWS: Final[tuple[Command[Any], ...]] = (
     c.VIDEO_WALL,
@@ -43,6 +44,25 @@ async def back_up(display: Display, earlier: Values | None = None) -> dict[str, 
     document["settings"] = kept | document["settings"]
     document["unknown"] = [key for key in document["unknown"] if key not in kept]
     return document
+
+
+def known_differences(
+    display: Display, saved: Mapping[str, Plain], leave_out: Collection[str] = ()
+) -> dict[str, Plain] | None:
+    """Return the cached values that differ from a saved copy, without asking the display.
+
+    Source, volume and mute are left out, and so is a brightness that the display chooses itself.
+    The result is None if no saved setting has a cached value to compare with.
+    """
+    values, skipped = display.readings.values, {*leave_out, *_IN_DAILY_USE}
+    if values.get(c.AUTO_DIMMING.key) or saved.get(c.AUTO_DIMMING.key):
+        skipped.add(c.BRIGHTNESS.key)
+    known = {
+        key: plain(values[key])
+        for key in saved
+        if key not in skipped and values.get(key) is not None and display.has(c.ROWS[key])
+    }
+    return {key: now for key, now in known.items() if now != saved[key]} if known else None
 
 
 async def compare(display: Display, values: Values) -> tuple[Plan, dict[str, Any]]:
