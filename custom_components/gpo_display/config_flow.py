@@ -6,6 +6,7 @@ from typing import Any, Final, override
 import voluptuous as vol
 from homeassistant.config_entries import (
     SOURCE_IGNORE,
+    SOURCE_IMPORT,
     SOURCE_RECONFIGURE,
     ConfigEntry,
     ConfigFlowResult,
@@ -31,17 +32,25 @@ from homeassistant.helpers.selector import (
 from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
 from homeassistant.util.network import is_ipv4_address
 
-from .const import CONF_NUMBER, CONF_SET_ID, DOMAIN, SUBENTRY_DISPLAY, SUBENTRY_WALL
+from .const import CONF_SET_ID, DOMAIN, SUBENTRY_DISPLAY, SUBENTRY_WALL
 from .devices.names import line_name
 from .flows.display import DisplayFlow
+from .flows.entries import new_line
 from .flows.finding import FindingSteps
 from .flows.hours import HoursOptionsFlow, HoursSteps
-from .flows.lines import async_entry_using, async_explain, async_search_bridges, async_use_line
-from .flows.naming import NamingSteps
+from .flows.lines import (
+    Failure,
+    async_entry_using,
+    async_explain,
+    async_mac_of,
+    async_offer_bridges,
+    async_use_line,
+)
+from .flows.many import ManyLinesSteps
+from .flows.next_steps import JUST_ADDED, JustAdded, async_start_next_steps
 from .flows.options import LineOptionsFlow
 from .flows.wall import WallFlow
 from .keepers.hours import is_hours, line_entries
-from .sicp.bridge import ask
 from .sicp.protocol import (
     DEFAULT_PORT,
     BadValueError,
@@ -60,7 +69,7 @@ _PORT_SELECTOR: Final = NumberSelector(
 )
 
 
-class GpoConfigFlow(FindingSteps[ConfigFlowResult], NamingSteps, HoursSteps, domain=DOMAIN):
+class GpoConfigFlow(FindingSteps[ConfigFlowResult], ManyLinesSteps, HoursSteps, domain=DOMAIN):
     """The flow of a line, or of opening hours."""
 
     VERSION = 1
@@ -90,9 +99,12 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], NamingSteps, HoursSteps, dom
 
     @override
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
-        """Ask how the displays are connected. Once there are some, offer opening hours too."""
-        more = ["opening_hours"] if line_entries(self.hass) else []
-        return self.async_show_menu(step_id="user", menu_options=[*_LINE_KINDS, *more])
+        """Ask how the displays are connected. Once there are some, offer more."""
+        if user_input and JUST_ADDED in user_input:
+            self.just_added = user_input[JUST_ADDED]
+            return await self.async_step_next_steps()
+        more = ["site_names", "opening_hours"] if line_entries(self.hass) else []
+        return self.async_show_menu(step_id="user", menu_options=[*_LINE_KINDS, "many", *more])
 
     async def async_step_reconfigure(
         self, user_input: dict[str, Any] | None = None
@@ -100,6 +112,7 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], NamingSteps, HoursSteps, dom
         """Ask what to change."""
         if is_hours(self._get_reconfigure_entry()):
             return await self.async_step_opening_hours()
+        self.lines_to_name = [self._get_reconfigure_entry().entry_id]
         return self.async_show_menu(step_id="reconfigure", menu_options=("names", *_LINE_KINDS))
 
     @property
@@ -124,19 +137,7 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], NamingSteps, HoursSteps, dom
     ) -> ConfigFlowResult:
         """Ask for a host, offering the modules that answer a search."""
         if self._bridges is None:
-            configured = {entry.unique_id for entry in self._async_current_entries(False)}
-            if self._moving:
-                configured.discard(self._moving.unique_id)
-            self._bridges = [
-                SelectOptionDict(
-                    value=(
-                        value := f"{bridge.host}:{bridge.port}".removesuffix(f":{DEFAULT_PORT}")
-                    ),
-                    label=f"{value} ({bridge.name or 'WIZnet'}, {bridge.mac})",
-                )
-                for bridge in await async_search_bridges(self.hass)
-                if bridge.mac not in configured
-            ]
+            self._bridges = await async_offer_bridges(self.hass, self._moving)
         host_selector: Any = TextSelector()
         suggested: dict[str, Any] = {}
         if self._bridges:
@@ -225,7 +226,7 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], NamingSteps, HoursSteps, dom
         if await async_entry_using(self.hass, self.target) not in (None, self._moving):
             raise AbortFlow("already_configured")
 
-    async def _async_try_line(self, answers: dict[str, Any]) -> tuple[str, dict[str, str]] | None:
+    async def _async_try_line(self, answers: dict[str, Any]) -> Failure | None:
         """Return the form error, unless the line opens and any displays it had answer."""
         await self._async_abort_if_in_use()
         subentries = self._moving.get_subentries_of_type(SUBENTRY_DISPLAY) if self._moving else ()
@@ -241,10 +242,7 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], NamingSteps, HoursSteps, dom
         return await async_explain(self.target, None)
 
     async def _async_line_works(self) -> ConfigFlowResult:
-        address = socket_address(self.target)
-        # A device server with several ports has one MAC for them all.
-        if address and (bridge := await ask(address[0])) and bridge.port == address[1]:
-            self._mac = bridge.mac
+        self._mac = await async_mac_of(self.target) or self._mac
         owner = await self.async_set_unique_id(self._mac, raise_on_progress=False)
         if owner and owner.source == SOURCE_IGNORE:
             if self._moving:
@@ -273,8 +271,17 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], NamingSteps, HoursSteps, dom
     async def async_add_displays(self, subentries: list[ConfigSubentryData]) -> ConfigFlowResult:
         # Another flow may have added the line meanwhile.
         await self._async_abort_if_in_use()
-        number = {CONF_NUMBER: self.line_number} if self.line_number > 1 else {}
-        data = {CONF_DEVICE: self.target, **number}
         return self.async_create_entry(
-            title=line_name(self.hass, self.target), data=data, subentries=subentries
+            **new_line(self.hass, self.target, subentries, self.found_options)
         )
+
+    async def async_step_import(self, entry: dict[str, Any]) -> ConfigFlowResult:
+        """Make an entry that was checked elsewhere: by `set_opening_hours`, or as one of many."""
+        return self.async_create_entry(**entry)
+
+    @override
+    async def async_on_create_entry(self, result: ConfigFlowResult) -> ConfigFlowResult:
+        if self.source != SOURCE_IMPORT and CONF_DEVICE in result["result"].data:
+            added = JustAdded([result["result"].entry_id])
+            result["next_flow"] = await async_start_next_steps(self.hass, added)
+        return result

@@ -41,7 +41,7 @@ async def test_names_and_areas_from_a_spreadsheet(rig, hass):
     flow = await rig.submit(flow, {"table": '001;"Door; left";lobby\n2;*Menu*;Bar\n9;Gone;Bar'})
     assert (flow["errors"], flow["description_placeholders"]) == (
         {"base": "roster_unknown"},
-        {"row": "3", "value": "9"},
+        {"row": "3", "set_id": "9"},
     )
     flow = await rig.submit(flow, {"table": table_in(flow).replace("9;Gone", "3;")})
     assert flow["description_placeholders"]["changes"].splitlines() == [

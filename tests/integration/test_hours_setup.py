@@ -96,7 +96,7 @@ async def test_an_area_does_not_reach_the_switch(rig, hass, shop, targets):
 async def test_the_forms(rig, hass, shop, hass_storage):
     assert (await hass.config_entries.flow.async_init("gpo_display", context={"source": "user"}))[
         "menu_options"
-    ] == ["serial", "network"]
+    ] == ["serial", "network", "many"]
     chain = await rig.start("dk")
     await shop.set_hours("Taken", area_id="nowhere")
     flow, answers = (

@@ -12,7 +12,7 @@ from homeassistant.helpers.typing import VolDictType
 
 from ..const import DOMAIN
 from ..errors import invalid
-from ..keepers.hours import checked_config, find_hours
+from ..keepers.hours import checked_config, find_hours, new_hours
 
 HOURS_FIELDS: Final[VolDictType] = {
     vol.Required(CONF_NAME): cv.string,
@@ -39,5 +39,5 @@ async def async_set_opening_hours(call: ServiceCall) -> None:
         hass.config_entries.async_update_entry(entry, options=options)
     else:
         await hass.config_entries.flow.async_init(
-            DOMAIN, context={"source": SOURCE_IMPORT}, data={CONF_NAME: name, **options}
+            DOMAIN, context={"source": SOURCE_IMPORT}, data=new_hours(name, options)
         )

@@ -15,6 +15,7 @@ from ..devices.targets import devices_watched_by
 from ..errors import invalid, translated
 from ..keepers.verdicts import CAUSES
 from ..sicp.protocol import commands as c
+from ..sicp.tasks import as_text_cell
 from ..storage.record import DAYS_KEPT, LIT, OBSERVED, OPEN, Seconds, causes_in
 from ..texts import text
 from .permissions import async_permitted
@@ -80,16 +81,11 @@ def _figures(device: DisplayDevice, seconds: Seconds, span: float) -> dict[str, 
     }
 
 
-def _as_text(cell: str | None) -> str:
-    """Keep a spreadsheet from taking a name for a formula."""
-    return f"'{cell}" if cell and cell.lstrip().startswith(("=", "+", "-", "@")) else cell or ""
-
-
 def _as_csv(displays: list[dict[str, Any]]) -> str:
     output = io.StringIO()
     writer = csv.writer(output)
     writer.writerow(["name", "area", *_FIGURES, *CAUSES])
     for one in displays:
         figures = [*(one[key] for key in _FIGURES), *(one["causes"].get(key, 0) for key in CAUSES)]
-        writer.writerow([_as_text(one["name"]), _as_text(one["area"]), *figures])
+        writer.writerow([as_text_cell(one["name"]), as_text_cell(one["area"] or ""), *figures])
     return output.getvalue()

@@ -1,14 +1,12 @@
 """Adding displays to a line, and reconfiguring one."""
 
 import asyncio
-from collections.abc import Collection
-from types import MappingProxyType
 from typing import Any, Final, override
 
 import voluptuous as vol
 from homeassistant.config_entries import (
+    ConfigEntry,
     ConfigEntryState,
-    ConfigSubentry,
     ConfigSubentryData,
     ConfigSubentryFlow,
     SubentryFlowResult,
@@ -27,7 +25,6 @@ from ..const import (
     CONF_HIDDEN_SOURCES,
     CONF_SET_ID,
     CONF_SOURCE_NAMES,
-    SUBENTRY_DISPLAY,
 )
 from ..errors import describe
 from ..sicp.display import Display
@@ -36,7 +33,8 @@ from ..sicp.protocol import commands as c
 from ..sicp.tasks import check_alone, is_usable_name, write_set_id
 from ..texts import escape
 from . import sources
-from .finding import FAMILY_SELECTOR, FindingSteps, line_numbers
+from .entries import add_displays
+from .finding import FAMILY_SELECTOR, FindingSteps
 
 CONF_NEW_SET_ID: Final = "new_set_id"
 _SET_ID_SELECTOR: Final = vol.All(
@@ -52,20 +50,11 @@ class DisplayFlow(FindingSteps[SubentryFlowResult], ConfigSubentryFlow):
 
     _source_choices: dict[str, Any]
     _new_set_id: int
-    _set_id_task: asyncio.Task[None] | None = None
     _set_id_error: SicpError | None = None
 
-    @property
     @override
-    def line_number(self) -> int:
-        return line_numbers(self.hass)[self._get_entry().entry_id]
-
-    @override
-    def known_set_ids(self) -> Collection[int]:
-        return {
-            subentry.data[CONF_SET_ID]
-            for subentry in self._get_entry().get_subentries_of_type(SUBENTRY_DISPLAY)
-        }
+    def existing_line(self) -> ConfigEntry:
+        return self._get_entry()
 
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Add displays, by set ID or by a scan."""
@@ -78,14 +67,7 @@ class DisplayFlow(FindingSteps[SubentryFlowResult], ConfigSubentryFlow):
             return self.async_abort(reason="already_configured")
         # A flow can return only one subentry.
         *others, last = subentries
-        for new in others:
-            subentry = ConfigSubentry(
-                data=MappingProxyType(new["data"]),
-                subentry_type=new["subentry_type"],
-                title=new["title"],
-                unique_id=new["unique_id"],
-            )
-            self.hass.config_entries.async_add_subentry(self._get_entry(), subentry)
+        add_displays(self.hass, self._get_entry(), others)
         return self.async_create_entry(
             title=last["title"], data=last["data"], unique_id=last["unique_id"]
         )
@@ -222,18 +204,9 @@ class DisplayFlow(FindingSteps[SubentryFlowResult], ConfigSubentryFlow):
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
         """Check the line and write the set ID, behind a progress bar."""
-        if self._set_id_task is None:
-            self._set_id_task = self.hass.async_create_task(
-                self._async_change_set_id(), eager_start=False
-            )
-        if not self._set_id_task.done():
-            return self.async_show_progress(
-                step_id="write_set_id",
-                progress_action="check_alone",
-                progress_task=self._set_id_task,
-            )
-        self._set_id_task.result()
-        return self.async_show_progress_done(next_step_id="set_id_written")
+        return self.show_progress_of(
+            self._async_change_set_id, "write_set_id", then="set_id_written"
+        )
 
     async def _async_change_set_id(self) -> None:
         entry, subentry = self._get_entry(), self._get_reconfigure_subentry()

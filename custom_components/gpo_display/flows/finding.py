@@ -1,15 +1,12 @@
 """The steps that find displays, for a new line and for one that exists."""
 
-import asyncio
 from abc import ABC, abstractmethod
 from collections.abc import Collection
-from itertools import count
 from typing import Any, Final
 
 import voluptuous as vol
-from homeassistant.config_entries import ConfigSubentryData
-from homeassistant.core import HomeAssistant
-from homeassistant.data_entry_flow import FlowHandler, FlowResult
+from homeassistant.config_entries import ConfigEntry, ConfigSubentryData
+from homeassistant.data_entry_flow import FlowResult
 from homeassistant.helpers.selector import (
     BooleanSelector,
     SelectOptionDict,
@@ -20,8 +17,7 @@ from homeassistant.helpers.selector import (
 )
 from homeassistant.helpers.translation import async_load_integrations
 
-from ..const import CONF_FAMILY, CONF_NUMBER, CONF_SET_ID, DOMAIN, SUBENTRY_DISPLAY
-from ..keepers.hours import line_entries
+from ..const import CONF_FAMILY, CONF_SET_ID, DOMAIN, SUBENTRY_DISPLAY
 from ..sicp.protocol import (
     AUTO,
     FAMILIES,
@@ -33,9 +29,10 @@ from ..sicp.protocol import (
     means_all,
     parse_set_ids,
 )
-from ..sicp.tasks import scan
 from ..texts import text
-from .lines import async_explain, async_use_line
+from .entries import display_data, line_number
+from .lines import Failure, async_explain, async_find_displays
+from .progress import ProgressSteps
 
 CONF_SET_IDS: Final = "set_ids"
 CONF_DISPLAYS: Final = "displays"
@@ -48,13 +45,7 @@ FAMILY_SELECTOR: Final = SelectSelector(
 _FEW_ENOUGH_TO_WAIT_FOR: Final = 8
 
 
-def line_numbers(hass: HomeAssistant) -> dict[str, int]:
-    """Return the number of each line, by entry ID. Those that store none count from 1."""
-    unnumbered = count(1)
-    return {e.entry_id: e.data.get(CONF_NUMBER) or next(unnumbered) for e in line_entries(hass)}
-
-
-class FindingSteps[ResultT: FlowResult[Any, Any]](FlowHandler[Any, ResultT, Any], ABC):
+class FindingSteps[ResultT: FlowResult[Any, Any]](ProgressSteps[ResultT], ABC):
     """`displays`, then `scan` if that takes a while, then `confirm`."""
 
     target: str
@@ -63,19 +54,19 @@ class FindingSteps[ResultT: FlowResult[Any, Any]](FlowHandler[Any, ResultT, Any]
         self._answers: dict[str, Any] = {}
         self._typed: list[int] = []
         self._found: dict[int, Family] = {}
-        self._error: tuple[str, dict[str, str]] | None = None
+        self._error: Failure | None = None
         self._offer_anyway = False
-        self._scan: asyncio.Task[None] | None = None
+        self.found_options: dict[str, int] = {}
 
-    @property
-    def line_number(self) -> int:
-        """The number that tells this line's displays from those of others."""
-        taken = line_numbers(self.hass).values()
-        return next(number for number in count(1) if number not in taken)
+    def existing_line(self) -> ConfigEntry | None:
+        """Return the entry that the displays are added to, unless it has yet to be made."""
+        return None
 
     def known_set_ids(self) -> Collection[int]:
         """Return the set IDs that the line has already."""
-        return ()
+        entry = self.existing_line()
+        displays = entry.get_subentries_of_type(SUBENTRY_DISPLAY) if entry else ()
+        return {subentry.data[CONF_SET_ID] for subentry in displays}
 
     @abstractmethod
     async def async_add_displays(self, subentries: list[ConfigSubentryData]) -> ResultT:
@@ -121,37 +112,27 @@ class FindingSteps[ResultT: FlowResult[Any, Any]](FlowHandler[Any, ResultT, Any]
         family = FAMILIES[self._answers[CONF_FAMILY]]
         self._error = None
         try:
-            async with async_use_line(self.hass, self.target) as line:
-                garbled_before = line.traffic.garbled
-                self._found = await scan(line, candidates, family, self.async_update_progress)
-                # The user says that these are there, so a lost frame must not hide one.
-                if missing := [n for n in self._typed if n not in self._found]:
-                    self._found |= await scan(line, missing, family)
+            search = await async_find_displays(
+                self.hass, self.target, candidates, self._typed, family, self.async_update_progress
+            )
         except (NotConnectedError, BusyError) as error:
             self._error = await async_explain(self.target, error)
             return
+        self._found, self.found_options = search.found, search.options
         if self._found or (self._typed and self._answers.get(CONF_ADD_ANYWAY)):
             return
         self._offer_anyway = bool(self._typed)
         self._error = await async_explain(self.target, None)
         if self._error[0] != "no_answer":
             return
-        if line.traffic.garbled > garbled_before:
+        if search.garbled:
             self._error = ("garbled", {})
         elif not self._typed:
             self._error = ("nothing_new" if self.known_set_ids() else "nothing_found", {})
 
     async def async_step_scan(self, user_input: dict[str, Any] | None = None) -> ResultT:
         """Show a progress bar. Closing the dialog cancels the scan."""
-        if self._scan is None:
-            self._scan = self.hass.async_create_task(self._async_search(), eager_start=False)
-        if not self._scan.done():
-            return self.async_show_progress(
-                step_id="scan", progress_action="scan", progress_task=self._scan
-            )
-        self._scan.result()
-        self._scan = None
-        return self.async_show_progress_done(next_step_id="scanned")
+        return self.show_progress_of(self._async_search, "scan", then="scanned")
 
     async def async_step_scanned(self, user_input: dict[str, Any] | None = None) -> ResultT:
         """Go on to the list, or back with the reason why there is none."""
@@ -159,9 +140,8 @@ class FindingSteps[ResultT: FlowResult[Any, Any]](FlowHandler[Any, ResultT, Any]
             return self._displays_form({"base": self._error[0]}, self._error[1])
         return await self.async_step_confirm()
 
-    def _default_name(self, set_id: int) -> str:
-        path = "common.display_name" if self.line_number == 1 else "common.display_name_on_line"
-        return text(path, set_id=set_id, number=self.line_number)
+    def _display(self, set_id: int, family: Family) -> ConfigSubentryData:
+        return display_data(line_number(self.hass, self.existing_line()), set_id, family)
 
     def _option(self, set_id: int, family: Family) -> SelectOptionDict:
         notes = [] if family is AUTO else [text(f"selector.family.options.{family.key}")]
@@ -170,7 +150,7 @@ class FindingSteps[ResultT: FlowResult[Any, Any]](FlowHandler[Any, ResultT, Any]
         elif family is AUTO:
             notes.append(text("selector.finding.options.standby"))
         return SelectOptionDict(
-            value=str(set_id), label=f"{self._default_name(set_id)}: {', '.join(notes)}"
+            value=str(set_id), label=f"{self._display(set_id, family)['title']}: {', '.join(notes)}"
         )
 
     async def async_step_confirm(self, user_input: dict[str, Any] | None = None) -> ResultT:
@@ -181,12 +161,7 @@ class FindingSteps[ResultT: FlowResult[Any, Any]](FlowHandler[Any, ResultT, Any]
         if user_input and user_input[CONF_DISPLAYS]:
             return await self.async_add_displays(
                 [
-                    ConfigSubentryData(
-                        data={CONF_SET_ID: set_id, CONF_FAMILY: family.key},
-                        subentry_type=SUBENTRY_DISPLAY,
-                        title=self._default_name(set_id),
-                        unique_id=str(set_id),
-                    )
+                    self._display(set_id, family)
                     for set_id, family in displays.items()
                     if str(set_id) in user_input[CONF_DISPLAYS]
                     and set_id not in self.known_set_ids()

@@ -21,7 +21,7 @@ from homeassistant.helpers.selector import (
 
 from ..const import DOMAIN
 from ..devices.registry import active_devices
-from ..keepers.hours import ENTRY_DATA, checked_config, find_hours
+from ..keepers.hours import checked_config, find_hours, new_hours
 from ..texts import escape, source_name, text
 
 # Naming `schedule` has the form offer to create a Schedule helper.
@@ -104,12 +104,7 @@ class HoursSteps(ConfigFlow):
             return self.async_update_and_abort(
                 entry, title=name, options=options, reason="hours_changed"
             )
-        return await self.async_step_import({CONF_NAME: name, **options})
-
-    async def async_step_import(self, checked: dict[str, Any]) -> ConfigFlowResult:
-        """Make the entry, for the form and for `set_opening_hours`."""
-        options = {key: value for key, value in checked.items() if key != CONF_NAME}
-        return self.async_create_entry(title=checked[CONF_NAME], data=ENTRY_DATA, options=options)
+        return self.async_create_entry(**new_hours(name, options), description="opening_hours")
 
 
 class HoursOptionsFlow(OptionsFlow):

@@ -3,30 +3,39 @@
 import asyncio
 import os
 import socket
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable, Collection, Iterable
 from contextlib import asynccontextmanager, suppress
-from typing import Final
+from typing import Final, NamedTuple
 
 from homeassistant.components import network
-from homeassistant.config_entries import ConfigEntryState
+from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.const import CONF_DEVICE
 from homeassistant.core import HomeAssistant
+from homeassistant.helpers.selector import SelectOptionDict
+from homeassistant.util.network import is_ip_address
 
 from .. import options
 from ..coordinator import GpoConfigEntry
 from ..keepers.hours import line_entries
-from ..sicp.bridge import Bridge, diagnose, discover
+from ..sicp.bridge import Bridge, ask, diagnose, discover
 from ..sicp.line import Line
-from ..sicp.protocol import BusyError, SicpError, socket_address
+from ..sicp.protocol import AUTO, DEFAULT_PORT, BusyError, Family, SicpError, socket_address
+from ..sicp.tasks import scan
 
 _LOOPBACK_BROADCAST: Final = "127.255.255.255"
 _RESOLVE_SECONDS: Final = 3
 
+type Failure = tuple[str, dict[str, str]]
+"""The key of a form's error, and its placeholders."""
 
-async def _identities(hass: HomeAssistant, target: str) -> set[object]:
+
+async def async_identities(hass: HomeAssistant, target: str) -> set[object]:
     """Return every name under which the same port or socket could be given."""
     identities: set[object] = {target}
-    if address := socket_address(target):
+    address = socket_address(target)
+    if address and is_ip_address(address[0]):
+        identities.add(address)
+    elif address:
         with suppress(OSError, UnicodeError):
             async with asyncio.timeout(_RESOLVE_SECONDS):
                 found = await hass.loop.getaddrinfo(*address, type=socket.SOCK_STREAM)
@@ -38,9 +47,10 @@ async def _identities(hass: HomeAssistant, target: str) -> set[object]:
 
 async def async_entry_using(hass: HomeAssistant, target: str) -> GpoConfigEntry | None:
     """Return the entry that already has this line, under whatever name."""
-    wanted = await _identities(hass, target)
-    for entry in line_entries(hass):
-        if wanted & await _identities(hass, entry.data[CONF_DEVICE]):
+    wanted = await async_identities(hass, target)
+    # An exact match first, which spares looking up every other line's host name.
+    for entry in sorted(line_entries(hass), key=lambda one: one.data[CONF_DEVICE] != target):
+        if wanted & await async_identities(hass, entry.data[CONF_DEVICE]):
             return entry
     return None
 
@@ -56,7 +66,42 @@ async def async_use_line(hass: HomeAssistant, target: str) -> AsyncIterator[Line
             yield line
 
 
-async def async_explain(target: str, error: SicpError | None) -> tuple[str, dict[str, str]]:
+class Search(NamedTuple):
+    """What came of looking for displays on a line."""
+
+    found: dict[int, Family]
+    options: dict[str, int]
+    """The options with which the line answered, where they are not the default."""
+    garbled: bool
+
+
+async def async_find_displays(
+    hass: HomeAssistant,
+    target: str,
+    set_ids: Iterable[int],
+    expected: Collection[int],
+    family: Family = AUTO,
+    progress: Callable[[float], None] = lambda _: None,
+) -> Search:
+    """Scan these set IDs. The `expected` ones are asked twice, so that a lost frame hides none."""
+    async with async_use_line(hass, target) as line:
+        garbled_before = line.traffic.garbled
+        found = await scan(line, set_ids, family, progress)
+        if missing := [set_id for set_id in expected if set_id not in found]:
+            found |= await scan(line, missing, family)
+    return Search(found, {}, line.traffic.garbled > garbled_before)
+
+
+async def async_mac_of(target: str) -> str | None:
+    """Return the MAC address of a line's network module, if it tells."""
+    address = socket_address(target)
+    # A device server with several ports has one MAC for them all.
+    if address and (bridge := await ask(address[0])) and bridge.port == address[1]:
+        return bridge.mac
+    return None
+
+
+async def async_explain(target: str, error: SicpError | None) -> Failure:
     """Return the form error for a line that failed or, without `error`, is silent."""
     if isinstance(error, BusyError):
         return error.reason, {}
@@ -68,7 +113,23 @@ async def async_explain(target: str, error: SicpError | None) -> tuple[str, dict
     return key, {"cause": error.details.get("cause", "connection closed")}
 
 
-async def async_search_bridges(hass: HomeAssistant) -> list[Bridge]:
+async def async_offer_bridges(
+    hass: HomeAssistant, besides: ConfigEntry | None = None
+) -> list[SelectOptionDict]:
+    """Return the modules that answer a search, without those of any line but `besides`."""
+    lines = [entry for entry in line_entries(hass) if entry is not besides]
+    taken = {entry.unique_id for entry in lines}
+    return [
+        SelectOptionDict(
+            value=(value := f"{bridge.host}:{bridge.port}".removesuffix(f":{DEFAULT_PORT}")),
+            label=f"{value} ({bridge.name or 'WIZnet'}, {bridge.mac})",
+        )
+        for bridge in await _async_search_bridges(hass)
+        if bridge.mac not in taken
+    ]
+
+
+async def _async_search_bridges(hass: HomeAssistant) -> list[Bridge]:
     """Search the networks that Home Assistant is set to use."""
     sources = await network.async_get_enabled_source_ips(hass)
     if all(source.is_loopback for source in sources):

@@ -1,22 +1,30 @@
-"""The steps that name a line's displays and put them in areas, from a pasted table."""
+"""The steps that name displays and put them in areas, from a pasted table."""
 
-from typing import Any, Final, NamedTuple
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import voluptuous as vol
-from homeassistant.config_entries import ConfigFlow, ConfigFlowResult, ConfigSubentry
+from homeassistant.config_entries import ConfigEntry, ConfigFlow, ConfigFlowResult, ConfigSubentry
+from homeassistant.const import CONF_DEVICE
 from homeassistant.helpers import area_registry as ar
 from homeassistant.helpers import device_registry as dr
-from homeassistant.helpers.selector import TextSelector, TextSelectorConfig
 
 from ..const import CONF_SET_ID, DOMAIN, SUBENTRY_DISPLAY
-from ..sicp.protocol import BadValueError
-from ..sicp.tasks import RosterRow, format_roster, parse_roster
+from ..devices.names import line_name
+from ..keepers.hours import line_entries
+from ..sicp.protocol import BadValueError, parse_target, quote
+from ..sicp.tasks import Roster, RosterEntry, RosterRow, format_roster, read_roster, tidy
 from ..texts import escape, text
+from . import tables
+from .tables import CONF_TABLE
 
-CONF_TABLE: Final = "table"
+type _Place = tuple[str, int | None]
+"""A display's address, which is empty in the table of a single line, and its set ID."""
 
 
 class _Change(NamedTuple):
+    entry: ConfigEntry
     subentry: ConfigSubentry
     device_id: str
     before: RosterRow
@@ -24,68 +32,93 @@ class _Change(NamedTuple):
 
 
 class NamingSteps(ConfigFlow):
-    """`names`, then `confirm_names`."""
+    """`names`, then `confirm_names`. The table of several lines has a column of addresses."""
 
+    lines_to_name: Sequence[str] = ()
+    """The IDs of their entries."""
     _table = ""
 
-    def _displays(self) -> dict[int, _Change]:
+    async def async_names_done(self, reason: str, **placeholders: str) -> ConfigFlowResult:
+        """End the steps."""
+        return self.async_abort(reason=reason, description_placeholders=placeholders)
+
+    @property
+    def _has_addresses(self) -> bool:
+        return len(self.lines_to_name) > 1
+
+    def _displays(self) -> dict[_Place, _Change]:
         """Return each display as it is now."""
-        entry, found = self._get_reconfigure_entry(), {}
-        for subentry in entry.get_subentries_of_type(SUBENTRY_DISPLAY):
-            identifier = (DOMAIN, subentry.subentry_id)
-            if device := dr.async_get(self.hass).async_get_device_by_identifier(
-                identifier, entry.entry_id
-            ):
-                area = ar.async_get(self.hass).async_get_area(device.area_id or "")
-                row = RosterRow(
-                    subentry.data[CONF_SET_ID], subentry.title, area.name if area else ""
-                )
-                found[row.set_id] = _Change(subentry, device.id, row, row)
-        return dict(sorted(found.items()))
+        devices, areas = dr.async_get(self.hass), ar.async_get(self.hass)
+        found: dict[_Place, _Change] = {}
+        for entry in filter(
+            None, map(self.hass.config_entries.async_get_entry, self.lines_to_name)
+        ):
+            address = line_name(self.hass, entry.data[CONF_DEVICE]) if self._has_addresses else ""
+            subentries = entry.get_subentries_of_type(SUBENTRY_DISPLAY)
+            for subentry in sorted(subentries, key=lambda one: one.data[CONF_SET_ID]):
+                identifier = (DOMAIN, subentry.subentry_id)
+                if device := devices.async_get_device_by_identifier(identifier, entry.entry_id):
+                    area = areas.async_get_area(device.area_id or "")
+                    set_id = subentry.data[CONF_SET_ID]
+                    row = RosterRow(set_id, subentry.title, area.name if area else "")
+                    found[tidy(address), set_id] = _Change(entry, subentry, device.id, row, row)
+        return found
 
-    def _area(self, name: str) -> ar.AreaEntry | None:
-        areas = ar.async_get(self.hass)
-        return areas.async_get_area_by_name(name) or next(
-            iter(areas.async_get_areas_by_alias(name)), None
-        )
+    def _place_of(self, row: RosterEntry, addresses: set[str]) -> _Place:
+        if row.address in addresses:
+            return row.address, row.set_id
+        with suppress(BadValueError):
+            if (address := line_name(self.hass, parse_target(row.address))) in addresses:
+                return address, row.set_id
+        raise row.error("roster_address", value=quote(row.address))
 
-    def _changes(self) -> list[_Change]:
+    def _changes(self, roster: Roster) -> dict[_Place, _Change]:
         """Return what the table would change, or raise BadValueError."""
-        displays, changes = self._displays(), []
-        for row in parse_roster(self._table, displays):
-            before = displays[row.set_id].before
-            area = before.area if row.area is None else row.area
-            known = self._area(area) if area else None
-            after = RosterRow(row.set_id, row.name or before.name, known.name if known else area)
-            if after != before:
-                changes.append(displays[row.set_id]._replace(after=after))
-        return changes
+        displays, seen = self._displays(), dict[_Place, _Change]()
+        addresses = {address for address, _ in displays} or {""}
+        for row in roster.entries:
+            place = self._place_of(row, addresses)
+            if place in seen or place not in displays:
+                raise row.error("roster_twice" if place in seen else "roster_unknown")
+            before = displays[place].before
+            # A cell that came from today's table stands for the same text, however odd that is.
+            unchanged = {tidy(words): words for words in (before.name, before.area or "")}
+            row.check_names(unchanged)
+            area = before.area if row.area is None else unchanged.get(row.area, row.area)
+            known = tables.find_area(self.hass, area) if area else None
+            name = unchanged.get(row.name, row.name) or before.name
+            after = RosterRow(before.set_id, name, known.name if known else area)
+            seen[place] = displays[place]._replace(after=after)
+        return {place: change for place, change in seen.items() if change.after != change.before}
 
-    def _describe(self, change: _Change) -> str:
+    def _describe(self, address: str, change: _Change) -> str:
+        def shown(before: str, after: str) -> str:
+            return before if before == after else f"{before} → **{after}**"
+
         before, after = change.before, change.after
-        area = escape(after.area or text("common.no_area"))
-        if after.area and not self._area(after.area):
-            area = text("common.new_area", area=area)
-        if before.area != after.area:
-            area = f"{escape(before.area or text('common.no_area'))} → **{area}**"
-        name = escape(before.name) + (
-            f" → **{escape(after.name)}**" if after.name != before.name else ""
-        )
-        return f"| {after.set_id} | {name} | {area} |"
+        where = text("common.on_line", set_id=after.set_id, address=escape(address))
+        name = shown(escape(before.name), escape(after.name))
+        area = shown(*(tables.describe_area(self.hass, row.area) for row in (before, after)))
+        return f"| {where if address else after.set_id} | {name} | {area} |"
+
+    async def async_step_site_names(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Name the displays of every line."""
+        self.lines_to_name = [entry.entry_id for entry in line_entries(self.hass)]
+        return await self.async_step_names()
 
     async def async_step_names(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         """Offer today's table, and take another."""
-        if user_input is None:
-            return self._table_form(
-                format_roster(change.before for change in self._displays().values())
-            )
-        self._table = user_input[CONF_TABLE]
-        return await self.async_step_confirm_names()
+        if user_input is not None:
+            self._table = user_input[CONF_TABLE]
+            return await self.async_step_confirm_names()
+        displays = self._displays()
+        addresses = [address for address, _ in displays] if self._has_addresses else None
+        return self._table_form(format_roster((d.before for d in displays.values()), addresses))
 
     def _table_form(self, table: str, error: BadValueError | None = None) -> ConfigFlowResult:
-        schema = vol.Schema(
-            {vol.Required(CONF_TABLE): TextSelector(TextSelectorConfig(multiline=True))}
-        )
+        schema = vol.Schema({vol.Required(CONF_TABLE): tables.TABLE_SELECTOR})
         return self.async_show_form(
             step_id="names",
             data_schema=self.add_suggested_values_to_schema(schema, {CONF_TABLE: table}),
@@ -97,28 +130,26 @@ class NamingSteps(ConfigFlow):
     async def async_step_confirm_names(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Show what will change, then change it all at once."""
+        """Show what will change and what was ignored, then change it all at once."""
         try:
-            changes = self._changes()
+            roster = read_roster(self._table, with_addresses=self._has_addresses)
+            changes = self._changes(roster)
         except BadValueError as error:
-            return self._table_form(self._table, error)
-        if not changes:
-            return self.async_abort(reason="names_unchanged")
-        if user_input is None:
-            rows = "\n".join(map(self._describe, changes))
-            return self.async_show_form(
-                step_id="confirm_names", description_placeholders={"changes": rows}, last_step=True
-            )
-        for subentry, device_id, _, after in changes:
-            area = after.area and (
-                self._area(after.area) or ar.async_get(self.hass).async_create(after.area)
-            )
-            dr.async_get(self.hass).async_update_device(
-                device_id, area_id=area.id if area else None
-            )
-            self.hass.config_entries.async_update_subentry(
-                self._get_reconfigure_entry(), subentry, title=after.name
-            )
-        return self.async_abort(
-            reason="names_changed", description_placeholders={"count": str(len(changes))}
+            return self._table_form(tables.to_show_again(self._table), error)
+        names = {change.subentry.subentry_id: change.after.name for change in changes.values()}
+        notes = tables.as_bullets(
+            (*tables.ignored_in(roster), *tables.repeated_names(self.hass, names))
         )
+        if not changes:
+            return await self.async_names_done("names_unchanged", notes=notes)
+        if user_input is None:
+            rows = "\n".join(self._describe(place[0], change) for place, change in changes.items())
+            return self.async_show_form(
+                step_id="confirm_names",
+                description_placeholders={"changes": rows, "notes": notes},
+                last_step=True,
+            )
+        for entry, subentry, device_id, _, after in changes.values():
+            tables.put_in_area(self.hass, device_id, after.area)
+            self.hass.config_entries.async_update_subentry(entry, subentry, title=after.name)
+        return await self.async_names_done("names_changed", count=str(len(changes)))

@@ -6,7 +6,7 @@ pure function `rules.decide`, and hands what that wants to the line's planner.
 """
 
 from .checking import checked_config
-from .config import ENTRY_DATA, find_hours, is_hours, line_entries
+from .config import find_hours, is_hours, line_entries, new_hours
 from .coverage import Coverage
 from .hours import HoursEntry, OpeningHours
 from .issues import async_contradicted, async_report_issues
@@ -14,7 +14,7 @@ from .keeper import EVENT_HOURS_ACTED, HoursKeeper, Standing
 from .timers import timers_off
 
 __all__ = [
-    "ENTRY_DATA", "EVENT_HOURS_ACTED", "Coverage", "HoursEntry", "HoursKeeper", "OpeningHours",
-    "Standing", "async_contradicted", "async_report_issues", "checked_config", "find_hours",
-    "is_hours", "line_entries", "timers_off",
+    "EVENT_HOURS_ACTED", "Coverage", "HoursEntry", "HoursKeeper", "OpeningHours", "Standing",
+    "async_contradicted", "async_report_issues", "checked_config", "find_hours", "is_hours",
+    "line_entries", "new_hours", "timers_off",
 ]  # fmt: skip

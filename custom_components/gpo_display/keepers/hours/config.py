@@ -17,6 +17,11 @@ def is_hours(entry: ConfigEntry) -> bool:
     return entry.data == ENTRY_DATA
 
 
+def new_hours(name: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the arguments of `async_create_entry` for opening hours."""
+    return {"title": name, "data": ENTRY_DATA, "options": options}
+
+
 def line_entries(hass: HomeAssistant) -> list[ConfigEntry]:
     """Return the config entries that are lines."""
     entries = hass.config_entries.async_entries(DOMAIN, include_ignore=False)

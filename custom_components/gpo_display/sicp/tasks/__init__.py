@@ -14,9 +14,18 @@ from .clock import clock_offset, sync_clock
 from .group import Outcome, for_each
 from .keys import press_keys, show_itself
 from .line_power import power_all
+from .pasted import MOST_CHARACTERS, as_text_cell, tidy
 from .raw import raw_request, send_raw
 from .report import REPORT_VERSION
-from .roster import RosterRow, format_roster, is_usable_name, parse_roster
+from .roster import (
+    Roster,
+    RosterEntry,
+    RosterRow,
+    format_roster,
+    is_usable_name,
+    parse_roster,
+    read_roster,
+)
 from .scanning import Progress, anything_answers, identify, scan, sweep
 from .scene import arrive, catch_up
 from .schedule import Schedule, set_schedule
@@ -34,12 +43,13 @@ from .sound import is_muted, set_mute, step_volume, unmuted_volume
 from .wall import agreed, check_wall, set_video_wall, wall_power
 
 __all__ = [
-    "REPORT_VERSION", "TIMERS", "Outcome", "Progress", "RosterRow", "Schedule", "agreed",
-    "anything_answers", "apply_settings", "arrive", "back_up", "catch_up", "check_alone",
-    "check_display", "check_fan_start", "check_wall", "clock_offset", "compare", "export_settings",
-    "find_setting", "for_each", "format_roster", "identify", "is_muted", "is_usable_name",
-    "known_differences", "many_displays", "parse_roster", "parse_settings", "power_all",
-    "press_keys", "raw_request", "read_all", "restore", "scan", "send_raw", "set_mute",
-    "set_schedule", "set_video_wall", "settings_to_copy", "show_itself", "split_displays",
-    "step_volume", "sweep", "sync_clock", "unmuted_volume", "wall_power", "write_set_id",
+    "MOST_CHARACTERS", "REPORT_VERSION", "TIMERS", "Outcome", "Progress", "Roster", "RosterEntry",
+    "RosterRow", "Schedule", "agreed", "anything_answers", "apply_settings", "arrive",
+    "as_text_cell", "back_up", "catch_up", "check_alone", "check_display", "check_fan_start",
+    "check_wall", "clock_offset", "compare", "export_settings", "find_setting", "for_each",
+    "format_roster", "identify", "is_muted", "is_usable_name", "known_differences", "many_displays",
+    "parse_roster", "parse_settings", "power_all", "press_keys", "raw_request", "read_all",
+    "read_roster", "restore", "scan", "send_raw", "set_mute", "set_schedule", "set_video_wall",
+    "settings_to_copy", "show_itself", "split_displays", "step_volume", "sweep", "sync_clock",
+    "tidy", "unmuted_volume", "wall_power", "write_set_id",
 ]  # fmt: skip

@@ -1,28 +1,36 @@
-"""Set IDs, names and areas, as people paste them from a spreadsheet. No I/O."""
+"""Reads a roster: a table of set IDs, names and areas, and for many lines addresses. No I/O."""
 
-import csv
-import io
 import re
-import unicodedata
 from collections.abc import Collection, Iterable
-from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import Final, NamedTuple
 
 from ..protocol import BadValueError, fold, quote
 from ..protocol import commands as c
+from .pasted import PastedRow, format_rows, split_rows
 
 _LONGEST_NAME: Final = 50
-_HEADINGS: Final = ("Set ID", "Name", "Area")
-# What a heading may be called, for each column.
-_WORDS: Final = (
-    ("setid", "id", "no", "nr", "number", "#"),
-    ("name", "displayname", "display", "screen", "screenname"),
-    ("area", "room", "location", "zone"),
-)
-_NOT_CONTENT = re.compile(r"[\ufeff\u200b\x1a]|^```\w*", re.MULTILINE)
+_ADDRESS, _SET_ID, _NAME, _AREA = "Address", "Set ID", "Name", "Area"
+# These head a set ID only where nothing better does. They may as well count the rows.
+_COUNTERS: Final = ("no", "nr", "number", "#", "nummer", "numéro", "número", "n°")
+# What each column may be headed, best first.
+_WORDS: Final = {
+    _ADDRESS: ("address", "ipaddress", "host", "hostname", "ip", "adresse", "ipadresse", "adres"),
+    _SET_ID: ("setid", "displayid", "screenid", "monitorid", "sicpid", "id", *_COUNTERS),
+    _NAME: (
+        "name", "displayname", "screenname", "kioskname", "nom", "naam", "nombre", "nome",
+        "bezeichnung", "display", "screen", "kiosk",
+    ),
+    _AREA: (
+        "area", "room", "location", "zone", "bereich", "raum", "ruimte", "pièce", "salle", "zona",
+        "área",
+    ),
+}  # fmt: skip
 # Persian, Indic scripts and emoji are spelled with these, though they print nothing themselves.
 _JOINERS = re.compile(r"(?<=\S)[\u200c\u200d](?=\S)")
 _NEARLY_A_NUMBER = re.compile(r"(?=.*[0-9])\S{1,5}")
+_NEARLY_AN_ADDRESS = re.compile(r"(?=.*\w[.:/]+\w)[^\s,;]+")
 
 
 class RosterRow(NamedTuple):
@@ -33,91 +41,133 @@ class RosterRow(NamedTuple):
     area: str | None
 
 
+class RosterEntry(NamedTuple):
+    """One row as it was pasted. Name and area are as in `RosterRow`, and not yet checked."""
+
+    row: int
+    address: str
+    set_id: int | None
+    """It may be left empty beside an address."""
+    name: str
+    area: str | None
+
+    def error(self, reason: str, **details: object) -> BadValueError:
+        """Build an error that says where in the table it is."""
+        return BadValueError(reason, row=self.row, set_id=self.set_id or "-", **details)
+
+    def check_names(self, unchanged: Collection[str] = ()) -> None:
+        """Raise for a name or area that will not do. One that the user has already will."""
+        for words in filter(None, (self.name, self.area)):
+            if words not in unchanged and not is_usable_name(words):
+                raise self.error("roster_name", value=quote(words))
+
+
+@dataclass
+class Roster:
+    """What a table holds, and what of it was not used."""
+
+    entries: list[RosterEntry] = field(default_factory=list)
+    ignored_rows: list[PastedRow] = field(default_factory=list)
+    ignored_columns: dict[int, str] = field(default_factory=dict)
+    """The heading of each, by its number from 1."""
+
+
 def is_usable_name(name: str) -> bool:
     """Whether text will do as the name of a display, an area or a source."""
     return 0 < len(name) <= _LONGEST_NAME and _JOINERS.sub("", name).isprintable()
 
 
-def format_roster(rows: Iterable[RosterRow]) -> str:
-    """Write a table with tabs, which a spreadsheet takes as columns."""
-    text = io.StringIO()
-    csv.writer(text, delimiter="\t", lineterminator="\n").writerows([_HEADINGS, *rows])
-    return text.getvalue()
+def format_roster(rows: Iterable[RosterRow], addresses: Iterable[str] | None = None) -> str:
+    """Write a table that `read_roster` takes, with an address in front of each row if given."""
+    headings, *lines = [(_SET_ID, _NAME, _AREA), *rows]
+    if addresses is None:
+        return format_rows([headings, *lines])
+    addressed = ((address, *row) for address, row in zip(addresses, lines, strict=True))
+    return format_rows([(_ADDRESS, *headings), *addressed])
 
 
-def _cells(line: str, delimiter: str) -> list[str] | None:
-    delimiter = "\t" if "\t" in line else delimiter
-    line = re.sub(rf'" +(?={delimiter}|$)', '"', line)
-    with suppress(csv.Error):
-        cells = next(
-            csv.reader([line], delimiter=delimiter, skipinitialspace=True, strict=True), []
-        )
-        return [" ".join(cell.split()) for cell in cells]
-    return None
+def read_roster(text: str, *, with_addresses: bool = False) -> Roster:
+    """Read a table, or raise BadValueError for its first row that cannot be understood."""
 
-
-def _table(text: str) -> list[tuple[int, list[str] | None]]:
-    """Return the rows that are not empty, with their numbers. One with bad quotes has no cells."""
-    lines = _NOT_CONTENT.sub("", unicodedata.normalize("NFC", text)).splitlines()
-
-    def fit(delimiter: str) -> int:
-        return sum(
-            len(cells := _cells(line, delimiter) or ()) > 1
-            and any(map(_NEARLY_A_NUMBER.fullmatch, cells))
-            for line in lines
+    def is_data(cell: str) -> object:
+        return _NEARLY_A_NUMBER.fullmatch(cell) or (
+            with_addresses and _NEARLY_AN_ADDRESS.fullmatch(cell)
         )
 
-    delimiter = max(";,", key=fit)
-    rows = [(number, _cells(line, delimiter)) for number, line in enumerate(lines, 1)]
-    rows = [(number, cells) for number, cells in rows if cells is None or any(cells)]
-    while rows and all(cells and not cells[0] for _, cells in rows):
-        rows = [(number, cells and cells[1:]) for number, cells in rows]
-    return rows
-
-
-def _columns(cells: list[str]) -> list[int | None] | None:
-    """Return where the set ID, name and area stand, if these cells are a header."""
-    folded = [fold(cell) for cell in cells]
-    found = [
-        next((folded.index(word) for word in words if word in folded), None) for words in _WORDS
-    ]
-    return found if found[0] is not None and (found[1], found[2]) != (None, None) else None
+    fields, rows = list(_WORDS)[0 if with_addresses else 1 :], split_rows(text, is_data)
+    roster, columns, width = Roster(), {name: n for n, name in enumerate(fields)}, len(fields)
+    # Whatever stands above the first row of data is a header or a title.
+    above = list(takewhile(lambda row: row.cells and not is_data(row.cells[0]), rows))
+    for index, (_, cells) in enumerate(above):
+        if cells and (found := _header(cells, fields)):
+            columns, width = found, len(cells)
+            roster.ignored_rows, rows = rows[:index], rows[index + 1 :]
+            roster.ignored_columns = {
+                n + 1: heading
+                for n, heading in enumerate(cells)
+                if n not in columns.values() and any(any((row or [])[n : n + 1]) for _, row in rows)
+            }
+            break
+    else:
+        # `Display 1,Entrance` is more likely a row with a mistake than a title.
+        roster.ignored_rows = list(takewhile(lambda row: not _is_numbered(row.cells), above))
+        rows = rows[len(roster.ignored_rows) :]
+    roster.entries = [_entry(row, columns, width) for row in rows]
+    if not roster.entries:
+        raise BadValueError("roster_empty")
+    return roster
 
 
 def parse_roster(text: str, known: Collection[int]) -> list[RosterRow]:
-    """Read all rows, or raise BadValueError for the first bad one."""
-    columns: list[int | None] | None = None
-    width, rows = len(_HEADINGS), dict[int, RosterRow]()
-    for number, cells in _table(text):
-        if cells and not rows and not columns:
-            if columns := _columns(cells):
-                width = len(cells)
-                continue
-            if not _NEARLY_A_NUMBER.fullmatch(cells[0]):
-                continue  # A title, or a header in another language.
-        if cells is None or len(cells) < 2 or any(cells[width:]):
-            raise BadValueError("roster_cells", row=number)
-        given, name, area = (
-            cells[n] if n is not None and n < len(cells) else None for n in columns or range(3)
-        )
-        row = _checked(number, given or "", name or "", area)
-        if row.set_id not in known or row.set_id in rows:
-            raise BadValueError(
-                "roster_twice" if row.set_id in rows else "roster_unknown",
-                row=number,
-                value=row.set_id,
-            )
-        rows[row.set_id] = row
-    if not rows:
-        raise BadValueError("roster_empty")
+    """Read the table of one line with these set IDs, or raise BadValueError for a bad row."""
+    rows: dict[int, RosterRow] = {}
+    for entry in read_roster(text).entries:
+        entry.check_names()
+        if entry.set_id is None or entry.set_id not in known or entry.set_id in rows:
+            raise entry.error("roster_twice" if entry.set_id in rows else "roster_unknown")
+        rows[entry.set_id] = RosterRow(entry.set_id, entry.name, entry.area)
     return list(rows.values())
 
 
-def _checked(number: int, set_id: str, name: str, area: str | None) -> RosterRow:
-    for words in filter(None, (name, area)):
-        if not is_usable_name(words):
-            raise BadValueError("roster_name", row=number, value=quote(words))
-    try:
-        return RosterRow(c.SET_ID.parse(set_id.removeprefix("'")), name, area)
-    except BadValueError:
-        raise BadValueError("roster_set_id", row=number, value=quote(set_id)) from None
+def _is_numbered(cells: list[str] | None) -> bool:
+    return bool(cells and any(cells[1:]) and re.search("[0-9]", cells[0]))
+
+
+def _header(cells: list[str], fields: list[str]) -> dict[str, int] | None:
+    """Return the column of each field if these cells are a header, or raise if it is unclear."""
+    folded = [fold(cell) for cell in cells]
+    columns = {
+        name: folded.index(word)
+        for name in fields
+        if (word := next((word for word in _WORDS[name] if word in folded), None))
+    }
+    unknown = [cell for n, cell in enumerate(cells) if cell and n not in columns.values()]
+    if len(columns) < 2 and not (_SET_ID in columns and unknown):
+        return None
+    if _SET_ID in columns and folded[columns[_SET_ID]] in _COUNTERS:
+        for heading in filter(re.compile(r"\b(ID|Id|id)\b|ID$").search, unknown):
+            raise BadValueError("roster_which_id", value=quote(heading))
+    needed = [fields[0], _NAME] if unknown else fields[:1]
+    if missing := next((name for name in needed if name not in columns), None):
+        # Headings that we do not know will do, as long as those that we know are in order.
+        if len(cells) <= len(fields) and all(fields[n] == name for name, n in columns.items()):
+            return {name: n for n, name in enumerate(fields[: len(cells)])}
+        raise BadValueError("roster_heading", column=missing, value=quote(", ".join(cells)))
+    return columns
+
+
+def _entry(row: PastedRow, columns: dict[str, int], width: int) -> RosterEntry:
+    cells = row.cells or []
+    given = {name: cells[n] for name, n in columns.items() if n < len(cells)}
+    address, set_id = given.get(_ADDRESS, ""), given.get(_SET_ID, "")
+    entry = RosterEntry(row.number, address, None, given.get(_NAME, ""), given.get(_AREA))
+    if row.cells is None:
+        raise BadValueError("roster_quotes", row=row.number)
+    if set_id or _ADDRESS not in columns:
+        try:
+            entry = entry._replace(set_id=c.SET_ID.parse(set_id.removeprefix("'")))
+        except BadValueError:
+            raise BadValueError("roster_set_id", row=row.number, value=quote(set_id)) from None
+    if any(cells[width:]) or (len(cells) < 2 and not address):
+        raise entry.error("roster_cells")
+    return entry
