@@ -102,6 +102,13 @@ class Connection(LineEntity, BinarySensorEntity):
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
         self.async_on_remove(self.coordinator.line.on_open.add(self.refresh))
+        self.async_on_remove(self.coordinator.outages.on_change.add(self.refresh))
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any]:
+        cause = self.coordinator.outages.cause
+        return {"cause": cause.value} if cause else {}
 
     @property
     @override

@@ -64,7 +64,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         self._walls = WallKeeper(hass, announcer, self.attention.on_change.notify)
         self.devices.on_new_wall.append(self._walls.follow)
         self._hours = HoursKeeper(hass, entry, memory, self.attention.take_standing)
-        self._outages = OutageReporter(hass, entry, self.polled)
+        self.outages = OutageReporter(hass, entry, self.polled)
         self._clocks = ClockKeeper(hass, entry) if self._options[CONF_KEEP_CLOCKS] else None
         self._notices = PendingNotices(hass, entry.entry_id)
         self.devices.on_new_display += [
@@ -106,7 +106,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
     @override
     async def _async_update_data(self) -> Health:
         self.polled.poll()
-        self._outages.check(self.devices.active)
+        self.outages.check(self.devices.active)
         self._hours.check_unsettled()
         self.attention.check_unsettled()
         self._walls.check()
@@ -120,7 +120,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
 
     @callback
     def _on_health(self) -> None:
-        self._outages.check(self.devices.active)
+        self.outages.check(self.devices.active)
         self.attention.check_soon()
         self.data = self.polled.health
         self.async_update_listeners()
@@ -130,7 +130,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         await super().async_shutdown()
         self.devices.stop()
         await self.polled.close()
-        self._outages.withdraw_issue()
+        self.outages.withdraw_issue()
         self._notices.withdraw()
         self.uptime.stop()
         await self._memory.async_flush()

@@ -50,7 +50,7 @@ class NextSteps(NamingSteps):
     async def async_step_dashboard(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """End with a link. `frontend/setup-panel.js` says why it does not lead straight there."""
+        """End with a link. `frontend/www/setup-panel.js` explains the page behind it."""
         return self.async_abort(reason="all_set")
 
     @override

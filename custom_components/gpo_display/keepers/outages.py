@@ -10,7 +10,8 @@ from homeassistant.helpers import issue_registry as ir
 from ..const import DOMAIN, LOGGER
 from ..devices.display import DisplayDevice
 from ..devices.names import line_name
-from ..sicp.bridge import diagnose
+from ..sicp.bridge import BridgeProblem, diagnose
+from ..sicp.line import Listeners
 from ..sicp.polling import Health, PolledDisplays
 from ..texts import escape
 
@@ -21,6 +22,9 @@ class OutageReporter:
     """Reports the line as a whole, and a display only while the rest of the line works."""
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry, polled: PolledDisplays) -> None:
+        self.cause: BridgeProblem | None = None
+        """What the repair issue is about, while there is one."""
+        self.on_change = Listeners()
         self._hass = hass
         self._entry = entry
         self._polled = polled
@@ -44,6 +48,12 @@ class OutageReporter:
     def withdraw_issue(self) -> None:
         """Remove the repair issue, if there is one."""
         ir.async_delete_issue(self._hass, DOMAIN, self._entry.entry_id)
+        self._show_cause(None)
+
+    def _show_cause(self, cause: BridgeProblem | None) -> None:
+        if cause != self.cause:
+            self.cause = cause
+            self.on_change.notify()
 
     @property
     def _in_trouble(self) -> bool:
@@ -84,3 +94,4 @@ class OutageReporter:
             translation_key=problem.value,
             translation_placeholders={"line": escape(self._name)},
         )
+        self._show_cause(problem)

@@ -1,0 +1,39 @@
+// What is wrong, longest first, with what to try. With `device`, for that display or wall alone.
+
+import { problemsOf, statusOf } from "../problems.js";
+import { displaysOf, linkTo, panelsOf, siteOf, stateOf } from "../site.js";
+import { duration } from "../words.js";
+import { Card, h, header, link, note } from "./card.js";
+
+export class AttentionCard extends Card {
+  render(hass, say) {
+    const own = siteOf(hass).byId.get(this.config.device);
+    const devices = own ? [own, ...panelsOf(hass, own).filter(Boolean)] : siteOf(hass).onLines;
+    const problems = problemsOf(hass, devices);
+    const unknown = displaysOf(hass).filter((one) => devices.includes(one) && statusOf(hass, one) === "unknown");
+    const doubt = unknown.length > 0 && note(say("unknown_count", { count: unknown.length }));
+    if (!problems.length) {
+      const [iconName, title] = doubt ? ["mdi:help-circle-outline", "none_known"] : ["mdi:check-circle-outline", "all_well"];
+      return h("ha-card", { class: doubt ? "" : "well" }, header(iconName, say(title), doubt));
+    }
+    return h(
+      "ha-card",
+      { class: "bad" },
+      h("div", { class: "red" }, header("mdi:alert-circle", say("attention", { count: problems.length }), doubt)),
+      this.shortList(say, problems, 4, (problem) => this.#row(hass, say, problem)),
+    );
+  }
+
+  #row(hass, say, { problem, device, line, name, area, count, since }) {
+    const lasted = duration(hass, Math.max(0, Date.now() - since) / 1000);
+    // The network module may have said why. There is then a repair issue about it.
+    const cause = stateOf(hass, line, "connection")?.attributes.cause;
+    const [href, text] = cause ? ["/config/repairs", "open_repair"] : [`/config/devices/device/${line?.id}`, "open_line"];
+    return [
+      h("p", {}, link(linkTo(hass, device), name), " ", h("span", { class: "note" }, count ? say("display_count", { count }) : area)),
+      h("p", { class: "red" }, say("problem_for", { problem: say.status(problem), duration: lasted })),
+      note(cause ? say.path(`issues.${cause}.title`) : say(`try_${problem}`)),
+      line && hass.user.is_admin && h("a", { href }, say(text)),
+    ];
+  }
+}

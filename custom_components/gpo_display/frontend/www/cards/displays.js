@@ -1,0 +1,40 @@
+// How the cards show one display, and count and switch several.
+
+import { problemOf } from "../problems.js";
+import { stateOf } from "../site.js";
+import { h } from "./card.js";
+
+const powerOf = (hass, device) => stateOf(hass, device, "media_player");
+const isOn = (hass, device) => ["on", "idle"].includes(powerOf(hass, device)?.state);
+
+export function countOn(hass, say, displays) {
+  return say("count_on", { on: displays.filter((display) => isOn(hass, display)).length, count: displays.length });
+}
+
+/** Returns a display's state in words, with the class and the icon that go with it. */
+export function looksOf(hass, say, device) {
+  const problem = problemOf(hass, device);
+  if (problem) return { text: say.status(problem), tone: "red", icon: "mdi:alert-circle" };
+  const player = powerOf(hass, device);
+  const on = isOn(hass, device);
+  const source = on && player.attributes.source && hass.formatEntityAttributeValue(player, "source");
+  const pending = Object.values(device.entities).some((entity) => hass.states[entity]?.attributes.pending);
+  const words = [player && hass.formatEntityState(player), source, pending && say("has_pending")];
+  return {
+    text: words.filter(Boolean).join(" · "),
+    tone: on ? "on" : "",
+    icon: pending ? "mdi:timer-sand" : on ? "mdi:monitor" : "mdi:monitor-off",
+  };
+}
+
+/** On and Off for some entities. Both always work, and Off for more than one display asks first. */
+export function powerButtons(card, say, name, entity_id, count) {
+  const call = (service) => () => card.call(`${entity_id[0].split(".")[0]}.${service}`, { entity_id });
+  const confirm = count > 1 && say("confirm_off", { name, count });
+  return h(
+    "div",
+    { class: "buttons" },
+    card.button(say("on"), call("turn_on"), { label: say("turn_on", { name }) }),
+    card.button(say("off"), call("turn_off"), { label: say("turn_off", { name }), confirm }),
+  );
+}

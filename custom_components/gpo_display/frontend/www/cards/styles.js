@@ -1,0 +1,39 @@
+// The look of our cards. Every colour is one of the theme's.
+
+export const STYLES = `
+  :host { display: block; }
+  ha-card { padding: 12px 16px; overflow-wrap: anywhere; }
+  ha-card.bad { border: 2px solid var(--error-color); }
+  h2 { margin: 0; font-size: 1.1rem; font-weight: 500; }
+  p { margin: 0; }
+  ul { margin: 0; padding: 0; list-style: none; }
+  a { color: var(--primary-color); }
+  a.plain { color: inherit; text-decoration: none; }
+  a.plain:hover { text-decoration: underline; }
+  :focus-visible { outline: 2px solid var(--primary-color); outline-offset: 2px; }
+  ha-icon { flex: none; color: var(--secondary-text-color); }
+  .row { display: flex; align-items: center; gap: 12px; min-height: 44px; }
+  .grow { flex: 1; min-width: 0; }
+  .buttons { display: flex; flex: none; flex-wrap: wrap; align-items: center; gap: 8px; max-width: 100%; }
+  .below { margin-top: 8px; }
+  .item { margin-top: 8px; padding-top: 8px; border-top: 1px solid var(--divider-color); }
+  .name { font-weight: 500; }
+  .note { color: var(--secondary-text-color); font-size: 0.9em; }
+  .red, .red ha-icon { color: var(--error-color); }
+  .on ha-icon { color: var(--state-media_player-active-color, var(--primary-color)); }
+  .well ha-icon { color: var(--success-color); }
+  .pending { font-style: italic; }
+  button {
+    min-width: 48px; min-height: 36px; padding: 0 14px; border: 1px solid var(--divider-color); border-radius: 18px;
+    background: none; color: var(--primary-color); font: inherit; font-weight: 500; cursor: pointer;
+  }
+  button:hover { background: var(--secondary-background-color); }
+  button[aria-disabled="true"] { color: var(--disabled-text-color); cursor: progress; }
+  button.fold { padding: 0; border: none; border-radius: 8px; color: inherit; text-align: start; }
+  .bar { height: 6px; min-width: 2px; margin: 4px 0; border-radius: 3px; background: var(--warning-color); }
+  .grid { display: grid; gap: 4px; overflow-x: auto; }
+  .panel { display: block; padding: 8px 4px; border: 2px solid var(--divider-color); border-radius: 6px; text-align: center; }
+  .panel.on { border-color: var(--primary-color); }
+  .panel.red { border-color: var(--error-color); }
+  .panel.empty { border-style: dashed; }
+`;

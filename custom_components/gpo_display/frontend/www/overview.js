@@ -1,0 +1,48 @@
+// The first view: the site as a whole, then its walls and areas.
+
+import { heading, ourCard, section } from "./layout.js";
+import { displaysOf, gridOf, panelsOf, siteOf, wallsOf } from "./site.js";
+
+// A site with more displays than this folds its areas.
+const FEW = 12;
+
+/** Returns the displays by area. On a large site, areas with one display share a group. */
+function groups(hass, say, displays, folded) {
+  const inAreas = Object.values(hass.areas)
+    .map(({ area_id, name }) => ({ name, inside: displays.filter(({ area }) => area === area_id) }))
+    .filter(({ inside }) => inside.length > (folded ? 1 : 0));
+  const placed = new Set(inAreas.flatMap(({ inside }) => inside));
+  const rest = displays.filter((display) => !placed.has(display));
+  const others = { name: say(inAreas.length ? "other_displays" : "title"), inside: rest, show_areas: true };
+  return [...inAreas, ...(rest.length ? [others] : [])].map(({ inside, ...group }) =>
+    ourCard("group", { ...group, folded, devices: inside.map(({ id }) => id) }),
+  );
+}
+
+function sections(hass, say) {
+  const shown = ({ visible }) => visible.media_player;
+  const walls = wallsOf(hass).filter(shown);
+  const panels = new Set(walls.flatMap((wall) => panelsOf(hass, wall)));
+  const displays = displaysOf(hass).filter(shown);
+  const alone = displays.filter((display) => !panels.has(display));
+  return [
+    section([ourCard("attention")]),
+    section([ourCard("power"), ourCard("hours")]),
+    section([ourCard("week"), ourCard("settings")]),
+    ...walls.map((wall) =>
+      section([ourCard("wall", { device: wall.id })], { column_span: Math.ceil(gridOf(hass, wall).columns / 4) }),
+    ),
+    ...groups(hass, say, alone, displays.length > FEW).map((card) => section([card])),
+  ];
+}
+
+export function overview(hass, say) {
+  const empty = [section([heading(say("no_displays"), "mdi:monitor")])];
+  return {
+    type: "sections",
+    title: say("title"),
+    path: "displays",
+    max_columns: 3,
+    sections: siteOf(hass).onLines.length ? sections(hass, say) : empty,
+  };
+}

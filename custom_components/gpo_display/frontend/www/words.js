@@ -1,0 +1,50 @@
+// The dashboard's words, from the integration's translations, and its numbers and times.
+
+const PREFIX = "component.gpo_display";
+const CATEGORIES = ["common", "entity", "issues"];
+const loaded = new Map();
+
+/**
+ * Resolves to `say(key, values)`, which gives the text `common.dashboard_<key>`.
+ * `say.path` gives any other text by its full path, or nothing.
+ */
+export function loadWords(hass) {
+  if (!loaded.has(hass.language)) {
+    const words = fetchWords(hass);
+    loaded.set(hass.language, words);
+    words.catch(() => loaded.delete(hass.language));
+  }
+  return loaded.get(hass.language);
+}
+
+async function fetchWords(hass) {
+  const ask = (category) =>
+    hass.callWS({ type: "frontend/get_translations", language: hass.language, category, integration: ["gpo_display"] });
+  const texts = Object.assign({}, ...(await Promise.all(CATEGORIES.map(ask))).map(({ resources }) => resources));
+  const path = (key) => texts[`${PREFIX}.${key}`];
+  const say = (key, values) => (path(`common.dashboard_${key}`) ?? key).replace(/{(\w+)}/g, (_, name) => values[name]);
+  const status = (state) => path(`entity.sensor.status.state.${state}`) ?? say(state);
+  return Object.assign(say, { path, status });
+}
+
+/** Returns a length of time in its two largest units, such as "2 hr 5 min". */
+export function duration(hass, seconds) {
+  const minutes = Math.round(seconds / 60);
+  const parts = [["day", Math.floor(minutes / 1440)], ["hour", Math.floor(minutes / 60) % 24], ["minute", minutes % 60]];
+  const first = parts.findIndex(([, count]) => count);
+  const shown = first < 0 ? [["second", Math.round(seconds)]] : parts.slice(first, first + 2).filter(([, count]) => count);
+  return shown.map(([unit, count]) => count.toLocaleString(hass.language, { style: "unit", unit })).join(" ");
+}
+
+/** Returns a moment with its day, in the time zone and clock format of the user's profile. */
+export function moment(hass, time) {
+  return new Date(time).toLocaleString(hass.language, {
+    weekday: "short",
+    day: "numeric",
+    month: "short",
+    hour: "numeric",
+    minute: "2-digit",
+    hourCycle: { 12: "h12", 24: "h23" }[hass.locale.time_format],
+    timeZone: hass.locale.time_zone === "server" ? hass.config.time_zone : undefined,
+  });
+}
