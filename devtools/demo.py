@@ -1,52 +1,20 @@
-"""A real Home Assistant with an emulated chain of displays."""
+"""A real Home Assistant with emulated displays."""
 
 import argparse
 import asyncio
 import signal
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
+from contextlib import AsyncExitStack, suppress
 from pathlib import Path
 from typing import Final
 
-from custom_components.gpo_display.sicp.emulator import EmulatedChain, EmulatedDisplay, TcpBridge
+from custom_components.gpo_display.sicp.emulator import EmulatedChain
 
 from .configuration import free_port
 from .demo_hours import HOURS_NAME, add_history, add_opening_hours, check_report
-from .instance import PASSWORD, USERNAME, Instance, running
+from .instance import PASSWORD, USERNAME, Instance, eventually, running
+from .sites import emulated_kiosks, emulated_line, table_of_kiosks, table_of_names
 
-FAMILIES: Final = ("dk", "dn", "mk", "ts21", "mk_diamond")
 DASHBOARD: Final = "gpo-displays"
-_FIRST: Final = (
-    ("Welcome", "Lobby"),
-    ("Directory", "Lobby"),
-    ("Order kiosk", "Cafe"),
-    ("Menu board", "Cafe"),
-    ("Wayfinder", "Lobby"),
-)
-_MORE: Final = (
-    ("Window", "Shop front"), ("Offers", "Food hall"), ("Till", "Checkout"), ("Poster", "Fashion"),
-    ("Demo", "Electronics"), ("Gate", "Car park"),
-)  # fmt: skip
-_IN_TROUBLE: Final = 4
-
-
-def table_of_names(count: int) -> str:
-    """Return a name and an area for each display of a department store."""
-    more = ((f"{name} {number}", area) for number in range(1, 100) for name, area in _MORE)
-    rows = zip(range(1, count + 1), (*_FIRST, *more), strict=False)
-    return "\n".join(f"{set_id},{name},{area}" for set_id, (name, area) in rows)
-
-
-@asynccontextmanager
-async def emulated_line(count: int = len(FAMILIES)) -> AsyncIterator[TcpBridge]:
-    """Run one display of each family, then more of those that can be read. One has no signal."""
-    families = (*FAMILIES, *FAMILIES[:-1] * count)[:count]
-    displays = [EmulatedDisplay(set_id, family) for set_id, family in enumerate(families, 1)]
-    for display in displays:
-        display.registers["TPS"] = b"%03d" % (36 + 5 * display.set_id % 13)
-        display.registers["SGS"] = b"002" if display.set_id == _IN_TROUBLE else b"001"
-    async with TcpBridge(EmulatedChain(displays, paced=True)) as bridge:
-        yield bridge
 
 
 async def open_on_dashboard(instance: Instance) -> None:
@@ -61,9 +29,15 @@ async def open_on_dashboard(instance: Instance) -> None:
     )
 
 
-async def _check(instance: Instance, chain: EmulatedChain) -> None:
+async def _check(instance: Instance, chain: EmulatedChain, entity_id: str) -> None:
     """Drive a display through the HTTP API, and confirm each change at the emulator."""
-    player = {"entity_id": "media_player.display_1"}
+    player = {"entity_id": entity_id}
+
+    async def one_needs_attention() -> bool:
+        counts = (s for s in await instance.api("states") if "needs_attention" in s["entity_id"])
+        return sum(state["state"] == "1" for state in counts) == 1
+
+    await eventually("one display needs attention", one_needs_attention)
     for path, body, register, expected in (
         ("services/media_player/select_source", {**player, "source": "hdmi2"}, "MIN", b"HD2"),
         (
@@ -81,27 +55,56 @@ async def _check(instance: Instance, chain: EmulatedChain) -> None:
     await instance.state_becomes(player["entity_id"], "off")
 
 
-async def _demo(port: int, package: Path | None, count: int, *, check: bool) -> None:
+def _step(text: str) -> None:
+    print(f"{text} ...", flush=True)
+
+
+async def _add_chain(stack: AsyncExitStack, instance: Instance, count: int) -> EmulatedChain:
+    bridge = await stack.enter_async_context(emulated_line(count))
+    entry_id = await instance.add_line(bridge.url, f"1-{count}")
+    await instance.name_displays(entry_id, table_of_names(count))
+    return bridge.chain
+
+
+async def _add_kiosks(stack: AsyncExitStack, instance: Instance, count: int) -> EmulatedChain:
+    bridges = await stack.enter_async_context(emulated_kiosks(count))
+    await instance.add_many_lines(table_of_kiosks(bridges))
+    return bridges[0].chain
+
+
+async def _demo(options: argparse.Namespace) -> None:
     task = asyncio.current_task()
     assert task
+
+    def stop() -> None:
+        with suppress(OSError):  # The terminal may have gone.
+            _step("\nStopping")
+        if not task.cancelling():
+            task.cancel()
+
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        asyncio.get_running_loop().add_signal_handler(
-            number, lambda: task.cancelling() or task.cancel()
-        )
-    print("Starting Home Assistant ...", flush=True)
-    async with emulated_line(count) as bridge, running(port, package) as instance:
-        entry_id = await instance.add_line(bridge.url, f"1-{count}")
-        await instance.name_displays(entry_id, table_of_names(count))
-        await add_history(instance, entry_id)
-        await instance.state_becomes("media_player.display_1", "on")
+        asyncio.get_running_loop().add_signal_handler(number, stop)
+    count, port = options.displays, options.port or (free_port() if options.check else 8123)
+    _step("Starting Home Assistant")
+    # The emulators stop last, or Home Assistant would log their loss.
+    async with (
+        AsyncExitStack() as emulators,
+        running(port, options.package, check_log=options.check) as instance,
+    ):
+        _step(f"Adding {count} emulated displays")
+        chain = await (_add_kiosks if options.kiosks else _add_chain)(emulators, instance, count)
+        _step("Making up last week")
+        await add_history(instance, await instance.line_ids())
+        _step("Adding opening hours and the dashboard")
+        player = "media_player.welcome" if options.kiosks else "media_player.display_1"
+        await instance.state_becomes(player, "on")
         # An MK Diamond shows only what it was last told.
         await instance.api("services/media_player/turn_on", {"entity_id": "all"})
         await add_opening_hours(instance)
         await open_on_dashboard(instance)
         version = (await instance.api("config"))["version"]
-        if check:
-            await instance.state_becomes("sensor.display_line_needs_attention", "1")
-            await _check(instance, bridge.chain)
+        if options.check:
+            await _check(instance, chain, player)
             await check_report(instance)
         else:
             print(f"Home Assistant {version} has {count} emulated displays.")
@@ -110,7 +113,7 @@ async def _demo(port: int, package: Path | None, count: int, *, check: bool) -> 
             print(f"Its log is {instance.log}. Ctrl-C stops it and keeps nothing.", flush=True)
             with suppress(asyncio.CancelledError):
                 await asyncio.Event().wait()
-    print(f"The check passed on Home Assistant {version}." if check else "Stopped.")
+    print(f"The check passed on Home Assistant {version}." if options.check else "Stopped.")
 
 
 def main() -> None:
@@ -120,11 +123,10 @@ def main() -> None:
     parser.add_argument("--port", type=int, help="by default 8123, or a free one for --check")
     parser.add_argument("--package", type=Path, help="run this HACS zip, not the checkout")
     parser.add_argument("--displays", type=int, choices=range(5, 101), default=5, metavar="5..100")
-    options = parser.parse_args()
-    port = options.port or (free_port() if options.check else 8123)
+    parser.add_argument("--kiosks", action="store_true", help="give each display its own line")
     try:
-        asyncio.run(_demo(port, options.package, options.displays, check=options.check))
-    except asyncio.CancelledError:
+        asyncio.run(_demo(parser.parse_args()))
+    except asyncio.CancelledError, KeyboardInterrupt:
         parser.exit(130, "Stopped.\n")
 
 

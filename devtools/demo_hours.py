@@ -34,17 +34,19 @@ async def add_opening_hours(instance: Instance) -> None:
     await instance.api(f"services/{DOMAIN}/set_opening_hours", data)
 
 
-async def add_history(instance: Instance, entry_id: str) -> None:
-    """Put a made-up week into the line's record, which can be changed while it is disabled."""
-    subentries = await instance.websocket("config_entries/subentries/list", entry_id=entry_id)
-    chance, key = random.Random(0), f"{DOMAIN}.{entry_id}.record"
-    data = {one["subentry_id"]: _week(chance) for one in subentries}
-    await instance.websocket("config_entries/disable", entry_id=entry_id, disabled_by="user")
-    await asyncio.to_thread(
-        (instance.log.parent / ".storage" / key).write_text,
-        json.dumps({"version": 1, "key": key, "data": data}),
-    )
-    await instance.websocket("config_entries/disable", entry_id=entry_id, disabled_by=None)
+async def add_history(instance: Instance, entry_ids: list[str]) -> None:
+    """Put a made-up week into each line's record, which can be changed while it is disabled."""
+    chance = random.Random(0)
+    for entry_id in entry_ids:
+        subentries = await instance.websocket("config_entries/subentries/list", entry_id=entry_id)
+        key = f"{DOMAIN}.{entry_id}.record"
+        data = {one["subentry_id"]: _week(chance) for one in subentries}
+        await instance.websocket("config_entries/disable", entry_id=entry_id, disabled_by="user")
+        await asyncio.to_thread(
+            (instance.log.parent / ".storage" / key).write_text,
+            json.dumps({"version": 1, "key": key, "data": data}),
+        )
+        await instance.websocket("config_entries/disable", entry_id=entry_id, disabled_by=None)
 
 
 def _week(chance: random.Random) -> dict[str, object]:

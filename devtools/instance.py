@@ -10,16 +10,20 @@ from pathlib import Path
 from typing import Any, Final
 
 import aiohttp
+from homeassistant.const import RESTART_EXIT_CODE
 
 from . import DOMAIN, ROOT
 from .configuration import fresh_folder
 
 USERNAME: Final = "demo"
 PASSWORD: Final = "demo"
+_STOP_SECONDS: Final = 20
 _LOG_RECORD = re.compile(r"^(?=\d{4}-\d\d-\d\d )", re.MULTILINE)
-# Every custom integration gets the first. The others tell how busy the machine is.
+# Every custom integration gets the first. The next two tell how busy the machine is, and the
+# last is the outage that the browser test makes.
 _NO_COMPLAINT = re.compile(
     r"We found a custom integration|is taking over \d+ seconds|Updating state for .* took"
+    r"|is unavailable: cannot open .*: connection refused"
 )
 
 
@@ -33,6 +37,11 @@ async def eventually(what: str, check: Callable[[], Awaitable[object]], seconds:
                         return
                 await asyncio.sleep(0.2)
     raise RuntimeError(f"Waited {seconds} s in vain until {what}")
+
+
+async def until(what: str, condition: Callable[[], object], seconds: int = 30) -> None:
+    """Do as `eventually`, for a condition that needs no I/O."""
+    await eventually(what, lambda: asyncio.sleep(0, condition()), seconds)
 
 
 class Instance:
@@ -96,7 +105,7 @@ class Instance:
             while flow["type"] == "progress":
                 await asyncio.sleep(1)
                 flow = await self.api(path)
-        if flow["type"] not in ("create_entry", "abort"):
+        if flow["type"] not in ("create_entry", "abort", "menu"):
             raise RuntimeError(f"The config flow ended with {flow}")
         return flow
 
@@ -106,6 +115,25 @@ class Instance:
             {}, {"next_step_id": "network"}, {"host": target}, {"set_ids": set_ids}, {}
         )
         return str(flow["result"]["entry_id"])
+
+    async def add_many_lines(self, table: str) -> None:
+        """Paste a table of addresses, set IDs, names and areas."""
+        await self._go_through({}, {"next_step_id": "many"}, {"table": table}, {})
+
+    async def line_ids(self) -> list[str]:
+        """Return the entry ID of each line."""
+        entries = await self.api(f"config/config_entries/entry?domain={DOMAIN}")
+        return [entry["entry_id"] for entry in entries if entry["num_subentries"]]
+
+    async def add_ordinary_user(self, name: str) -> None:
+        """Add a user who is no administrator, with the owner's password."""
+        made = await self.websocket("config/auth/create", name=name, group_ids=["system-users"])
+        await self.websocket(
+            "config/auth_provider/homeassistant/create",
+            user_id=made["user"]["id"],
+            username=name,
+            password=PASSWORD,
+        )
 
     async def name_displays(self, entry_id: str, table: str) -> None:
         """Paste a table of names and areas."""
@@ -131,16 +159,10 @@ class Instance:
         ]
 
 
-@asynccontextmanager
-async def running(port: int, package: Path | None = None) -> AsyncIterator[Instance]:
-    """Start Home Assistant in a temporary folder. Its log must hold no complaint about us."""
-    try:
-        socket.create_server(("127.0.0.1", port)).close()
-    except OSError:
-        sys.exit(f"Port {port} is in use. Stop what has it, or give --port.")
-    with fresh_folder(port, package) as folder:
-        log = folder / "output.log"
-        with log.open("w") as output:
+async def _keep_running(folder: Path, log: Path) -> None:
+    """Run Home Assistant until cancelled. Start it again when the user restarts it."""
+    while True:
+        with log.open("a") as output:
             process = await asyncio.create_subprocess_exec(
                 *(sys.executable, "-P", ROOT / "devtools/offline.py", "--config", folder),
                 *("--skip-pip", "--log-no-color"),
@@ -150,6 +172,30 @@ async def running(port: int, package: Path | None = None) -> AsyncIterator[Insta
                 start_new_session=True,  # Ctrl-C is for us, so that we can stop it in order.
             )
         try:
+            if await process.wait() != RESTART_EXIT_CODE:
+                return
+        finally:
+            with suppress(ProcessLookupError, TimeoutError):
+                process.terminate()
+                await asyncio.wait_for(process.wait(), _STOP_SECONDS)
+            with suppress(ProcessLookupError):
+                process.kill()
+            await process.wait()
+
+
+@asynccontextmanager
+async def running(
+    port: int, package: Path | None = None, *, check_log: bool = True
+) -> AsyncIterator[Instance]:
+    """Start Home Assistant in a temporary folder. With `check_log`, it must log no complaint."""
+    try:
+        socket.create_server(("127.0.0.1", port)).close()
+    except OSError:
+        sys.exit(f"Port {port} is in use. Stop what has it, or give --port.")
+    with fresh_folder(port, package) as folder:
+        log = folder / "output.log"
+        process = asyncio.create_task(_keep_running(folder, log))
+        try:
             async with aiohttp.ClientSession(raise_for_status=True) as session:
                 instance = Instance(session, f"http://127.0.0.1:{port}", log)
                 await instance.onboard()
@@ -158,8 +204,7 @@ async def running(port: int, package: Path | None = None) -> AsyncIterator[Insta
             print(log.read_text()[-8000:], file=sys.stderr)
             raise
         finally:
-            with suppress(ProcessLookupError):
-                process.terminate()
-            await process.wait()
-        if complaints := instance.complaints():
+            process.cancel()
+            await asyncio.wait([process])
+        if check_log and (complaints := instance.complaints()):
             sys.exit("Home Assistant's log complains:\n" + "".join(complaints))

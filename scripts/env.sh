@@ -36,17 +36,23 @@ find_python() {
   return 1
 }
 
+# install STEP VENV ARGUMENTS...: shows uv's progress, without its list of packages.
+install() {
+  echo "Step $1 ..." >&2
+  "$UV" pip install --python "$2" "${@:3}" 2>&1 | { grep --line-buffered -v '^ [+-] ' || true; } >&2
+}
+
 # use_env GROUP: puts .venvs/GROUP first on PATH, with that group of pyproject.toml in it.
 use_env() {
   local venv=$PWD/.venvs/$1 stamp python
   stamp=$(sed -n '/^\[dependency-groups]/,/^$/p' pyproject.toml | cat - devtools/requirements.py | cksum)
   if [ "$(cat "$venv/.stamp" 2>/dev/null)" != "$stamp" ] || [ ! -x "$venv/bin/python" ]; then
     python=$(find_python)
-    echo "Setting up .venvs/$1 ..." >&2
+    echo "Setting up .venvs/$1. This happens once, and may take a few minutes." >&2
     "$UV" venv --quiet --clear --no-project --python "$python" "$venv"
-    "$UV" pip install --quiet --python "$venv" --group "$1"
+    install "1 of 2: Home Assistant and the tools" "$venv" --group "$1"
     "$venv/bin/python" -m devtools.requirements >"$venv/integrations.txt"
-    "$UV" pip install --quiet --python "$venv" --requirements "$venv/integrations.txt"
+    install "2 of 2: what Home Assistant's own integrations need" "$venv" --requirements "$venv/integrations.txt"
     echo "$stamp" >"$venv/.stamp"
   fi
   export PATH=$venv/bin:$PATH

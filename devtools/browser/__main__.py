@@ -7,12 +7,15 @@ import sys
 from pathlib import Path
 from typing import Final
 
-from playwright.async_api import async_playwright, expect
+from playwright.async_api import Browser, async_playwright, expect
+
+from custom_components.gpo_display.sicp.emulator import TcpBridge
 
 from ..configuration import free_port
-from ..demo import emulated_line, table_of_names
-from ..instance import running
-from . import dashboard, opening_hours
+from ..demo_hours import add_history, add_opening_hours
+from ..instance import Instance, running
+from ..sites import emulated_kiosks, emulated_line, table_of_names
+from . import dashboard, opening_hours, questions
 from .tour import Tour
 
 _CHROMIUM_FLAGS: Final = (
@@ -23,50 +26,95 @@ _CHROMIUM_FLAGS: Final = (
 )
 
 
+async def _new_tour(browser: Browser, instance: Instance, pictures: Path | None) -> Tour:
+    page = await browser.new_page(viewport={"width": 1400, "height": 900}, locale="en-US")
+    page.set_default_timeout(60_000)
+    return Tour(page, instance, pictures)
+
+
+async def _small_site(tour: Tour, instance: Instance, bridge: TcpBridge) -> str:
+    """Set up five displays as a new user does, and return the dashboard's address."""
+    await tour.add_integration(bridge)
+    await tour.name_displays()
+    url = await tour.go_to_dashboard()
+    await tour.open_new_dashboard_dialog()
+    await expect(tour.page.get_by_text("GPO Display", exact=True)).to_be_visible()
+    await tour.change_source(bridge)
+    await tour.see_options()
+    await tour.see_forms()
+    await dashboard.use(tour, instance, url, bridge.chain)
+    await dashboard.look_at(tour, url, "five")
+    await opening_hours.use(tour, instance, bridge.chain)
+    return url
+
+
+async def _full_line(
+    owner: Tour, staff: Tour, instance: Instance, url: str, bridge: TcpBridge
+) -> None:
+    """Replace the five with a hundred on one chain, and run those as both kinds of user."""
+    await owner.page.goto(url)
+    (first,) = await instance.line_ids()
+    second = await instance.add_line(bridge.url, "1-100")
+    await expect(dashboard.card(owner, "power")).to_contain_text("of 105 on")
+    await instance.remove_entry(first)
+    await expect(owner.page.get_by_text("Directory")).to_have_count(0)
+    await owner.page.goto("about:blank")
+    await instance.name_displays(second, table_of_names(100))
+    await add_history(instance, [second])
+    await instance.api("services/media_player/turn_on", {"entity_id": "all"})
+    await add_opening_hours(instance)
+    await owner.add_wall("Window 1", "Demo 1")
+    await owner.open_wall()
+    await questions.make_trouble(owner, url)
+    await dashboard.look_at(owner, url, "chain")
+    await questions.edit_the_week(owner, url)
+    await owner.page.goto("about:blank")
+    await instance.add_ordinary_user("staff")
+    await staff.log_in("staff")
+    await dashboard.look_at(staff, url, "staff")
+    await questions.put_right(staff, url, bridge)
+    await staff.page.close()
+    await questions.lose_the_line(owner, url, bridge)
+
+
+async def _remove_all(tour: Tour, instance: Instance) -> None:
+    await tour.page.goto("about:blank")
+    for entry in await instance.api("config/config_entries/entry?domain=gpo_display"):
+        await instance.remove_entry(entry["entry_id"])
+    await tour.page.goto(instance.url)
+    await tour.page.locator("home-assistant-main").wait_for()
+    await tour.open_new_dashboard_dialog()
+    await expect(tour.page.get_by_text("GPO Display", exact=True)).to_have_count(0)
+    blueprints = await instance.websocket("blueprint/list", domain="automation")
+    if left := [name for name in blueprints if "gpo" in name]:
+        raise AssertionError(f"{left} were left behind")
+
+
 async def _run(chromium: str, pictures: Path | None) -> None:
     expect.set_options(timeout=60_000)
     async with (
-        emulated_line() as bridge,
-        emulated_line(100) as full,
+        emulated_line() as five,
+        emulated_line(100) as hundred,
+        emulated_kiosks(100) as kiosks,
         running(free_port()) as instance,
         async_playwright() as playwright,
         await playwright.chromium.launch(executable_path=chromium, args=_CHROMIUM_FLAGS) as browser,
     ):
-        page = await browser.new_page(viewport={"width": 1400, "height": 900}, locale="en-US")
-        page.set_default_timeout(60_000)
-        tour = Tour(page, instance, pictures)
-        await tour.log_in()
-        await tour.add_integration(bridge)
-        await tour.change_source(bridge)
-        await tour.see_options()
-        await tour.name_displays()
-        await tour.see_forms()
-        url = await tour.add_dashboard()
-        await dashboard.use(tour, instance, url, bridge.chain)
-        await dashboard.look_at(tour, url, 5, tiles=8)
-        (first,) = await instance.api("config/config_entries/entry?domain=gpo_display")
-        await opening_hours.use(tour, instance, bridge.chain)
-
-        await page.goto(url)
-        second = await instance.add_line(full.url, "1-100")
-        await expect(page.get_by_text("Line 2 display 100").first).to_be_attached()
-        await instance.remove_entry(first["entry_id"])
-        await expect(page.get_by_text("Directory")).to_have_count(0)
-        await instance.name_displays(second, table_of_names(100))
-        await instance.api("services/media_player/turn_on", {"entity_id": "all"})
-        await tour.add_wall("Window 1", "Demo 1")
-        await tour.open_wall()
-        await dashboard.look_at(tour, url, 100, tiles=107)
-
-        await instance.remove_entry(second)
-        await tour.open_new_dashboard_dialog()
-        await expect(page.get_by_text("GPO Display", exact=True)).to_have_count(0)
-        if left := [
-            name
-            for name in await instance.websocket("blueprint/list", domain="automation")
-            if "gpo" in name
-        ]:
-            raise AssertionError(f"{left} were left behind")
+        owner, staff = [await _new_tour(browser, instance, pictures) for _ in range(2)]
+        try:
+            await owner.log_in()
+            url = await _small_site(owner, instance, five)
+            await _full_line(owner, staff, instance, url, hundred)
+            await _remove_all(owner, instance)
+            await owner.add_kiosks(kiosks)
+            if await owner.go_to_dashboard() != url:
+                raise AssertionError("a second dashboard was added")
+            await dashboard.look_at(owner, url, "kiosks")
+        except Exception:
+            for name, tour in (("owner", owner), ("staff", staff)):
+                if not tour.page.is_closed():
+                    await tour.photograph(f"failed-{name}")
+            raise
     print("The browser test passed.")
 
 

@@ -1,6 +1,5 @@
-"""The dashboard, at both widths and in both themes."""
+"""The dashboard: how it looks at both widths and in both themes, and its controls."""
 
-import asyncio
 import re
 from time import perf_counter
 from typing import Final, Literal
@@ -9,87 +8,107 @@ from playwright.async_api import Locator, expect
 
 from custom_components.gpo_display.sicp.emulator import EmulatedChain
 
-from ..instance import Instance, eventually
+from ..instance import Instance, until
 from .tour import Tour
 
-_SIZES: Final = {"desktop": (1400, 900), "phone": (390, 844)}
-_THEMES: Final[tuple[Literal["light", "dark"], ...]] = ("dark", "light")
+_LOOKS: Final[tuple[tuple[str, int, int, Literal["light", "dark"]], ...]] = (
+    ("phone", 390, 844, "dark"),
+    ("desktop", 1400, 900, "light"),
+)
+_LONGEST_PHONE_PAGE: Final = 2500
 _MARKUP: Final = "<b>x</b> **{{ 1 }}**"
 
 
-def _tile(tour: Tour, name: str) -> Locator:
-    return tour.page.locator("hui-tile-card:visible", has_text=name)
+def card(tour: Tour, kind: str) -> Locator:
+    """Return our cards of one kind."""
+    return tour.page.locator(f"gpo-display-{kind}:visible")
+
+
+async def open_display(tour: Tour, url: str, name: str, area: str) -> None:
+    """Go from the overview to a display's own view, by keyboard."""
+    await tour.page.goto(url)
+    group = card(tour, "group").filter(has=tour.page.get_by_role("heading", name=area))
+    if await (fold := group.locator("button.fold")).get_attribute("aria-expanded") == "false":
+        await fold.press("Enter")
+    await group.get_by_role("link", name=name).press("Enter")
+    await expect(card(tour, "power").get_by_role("heading", name=name)).to_be_visible()
 
 
 async def _expect_sound(tour: Tour) -> None:
-    await expect(tour.page.locator("hui-error-card, hui-warning, hui-error-section")).to_have_count(
-        0
-    )
+    errors = tour.page.locator("hui-error-card, hui-warning, hui-error-section")
+    await expect(errors).to_have_count(0)
     if await tour.page.evaluate("document.documentElement.scrollWidth > innerWidth"):
         raise AssertionError("the page is wider than the window")
 
 
-async def look_at(tour: Tour, url: str, count: int, tiles: int) -> None:
-    """Open the overview and one display's view, and print how long the overview took."""
+async def look_at(tour: Tour, url: str, label: str) -> None:
+    """Open the overview and a faulty display's view, and print how long the overview took."""
     page = tour.page
-    for size, (width, height) in reversed(_SIZES.items()):
-        for theme in _THEMES:
-            await page.set_viewport_size({"width": width, "height": height})
-            await page.emulate_media(color_scheme=theme)
-            began = perf_counter()
-            await page.goto(url, wait_until="commit")
-            # Counted in the browser, as asking from here would slow the page down.
-            await page.wait_for_function(_TILES_SHOWN, arg=tiles, polling=100)
-            seconds = perf_counter() - began
-            print(f"{count} displays, {size}, {theme}: every tile shows after {seconds:.1f} s")
-            await expect(
-                page.locator("hui-entity-filter-card").get_by_text("No signal")
-            ).to_be_visible()
-            await _expect_sound(tour)
-            await tour.photograph(
-                "dashboard"
-                if (count, size, theme) == (100, "desktop", "light")
-                else f"dashboard-{count}-{size}-{theme}"
-            )
-            await _tile(tour, "Welcome").click()
-            await expect(page.locator("hui-history-graph-card")).to_be_visible()
-            await _expect_sound(tour)
-            await tour.photograph(f"display-{count}-{size}-{theme}")
+    for size, width, height, theme in _LOOKS:
+        await page.set_viewport_size({"width": width, "height": height})
+        await page.emulate_media(color_scheme=theme)
+        began = perf_counter()
+        await page.goto(url, wait_until="commit")
+        # Watched in the browser, as asking from here would slow the page down.
+        await page.wait_for_function(_ALL_DRAWN, polling=100)
+        seconds = perf_counter() - began
+        await expect(card(tour, "attention")).to_contain_text("No signal for")
+        await expect(card(tour, "week")).to_contain_text("downtime")
+        length = await page.evaluate("document.documentElement.scrollHeight")
+        print(f"{label}, {size}: every card shows after {seconds:.1f} s, {length} pixels long")
+        if length > _LONGEST_PHONE_PAGE:
+            raise AssertionError("the page is too long")
+        await _expect_sound(tour)
+        await tour.photograph(f"{label}-{size}", whole_page=True)
+        await card(tour, "attention").get_by_role("link", name="Menu board").click()
+        await expect(page.locator("hui-history-graph-card")).to_be_visible()
+        await expect(card(tour, "attention")).to_contain_text("Check that its player is on")
+        await _expect_sound(tour)
+        await tour.photograph(f"{label}-display-{size}", whole_page=True)
 
 
 async def use(tour: Tour, instance: Instance, url: str, chain: EmulatedChain) -> None:
-    """Press a key, see what a family lacks, turn all off and on, and rename a display."""
+    """Press a key, see what a family lacks, switch an area and the site, and rename a display."""
     page = tour.page
-    await page.goto(url)
-    await _tile(tour, "Welcome").click()
+    await open_display(tour, url, "Welcome", "Lobby")
     await page.locator("hui-button-card").get_by_text("Menu").click()
-    await eventually(
-        "the emulator got the menu key", lambda: asyncio.sleep(0, chain[1].keys == ["MEN"])
-    )
-    await page.goto(url)
-    await _tile(tour, "Wayfinder").click()
+    await until("the emulator got the menu key", lambda: chain[1].keys == ["MEN"])
+    await open_display(tour, url, "Wayfinder", "Lobby")
     await expect(page.get_by_text("Auto adjust")).to_be_visible()
-    await expect(page.get_by_text(re.compile("^(Brightness|Schedule|Remote)$"))).to_have_count(0)
+    await expect(page.get_by_text(re.compile("^(Brightness|Remote)$"))).to_have_count(0)
     await page.goto(url)
-    await _tile(tour, "All off").click()
-    await tour.press("OK")
-    await eventually("all are off", lambda: asyncio.sleep(0, not any(d.on for d in chain.displays)))
+    await tour.press("Turn off: Cafe")
+    await tour.press("Off")
+    await expect(card(tour, "group").filter(has_text="Cafe")).to_contain_text("0 of 2 on")
+    await until(
+        "only the cafe is off", lambda: [d.set_id for d in chain.displays if not d.on] == [3, 4]
+    )
+    await tour.press("Turn off: All displays")
+    await tour.press("Off")
+    await until("all are off", lambda: not any(display.on for display in chain.displays))
     await expect(page.get_by_text("Nothing needs attention")).to_be_visible()
-    await _tile(tour, "All on").click()
-    await eventually("all are on", lambda: asyncio.sleep(0, all(d.on for d in chain.displays)))
+    brightness = {"entity_id": "number.display_1_brightness", "value": 40}
+    await instance.api("services/number/set_value", brightness)
+    await card(tour, "group").get_by_text("A change waits for power-on").click()
+    await expect(card(tour, "pending").get_by_text("Waits until the display is on")).to_be_visible()
+    await tour.photograph("pending")
+    await page.goto(url)
+    await tour.press("Turn on: All displays")
+    await until("all are on", lambda: all(display.on for display in chain.displays))
     devices = await instance.websocket("config/device_registry/list")
     device_id = next(device["id"] for device in devices if device["name"] == "Directory")
     for name in (_MARKUP, "Directory"):
         await instance.websocket(
             "config/device_registry/update", device_id=device_id, name_by_user=name
         )
-        await expect(_tile(tour, name)).to_be_visible()
+        await expect(card(tour, "group").get_by_text(name)).to_be_visible()
 
 
-_TILES_SHOWN: Final = """(wanted) => {
-  const count = (root) => [...root.querySelectorAll("*")].reduce(
-    (sum, node) => sum + (node.localName === "hui-tile-card"
-      ? Number(Boolean(node.shadowRoot?.querySelector("ha-tile-info")))
-      : node.shadowRoot ? count(node.shadowRoot) : 0), 0);
-  return count(document) >= wanted;
+_ALL_DRAWN: Final = """() => {
+  const ours = (root) => [...root.querySelectorAll("*")].flatMap((node) =>
+    node.localName.startsWith("gpo-display-") ? [node]
+      : node.shadowRoot ? ours(node.shadowRoot) : []);
+  const cards = ours(document);
+  return cards.some((card) => card.localName === "gpo-display-group")
+    && cards.every((card) => card.shadowRoot?.querySelector("h2"));
 }"""

@@ -1,13 +1,12 @@
 """A user who has no Schedule helper adds opening hours, and finds what they did in the logbook."""
 
-import asyncio
 import re
 
 from playwright.async_api import expect
 
 from custom_components.gpo_display.sicp.emulator import EmulatedChain
 
-from ..instance import Instance, eventually
+from ..instance import Instance, until
 from .tour import Tour
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -18,7 +17,7 @@ async def use(tour: Tour, instance: Instance, chain: EmulatedChain) -> None:
     page = tour.page
     await tour.integration_page()
     await tour.press("Add line or opening hours")
-    await page.locator("step-flow-menu").get_by_text("Opening hours", exact=True).click()
+    await tour.choose("Opening hours")
     await page.locator("input[name=name]").fill("Shop hours")
     await tour.photograph("opening-hours")
     await page.locator("ha-entity-picker").first.click()
@@ -31,12 +30,10 @@ async def use(tour: Tour, instance: Instance, chain: EmulatedChain) -> None:
     await tour.press("Skip and finish|Finish")
 
     # The new helper has no blocks, so the shop is closed until it gets some.
-    await eventually(
-        "all are off", lambda: asyncio.sleep(0, not any(d.on for d in chain.displays)), 60
-    )
+    await until("all are off", lambda: not any(d.on for d in chain.displays), 60)
     blocks = dict.fromkeys(_DAYS, ({"from": "00:00:00", "to": "24:00:00"},))
     await instance.websocket("schedule/update", schedule_id="week", name="Week", **blocks)
-    await eventually("all are on", lambda: asyncio.sleep(0, all(d.on for d in chain.displays)))
+    await until("all are on", lambda: all(d.on for d in chain.displays))
     await page.goto(f"{instance.url}/logbook?entity_id=media_player.display_1")
     await expect(page.get_by_text("is set by Shop hours to: on").first).to_be_visible()
     await tour.photograph("opening-hours-logbook")

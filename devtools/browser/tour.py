@@ -3,13 +3,14 @@
 import asyncio
 import re
 from pathlib import Path
+from typing import Final
 
 from playwright.async_api import Page, expect
 
 from custom_components.gpo_display.sicp.emulator import TcpBridge
 
-from ..demo import table_of_names
 from ..instance import PASSWORD, USERNAME, Instance, eventually
+from ..sites import table_of_kiosks, table_of_names
 
 
 class Tour:
@@ -20,21 +21,21 @@ class Tour:
         self._instance = instance
         self._pictures = pictures
 
-    async def photograph(self, name: str) -> None:
+    async def photograph(self, name: str, *, whole_page: bool = False) -> None:
         """Take a screenshot, if they are wanted, once animations have ended."""
         if self._pictures:
             await self.page.mouse.move(0, 0)
             await asyncio.sleep(1.5)
-            await self.page.screenshot(path=self._pictures / f"{name}.png")
+            await self.page.screenshot(path=self._pictures / f"{name}.png", full_page=whole_page)
 
     async def press(self, name: str) -> None:
         """Click the topmost button with this name."""
         await self.page.get_by_role("button", name=re.compile(f"^({name})$")).last.click()
 
-    async def log_in(self) -> None:
-        """Log in as the owner."""
+    async def log_in(self, username: str = USERNAME) -> None:
+        """Log in, by default as the owner."""
         await self.page.goto(self._instance.url)
-        await self.page.locator("input[name=username]").fill(USERNAME)
+        await self.page.locator("input[name=username]").fill(username)
         await self.page.locator("input[name=password]").fill(PASSWORD)
         await self.press("Log in")
         await self.page.locator("home-assistant-main").wait_for()
@@ -54,14 +55,50 @@ class Tour:
         await expect(page.get_by_text("Asking each set ID")).to_be_visible()
         await expect(page.get_by_text("Display 2: DN (Sirius)")).to_be_visible()
         await self.photograph("scan")
+        await page.evaluate("window.neverReloaded = true")
         await self.press("Submit")
-        await self.press("Skip and finish|Finish")
+
+    async def choose(self, option: str) -> None:
+        """Pick from the menu of a flow."""
+        await self.page.locator("step-flow-menu").get_by_text(option, exact=True).click()
+
+    async def go_to_dashboard(self) -> str:
+        """Follow the end of set-up to the dashboard in the same page, and return its address."""
+        page = self.page
+        await self.photograph("next-steps")
+        await self.choose("Finish")
+        await page.get_by_role("link", name="Open the dashboard").click()
+        await expect(page.locator("gpo-display-power")).to_contain_text(re.compile(r"of \d+ on"))
+        if not await page.evaluate("window.neverReloaded"):
+            raise AssertionError("the page was reloaded on the way")
+        return page.url
+
+    async def add_kiosks(self, bridges: list[TcpBridge]) -> None:
+        """Paste a table of kiosks, of which the last is unplugged."""
+        page = self.page
+        bridges[-1].power_off()
+        await page.goto(
+            f"{self._instance.url}/config/integrations/dashboard/add?domain=gpo_display"
+        )
+        await page.evaluate("window.neverReloaded = true")
+        await self.press("OK")
+        await self.choose("Many kiosks at once")
+        await page.locator("textarea").fill(table_of_kiosks(bridges))
+        await self.photograph("many")
+        await self.press("Next")
+        await expect(page.get_by_text(f"New displays: {len(bridges) - 1}.")).to_be_visible()
+        await expect(page.get_by_text(f"set ID 1 on 127.0.0.1:{bridges[-1].port}")).to_be_visible()
+        await self.photograph("many-confirm")
+        await self.press("Next")
+        await expect(page.get_by_text(f"Displays added: {len(bridges) - 1}.")).to_be_visible(
+            timeout=180_000
+        )
 
     async def change_source(self, bridge: TcpBridge) -> None:
         """Open a display's page, pick a source, and see it at the emulator."""
         page = self.page
         await page.goto(f"{self._instance.url}/config/devices/dashboard")
-        await page.get_by_text("Display 1", exact=True).click()
+        await page.get_by_text("Welcome", exact=True).click()
         await page.locator("hui-select-entity-row ha-select").first.click()
         await page.get_by_role("menuitem", name="DisplayPort 1").click()
 
@@ -78,19 +115,16 @@ class Tour:
     async def name_displays(self) -> None:
         """Paste names and areas, see a bad row named, and confirm the changes."""
         page = self.page
-        await self.integration_page()
-        await page.locator("ha-config-entry-row").get_by_role("button", name="Menu").first.click()
-        await page.get_by_role("menuitem", name="Reconfigure").click()
-        await self.photograph("reconfigure")
-        await page.get_by_text("Names and areas", exact=True).click()
+        await self.choose("Names and areas")
         await expect(page.locator("textarea")).to_have_value(re.compile("2\tDisplay 2"))
         await page.locator("textarea").fill("1,Door\n200,Bar")
         await self.press("Next")
-        await expect(page.get_by_text("Row 2 must start with a set ID")).to_be_visible()
+        await expect(page.get_by_text("Row 2 must have a set ID")).to_be_visible()
         await self.photograph("names")
-        await page.locator("textarea").fill(table_of_names(5))
+        await page.locator("textarea").fill(f"Our screens\n{table_of_names(5)}")
         await self.press("Next")
         await expect(page.get_by_text("Cafe (new)").first).to_be_visible()
+        await expect(page.get_by_text("Row 1 was ignored: Our screens")).to_be_visible()
         await self.photograph("names-confirm")
         await self.press("Submit")
         await expect(page.get_by_text("Displays changed: 5")).to_be_visible()
@@ -142,27 +176,24 @@ class Tour:
             await page.goto(f"{url}/config/tools/action?service=gpo_display.{action}")
             await expect(page.get_by_text(label).first).to_be_visible()
             await self.photograph(action)
+        await page.goto(f"{url}/config/tools/action?service=gpo_display.save_settings")
+        await (
+            page.locator("ha-settings-row", has_text="All displays").locator("ha-checkbox").click()
+        )
+        await self.press("Perform action")
+        await expect(page.get_by_text("saved_at").first).to_be_visible()
+        await self.photograph("save_settings")
         await page.goto(f"{url}/config/blueprint/dashboard")
         await expect(page.get_by_text("Tell me when a GPO display needs attention")).to_be_visible()
 
     async def open_new_dashboard_dialog(self) -> None:
-        """Choose Add dashboard."""
-        await self.page.goto(f"{self._instance.url}/config/lovelace/dashboards")
+        """Choose Add dashboard, without reloading the page."""
+        await self.page.evaluate(_NAVIGATE, "/config/lovelace/dashboards")
         await self.press("Add dashboard")
         await expect(self.page.get_by_text("New dashboard from scratch")).to_be_visible()
 
-    async def add_dashboard(self) -> str:
-        """Add ours, and return its address."""
-        await self.open_new_dashboard_dialog()
-        await self.photograph("add-dashboard")
-        await self.page.get_by_text("GPO Display", exact=True).click()
-        await self.press("Create")
-        await eventually("the dashboard exists", self._our_dashboards)
-        await expect(self.page.get_by_role("button", name="Create", exact=True)).to_have_count(0)
-        return f"{self._instance.url}/{(await self._our_dashboards())[0]}"
 
-    async def _our_dashboards(self) -> list[str]:
-        dashboards = await self._instance.websocket("lovelace/dashboards/list")
-        return [
-            dashboard["url_path"] for dashboard in dashboards if dashboard["title"] == "Displays"
-        ]
+_NAVIGATE: Final = """(path) => {
+  history.pushState(null, "", path);
+  dispatchEvent(new CustomEvent("location-changed"));
+}"""

@@ -1,0 +1,85 @@
+"""An owner's questions, each answered on the dashboard of a full line."""
+
+import csv
+import re
+
+from playwright.async_api import expect
+
+from custom_components.gpo_display.sicp.emulator import TcpBridge
+
+from ..instance import until
+from .dashboard import card, open_display
+from .tour import Tour
+
+
+async def make_trouble(tour: Tour, url: str) -> None:
+    """Darken a wall's panel by hand, and change a setting that was saved."""
+    page = tour.page
+    await page.goto(url)
+    await tour.press("Save the displays that were never saved")
+    await expect(card(tour, "settings")).to_contain_text("99 as saved", timeout=180_000)
+    await open_display(tour, url, "Welcome", "Lobby")
+    dimming = card(tour, "pending").filter(has_text="Auto dimming")
+    await dimming.locator("ha-control-switch, ha-control-button").last.click()
+    await page.goto(url)
+    await expect(card(tour, "group").get_by_text("Window 1", exact=True)).to_have_count(0)
+    await card(tour, "wall").get_by_role("link", name="Demo 1").click()
+    await tour.press("Turn off: Demo 1")
+    await page.goto(url)
+    await expect(card(tour, "attention")).to_contain_text(re.compile("Menu board.*Incomplete for"))
+    await expect(card(tour, "settings")).to_contain_text("Auto dimming: On, saved as Off")
+    await expect(card(tour, "hours")).to_contain_text(re.compile("Open.*Next change.*hand: 1"))
+
+
+async def edit_the_week(tour: Tour, url: str) -> None:
+    """Reach the schedule's editor with one tap."""
+    await tour.page.goto(url)
+    await tour.press("Edit week: .*")
+    await expect(tour.page.locator("ha-schedule-form")).to_be_visible()
+    await tour.photograph("week-editor")
+
+
+async def put_right(tour: Tour, url: str, bridge: TcpBridge) -> None:
+    """As an ordinary user: download the report, restore settings, and resume opening hours."""
+    page, chain = tour.page, bridge.chain
+    await page.goto(url)
+    async with page.expect_download() as download:
+        await tour.press("Download")
+    text = (await (await download.value).path()).read_text(encoding="utf-8-sig")
+    if len(rows := list(csv.DictReader(text.splitlines()))) != 100 or rows[0]["name"] != "Welcome":
+        raise AssertionError(text)
+    await expect(page.get_by_role("button", name=re.compile("^Save"))).to_have_count(0)
+    await tour.press("Restore: Welcome")
+    await tour.press("Restore")
+    await until("auto dimming is off again", lambda: chain[1].registers["ADC"] == b"OFF")
+    await card(tour, "wall").get_by_role("link", name="Demo 1").click()
+    await tour.press("Restore: Demo 1")
+    await tour.press("Restore")
+    await page.goto(url)
+    await card(tour, "wall").get_by_role("link", name="Window wall").click()
+    await expect(card(tour, "wall")).to_contain_text("1 of 2 on")
+    await tour.photograph("wall-view")
+    await page.goto(url)
+    await tour.press("Resume: .*")
+    await until("all are on", lambda: all(display.on for display in chain.displays))
+    await expect(card(tour, "attention")).not_to_contain_text("Incomplete")
+
+
+async def lose_the_line(tour: Tour, url: str, bridge: TcpBridge) -> None:
+    """See a failed save in its card, and an outage as one problem that links to its repair."""
+    page = tour.page
+    await open_display(tour, url, "Welcome", "Lobby")
+    await bridge.segcp.start()
+    bridge.settings.mode = 0
+    bridge.power_off()
+    await expect(card(tour, "attention")).to_contain_text("Line down")
+    await tour.press("Save: Welcome")
+    await tour.press("Save")
+    await expect(card(tour, "settings").get_by_role("alert")).to_contain_text("cannot open")
+    await page.goto(url)
+    await expect(card(tour, "attention")).to_contain_text(re.compile("attention: 1.*100 displays"))
+    await expect(card(tour, "wall").get_by_role("link", name="Line down")).to_have_count(2)
+    await expect(card(tour, "wall").locator(".note").first).not_to_contain_text("Off")
+    await tour.photograph("line-down")
+    await page.get_by_role("link", name="See how to repair it").click()
+    await expect(page.get_by_text("network module is not in server mode")).to_be_visible()
