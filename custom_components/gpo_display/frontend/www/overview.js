@@ -27,8 +27,8 @@ function sections(hass, say) {
   const alone = displays.filter((display) => !panels.has(display));
   return [
     section([ourCard("attention")]),
-    section([ourCard("power"), ourCard("hours")]),
-    section([ourCard("week"), ourCard("settings")]),
+    section([ourCard("power"), ourCard("hours"), ourCard("settings")]),
+    section([ourCard("week")]),
     ...walls.map((wall) =>
       section([ourCard("wall", { device: wall.id })], { column_span: Math.ceil(gridOf(hass, wall).columns / 4) }),
     ),
