@@ -32,7 +32,7 @@ from homeassistant.helpers.selector import (
 from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
 from homeassistant.util.network import is_ipv4_address
 
-from .const import CONF_SET_ID, DOMAIN, SUBENTRY_DISPLAY, SUBENTRY_WALL
+from .const import CONF_BAUD_RATE, CONF_SET_ID, DOMAIN, SUBENTRY_DISPLAY, SUBENTRY_WALL
 from .devices.names import line_name
 from .flows.display import DisplayFlow
 from .flows.entries import new_line
@@ -40,11 +40,11 @@ from .flows.finding import FindingSteps
 from .flows.hours import HoursOptionsFlow, HoursSteps
 from .flows.lines import (
     Failure,
+    async_at_any_rate,
     async_entry_using,
     async_explain,
     async_mac_of,
     async_offer_bridges,
-    async_use_line,
 )
 from .flows.many import ManyLinesSteps
 from .flows.next_steps import JUST_ADDED, JustAdded, async_start_next_steps
@@ -232,8 +232,9 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], ManyLinesSteps, HoursSteps, 
         subentries = self._moving.get_subentries_of_type(SUBENTRY_DISPLAY) if self._moving else ()
         set_ids = [subentry.data[CONF_SET_ID] for subentry in subentries]
         try:
-            async with async_use_line(self.hass, self.target) as line:
-                answered = await anything_answers(line, set_ids or [1])
+            answered, self.found_options = await async_at_any_rate(
+                self.hass, self.target, lambda line: anything_answers(line, set_ids or [1])
+            )
         except (NotConnectedError, BusyError) as error:
             return await async_explain(self.target, error)
         if answered or not set_ids or answers.get(CONF_SAVE_ANYWAY):
@@ -254,10 +255,12 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], ManyLinesSteps, HoursSteps, 
         if not (entry := self._moving):
             return await self.async_step_displays()
         unmoved = await async_entry_using(self.hass, self.target) is entry
-        self._move(entry, self.target, self._mac or (entry.unique_id if unmoved else None))
+        kept = {key: value for key, value in entry.options.items() if key != CONF_BAUD_RATE}
+        mac = self._mac or (entry.unique_id if unmoved else None)
+        self._move(entry, self.target, mac, options=kept | self.found_options)
         return self.async_abort(reason="reconfigure_successful")
 
-    def _move(self, entry: ConfigEntry, target: str, mac: str | None) -> None:
+    def _move(self, entry: ConfigEntry, target: str, mac: str | None, **more: Any) -> None:
         """Point an entry at a line. Its update listener reloads it."""
         renamed = entry.title != line_name(self.hass, entry.data[CONF_DEVICE])
         self.hass.config_entries.async_update_entry(
@@ -265,6 +268,7 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], ManyLinesSteps, HoursSteps, 
             title=entry.title if renamed else line_name(self.hass, target),
             data={**entry.data, CONF_DEVICE: target},
             unique_id=mac,
+            **more,
         )
 
     @override

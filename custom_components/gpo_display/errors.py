@@ -30,18 +30,13 @@ type About = NamedDisplay | str
 
 _MOST_NAMES: Final = 5
 _MOST_CAUSES: Final = 3
-_KEYS_BY_CODE: Final = {
-    code: row.key
-    for row in reversed(c.ROWS.values())
-    for code in (row.write, *(form.code for form in row.reads))
-} | {"NTM": c.ON_TIME.key, "NTS": c.ON_TIME.key}
 
 
 def _wording(error: SicpError, about: About) -> tuple[str, dict[str, str]]:
     """Return an error's translation key, and its placeholders without our keys and wire codes."""
     details = dict(error.details)
     if code := details.pop("code", None):
-        details["setting"] = _KEYS_BY_CODE.get(code, code)
+        details["setting"] = c.setting_of(code)
     for name in details.keys() & {"setting", "settings"}:
         details[name] = ", ".join(map(setting_name, details[name].split(", ")))
     if family := details.get("family"):

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Final
 
 from .const import (
+    CONF_BAUD_RATE,
     CONF_COMMAND_GAP,
     CONF_KEEP_CLOCKS,
     CONF_POLL_INTERVAL,
@@ -20,6 +21,7 @@ _DEFAULTS: Final[Mapping[str, Any]] = {
     CONF_COMMAND_GAP: Timing().command_gap,
     CONF_WARM_UP: Timing().warm_up,
     CONF_POWER_ON_STAGGER: Timing().power_on_stagger,
+    CONF_BAUD_RATE: Timing().baud_rate,
     CONF_KEEP_CLOCKS: False,
 }
 
@@ -37,4 +39,5 @@ def timing(options: Mapping[str, Any]) -> Timing:
         command_gap=chosen[CONF_COMMAND_GAP],
         warm_up=chosen[CONF_WARM_UP],
         power_on_stagger=chosen[CONF_POWER_ON_STAGGER],
+        baud_rate=chosen[CONF_BAUD_RATE],
     )

@@ -89,7 +89,7 @@ def test_every_reason_that_the_library_raises_has_a_message():
 
 @pytest.mark.parametrize("problem", BridgeProblem)
 def test_bridge_problems(problem):
-    assert placeholders_in(TEXTS["issues"][problem]["description"]) == {"line"}
+    assert placeholders_in(TEXTS["issues"][problem]["description"]) - {"rate"} == {"line"}
     assert problem in TEXTS["config"]["error"]
     assert problem in TEXTS["config_subentries"]["display"]["error"]
     assert problem in MESSAGES

@@ -3,7 +3,7 @@
 import asyncio
 import os
 import socket
-from collections.abc import AsyncIterator, Callable, Collection, Iterable
+from collections.abc import AsyncIterator, Awaitable, Callable, Collection
 from contextlib import asynccontextmanager, suppress
 from typing import Final, NamedTuple
 
@@ -15,11 +15,21 @@ from homeassistant.helpers.selector import SelectOptionDict
 from homeassistant.util.network import is_ip_address
 
 from .. import options
+from ..const import CONF_BAUD_RATE
 from ..coordinator import GpoConfigEntry
 from ..keepers.hours import line_entries
 from ..sicp.bridge import Bridge, ask, diagnose, discover
 from ..sicp.line import Line
-from ..sicp.protocol import AUTO, DEFAULT_PORT, BusyError, Family, SicpError, socket_address
+from ..sicp.protocol import (
+    AUTO,
+    BAUD_RATE,
+    DEFAULT_PORT,
+    BusyError,
+    Family,
+    SicpError,
+    baud_rates_to_try,
+    socket_address,
+)
 from ..sicp.tasks import scan
 
 _LOOPBACK_BROADCAST: Final = "127.255.255.255"
@@ -56,14 +66,33 @@ async def async_entry_using(hass: HomeAssistant, target: str) -> GpoConfigEntry 
 
 
 @asynccontextmanager
-async def async_use_line(hass: HomeAssistant, target: str) -> AsyncIterator[Line]:
+async def _async_use_line(
+    hass: HomeAssistant, target: str, entry: ConfigEntry | None, baud_rate: int
+) -> AsyncIterator[Line]:
     """Borrow a loaded entry's line, or else open one for as long as it is needed."""
-    entry = await async_entry_using(hass, target)
     if entry and entry.state is ConfigEntryState.LOADED:
         yield entry.runtime_data.line
     else:
-        async with Line(target, options.timing(entry.options if entry else {})) as line:
+        timing = options.timing(entry.options if entry else {CONF_BAUD_RATE: baud_rate})
+        async with Line(target, timing) as line:
             yield line
+
+
+async def async_at_any_rate[T](
+    hass: HomeAssistant, target: str, work: Callable[[Line], Awaitable[T]]
+) -> tuple[T, dict[str, int]]:
+    """Do some work on a line: on a new serial one, at each baud rate until the result is true.
+
+    Returns the result, and the options with which the line gave it.
+    """
+    entry = await async_entry_using(hass, target)
+    for rate in (BAUD_RATE,) if entry else baud_rates_to_try(target):
+        async with _async_use_line(hass, target, entry, rate) as line:
+            result = await work(line)
+        if result:
+            break
+    worked = line.timing.baud_rate if result or entry else BAUD_RATE
+    return result, {} if worked == BAUD_RATE else {CONF_BAUD_RATE: worked}
 
 
 class Search(NamedTuple):
@@ -78,18 +107,24 @@ class Search(NamedTuple):
 async def async_find_displays(
     hass: HomeAssistant,
     target: str,
-    set_ids: Iterable[int],
+    set_ids: Collection[int],
     expected: Collection[int],
     family: Family = AUTO,
     progress: Callable[[float], None] = lambda _: None,
 ) -> Search:
     """Scan these set IDs. The `expected` ones are asked twice, so that a lost frame hides none."""
-    async with async_use_line(hass, target) as line:
+    garbled = False
+
+    async def search(line: Line) -> dict[int, Family]:
+        nonlocal garbled
         garbled_before = line.traffic.garbled
         found = await scan(line, set_ids, family, progress)
         if missing := [set_id for set_id in expected if set_id not in found]:
             found |= await scan(line, missing, family)
-    return Search(found, {}, line.traffic.garbled > garbled_before)
+        garbled |= line.traffic.garbled > garbled_before
+        return found
+
+    return Search(*await async_at_any_rate(hass, target, search), garbled)
 
 
 async def async_mac_of(target: str) -> str | None:

@@ -4,15 +4,18 @@ from typing import Any, Final
 
 import voluptuous as vol
 from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
-from homeassistant.const import UnitOfTime
+from homeassistant.const import CONF_DEVICE, UnitOfTime
 from homeassistant.helpers.selector import (
     BooleanSelector,
     NumberSelector,
     NumberSelectorConfig,
     NumberSelectorMode,
+    SelectSelector,
+    SelectSelectorConfig,
 )
 
 from ..const import (
+    CONF_BAUD_RATE,
     CONF_COMMAND_GAP,
     CONF_KEEP_CLOCKS,
     CONF_POLL_INTERVAL,
@@ -21,6 +24,7 @@ from ..const import (
     CONF_WARM_UP,
 )
 from ..options import with_defaults
+from ..sicp.protocol import baud_rates_to_try
 
 
 def _seconds(least: float, most: float, step: float) -> NumberSelector:
@@ -54,4 +58,8 @@ class LineOptionsFlow(OptionsFlow):
             return self.async_create_entry(data=user_input)
         current = with_defaults(self.config_entry.options)
         fields = {vol.Required(key, default=current[key]): _SELECTORS[key] for key in _SELECTORS}
+        if len(rates := baud_rates_to_try(self.config_entry.data[CONF_DEVICE])) > 1:
+            choice = SelectSelector(SelectSelectorConfig(options=list(map(str, rates))))
+            rate = vol.Required(CONF_BAUD_RATE, default=str(current[CONF_BAUD_RATE]))
+            fields[rate] = vol.All(vol.Coerce(str), choice, vol.Coerce(int))
         return self.async_show_form(step_id="init", data_schema=vol.Schema(fields))

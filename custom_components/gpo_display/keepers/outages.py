@@ -10,9 +10,10 @@ from homeassistant.helpers import issue_registry as ir
 from ..const import DOMAIN, LOGGER
 from ..devices.display import DisplayDevice
 from ..devices.names import line_name
-from ..sicp.bridge import BridgeProblem, diagnose
+from ..sicp.bridge import BridgeProblem, ask
 from ..sicp.line import Listeners
 from ..sicp.polling import Health, PolledDisplays
+from ..sicp.protocol import BAUD_RATES, socket_address
 from ..texts import escape
 
 _ASK_EVERY_SECONDS: Final = 60
@@ -81,8 +82,17 @@ class OutageReporter:
 
     async def _ask_bridge(self) -> None:
         line = self._polled.line
-        problem = await diagnose(line.target, connected=line.error is None)
-        if not problem or not self._in_trouble:
+        address = socket_address(line.target)
+        bridge = address and await ask(address[0])
+        problem = address and bridge and bridge.problem(address[1], connected=line.error is None)
+        rate = bridge and bridge.baud_rate
+        # Displays that are silent in standby say nothing against a rate that some do use.
+        may_be_right = rate in BAUD_RATES and self._polled.health is Health.OK
+        if (
+            not problem
+            or not self._in_trouble
+            or (problem is BridgeProblem.BAUD_RATE and may_be_right)
+        ):
             self.withdraw_issue()
             return
         ir.async_create_issue(
@@ -92,6 +102,6 @@ class OutageReporter:
             is_fixable=False,
             severity=ir.IssueSeverity.ERROR,
             translation_key=problem.value,
-            translation_placeholders={"line": escape(self._name)},
+            translation_placeholders={"line": escape(self._name), "rate": str(rate)},
         )
         self._show_cause(problem)

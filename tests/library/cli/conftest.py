@@ -12,8 +12,8 @@ from tests.wires import make_chain
 
 
 class Cli:
-    def __init__(self, runner):
-        self.runner = runner
+    def __init__(self, runner, clock):
+        self.runner, self.clock = runner, clock
         self.bridge = None
 
     def wire(self, *families, **behaviour):
@@ -24,10 +24,11 @@ class Cli:
             self.runner.run(self.bridge.__aexit__())
         self.chain = chain
         self.bridge = self.runner.run(TcpBridge(self.chain).__aenter__())
+        self.target = f"127.0.0.1:{self.bridge.port}"
         return self.chain
 
     def __call__(self, command, *words, code=0, stdin=None):
-        target = [] if command in ("discover", "emulate") else [f"127.0.0.1:{self.bridge.port}"]
+        target = [] if command in ("discover", "emulate") else [self.target]
         arguments = [command, *target, *map(str, words)]
         result = CliRunner().invoke(app, arguments, input=stdin, catch_exceptions=False)
         assert result.exit_code == code, result.output
@@ -45,7 +46,7 @@ def cli(monkeypatch):
     with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
         clock = VirtualTime(runner.get_loop())
         monkeypatch.setattr(asyncio, "run", runner.run)
-        cli = Cli(runner)
+        cli = Cli(runner, clock)
         yield cli
         if cli.bridge:
             runner.run(cli.bridge.__aexit__())

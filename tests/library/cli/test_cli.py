@@ -10,9 +10,9 @@ from datetime import datetime
 import pytest
 
 from custom_components.gpo_display.sicp.cli import output
-from custom_components.gpo_display.sicp.emulator import EmulatedDisplay, Manner
+from custom_components.gpo_display.sicp.emulator import EmulatedDisplay, Manner, Terminal
 from tests.virtual_time import now
-from tests.wires import writes
+from tests.wires import make_chain, writes
 
 
 def test_status(cli):
@@ -318,3 +318,28 @@ def test_identify_and_stagger(cli):
     chain.on_exchange = lambda request, _: b"PWRW" in request and times.append(now())
     cli("set", "--id", "1-2", "power", "on", "--stagger", 3)
     assert times[1] - times[0] >= 3
+
+
+def test_scan_tries_the_other_baud_rate_on_a_serial_line(cli):
+    terminal = cli.runner.run(Terminal(make_chain("dk", baud_rate=19200)).__aenter__())
+    cli.clock.patience, cli.target = 0.003, terminal.path
+    assert "Give other commands --baud 19200" in cli("scan", "--id", 1).stderr
+    assert cli.json("scan", "--id", 1)["baud_rate"] == 19200
+    cli("scan", "--id", 1, "--baud", 9600, code=4)
+    assert cli.json("get", "volume", "--baud", 19200)["displays"][0]["values"] == {"volume": 50}
+    assert "9600 or 19200" in cli("get", "volume", "--baud", 300, code=2).stderr
+    cli.runner.run(terminal.__aexit__())
+
+
+def test_a_module_at_19200_is_no_problem(cli, monkeypatch):
+    cli.wire("dk", baud_rate=19200)
+    cli.answer_segcp(monkeypatch)
+    (found,) = cli.json("discover", "--broadcast", "127.255.255.255")["bridges"]
+    assert (found["baud_rate"], found["problem"]) == (19200, None)
+
+
+def test_errors_name_settings_and_no_wire_codes(cli):
+    cli.wire("dk", refuses={"DIMW"}, ignores={"TPSR"})
+    assert "refused brightness" in cli("set", "brightness", 3, code=1).stderr
+    (failure,) = cli.json("get", "temperature", "--family", "dk", code=4)["displays"]
+    assert failure["error"]["message"].startswith("no answer about temperature;")

@@ -27,6 +27,11 @@ displayport_speed: 2.7
 AS_JSON = """```json\n// Lobby\n{\n\t"settings": {"volume": 10.0, "mute": "no",
 "fan_mode": \u201cOFF\u201d,
 "on_time": "7:30 AM", "off_time": "6:00 pm", "displayport_speed": "2.7 Gbps",}}\n```"""
+ALIAS_BOMB = (
+    b"settings: {volume: 1}\nversion:\n- &a0 "
+    + b"x" * 900_000
+    + b"".join(b"\n- &a%d [*a%d, *a%d]" % (n + 1, n, n) for n in range(10))
+)
 
 
 def load(tmp_path, data):
@@ -69,6 +74,11 @@ def test_a_legacy_code_page_in_a_comment(tmp_path):
         (b"mute: maybe", "mute must be one of on, off"),
         (b'volume: "\\Uffffffff"', "not YAML or JSON"),
         (b"PK\x03\x04\x14\x00", "not YAML or JSON"),
+        (ALIAS_BOMB, "once its aliases are written out"),
+        (b"version: [[1]]\nsettings: {volume: 1}", "settings of version 1"),
+        (b"volume: " + b"9" * 900_000, "volume must be a whole number"),
+        (b"settings:\n    volume: 1\n\tmute: on", "line 3 is indented with a tab"),
+        (b"volume: 1\n\tmute: on", "line 2 is indented with a tab"),
         (b"", "expected exported settings"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

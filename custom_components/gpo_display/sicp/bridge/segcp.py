@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Final
 
-from ..protocol import BAUD_RATE
+from ..protocol import BAUD_RATES
 
 # Anything after a code makes it a write, and other bare codes reboot or erase the
 # module. So the one request that can be sent is a constant.
@@ -55,12 +55,14 @@ class Bridge:
 
     def problem(self, port: int, *, connected: bool) -> BridgeProblem | None:
         """Name the first thing that would keep a client on `port` from the displays."""
+        # 19200 is right for some displays, so only silence on an open connection speaks against it.
+        unsuspected = BAUD_RATES[:1] if connected else BAUD_RATES
         checks = {
             BridgeProblem.NOT_SERVER: self.server is False,
             BridgeProblem.WRONG_PORT: not connected and self.port not in (None, port),
             BridgeProblem.TAKEN: not connected and self.taken,
             BridgeProblem.PASSWORD: self.password,
-            BridgeProblem.BAUD_RATE: self.baud_rate not in (None, BAUD_RATE),
+            BridgeProblem.BAUD_RATE: self.baud_rate not in (None, *unsuspected),
             BridgeProblem.FRAMING: self.framing_ok is False,
             BridgeProblem.XON_XOFF: self.xon_xoff,
             BridgeProblem.RTS_CTS: self.rts_cts,

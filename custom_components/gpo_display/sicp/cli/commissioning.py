@@ -1,7 +1,7 @@
 """Finding displays and setting them up."""
 
 import asyncio
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import datetime
 from ipaddress import IPv4Address
 from typing import Annotated
@@ -11,12 +11,16 @@ import typer
 from .. import bridge
 from ..display import Display
 from ..protocol import (
+    BAUD_RATE,
     BadValueError,
     NoAnswerError,
+    baud_rates_to_try,
     means_all,
     parse_set_ids,
+    parse_target,
     plain,
     set_ids_in_order,
+    socket_address,
 )
 from ..protocol import commands as c
 from ..tasks import (
@@ -38,20 +42,27 @@ Edge = Annotated[int | None, typer.Option(help="Bezel compensation, 0 to 200.")]
 
 async def scan_(session: Session, set_ids: SetIds = "1-100") -> None:
     """Find the displays on a line, and their families."""
-    family = session.chosen_family
-    async with session.displays(parse_set_ids(set_ids)) as displays:
-        line = displays[0].line
-        with output.progress_bar("Scanning") as progress:
-            found = await scan(line, [display.set_id for display in displays], family, progress)
-        if not found:
-            problem = await bridge.diagnose(line.target, connected=True)
-            otherwise = "garbled" if line.traffic.garbled else "nothing_found"
-            raise NoAnswerError(problem.value if problem else otherwise)
+    family, target = session.chosen_family, parse_target(session.target)
+    garbled = False
+    for rate in [session.baud] if session.baud else baud_rates_to_try(target):
+        async with replace(session, baud=rate).displays(parse_set_ids(set_ids)) as displays:
+            line = displays[0].line
+            with output.progress_bar("Scanning") as progress:
+                found = await scan(line, [display.set_id for display in displays], family, progress)
+        if found:
+            break
+        garbled |= bool(line.traffic.garbled)
+    else:
+        problem = await bridge.diagnose(target, connected=True)
+        raise NoAnswerError(problem.value if problem else "garbled" if garbled else "nothing_found")
+    if rate != (session.baud or BAUD_RATE):
+        output.note(f"They answered at {rate} baud. Give other commands --baud {rate}.")
     session.report(
         Outcome({Display(line, set_id, detected): {} for set_id, detected in found.items()}),
         lambda _: output.print_table(
             ["set ID", "family", "series"], ([n, f.key, f.label] for n, f in found.items())
         ),
+        baud_rate=None if socket_address(target) else rate,
     )
 
 

@@ -24,6 +24,7 @@ from ..emulator import (
 )
 from ..emulator.manuals import MANUALS
 from ..protocol import (
+    BAUD_RATE,
     DEFAULT_PORT,
     BadValueError,
     NotConnectedError,
@@ -35,7 +36,7 @@ from ..protocol import (
 from ..protocol import commands as c
 from ..tasks import REPORT_VERSION
 from . import output, settings_file
-from .session import AsJson, Trace, seconds
+from .session import AsJson, Trace, baud_option, seconds
 
 
 def _fault_rate(text: str) -> tuple[Fault, float]:
@@ -86,7 +87,8 @@ def emulate(
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = DEFAULT_PORT,
     pty: Annotated[bool, typer.Option("--pty", help="Be a serial port instead.")] = False,
     segcp: Annotated[bool, typer.Option("--segcp", help="Answer searches on loopback.")] = False,
-    paced: Annotated[bool, typer.Option(help="Take as long as 9600 baud does.")] = True,
+    paced: Annotated[bool, typer.Option(help="Take as long as the baud rate does.")] = True,
+    baud: Annotated[int, baud_option("The displays understand no other.")] = BAUD_RATE,
     faults: Annotated[
         list[str] | None,
         typer.Option("--fault", help=f"NAME or NAME=RATE, of: {', '.join(Fault)}."),
@@ -115,6 +117,9 @@ def emulate(
         bool, typer.Option("--ambient-lock", help="Refuse ambient limits without auto dimming.")
     ] = False,
     timers: Annotated[Timers, typer.Option(help="What the timers hold.")] = Timers.SET,
+    timers_in_standby: Annotated[
+        bool, typer.Option("--timers-in-standby", help="Take timers and the clock in standby.")
+    ] = False,
     temperature: Annotated[int, typer.Option(min=-99, max=150, help="In °C.")] = 41,
     refuses: Annotated[
         list[str] | None, typer.Option(help="A request's start, such as FTAR.")
@@ -138,7 +143,7 @@ def emulate(
             blocks_in_standby=blocks, power_ack_delay=power_ack, source_ack_delay=source_ack,
             key_ack_delay=key_ack, acknowledges_power=acks_power, lacking=lacking, pause=pause,
             saving_power=saving_power, naps=naps, ambient_needs_auto_dimming=ambient_lock,
-            timers=timers, temperature=temperature,
+            timers=timers, temperature=temperature, timers_in_standby=timers_in_standby,
         )  # fmt: skip
         chosen = [
             EmulatedDisplay(n, kind, replace(behaviour, dead=n in silent))
@@ -149,6 +154,7 @@ def emulate(
             paced=paced,
             fault_rates=dict(map(_fault_rate, faults or ())),
             seed=seed,
+            baud_rate=baud,
         )
         if trace:
             chain.on_exchange = lambda request, reply: output.note(

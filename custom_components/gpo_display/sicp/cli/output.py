@@ -3,7 +3,7 @@
 import json
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Final
 
 import typer
@@ -13,6 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ..protocol import BadValueError, NoAnswerError, NotConnectedError, SicpError
+from ..protocol import commands as c
 from ..tasks import Progress
 
 INTERRUPTED: Final = 130
@@ -24,14 +25,22 @@ def exit_code(error: SicpError) -> int:
     return _EXIT_CODES.get(type(error), 1)
 
 
+def message(error: SicpError) -> str:
+    """Return an error's text, with the name of a setting in place of its wire code."""
+    if code := error.details.get("code"):
+        return str(SicpError(error.reason, **{**error.details, "code": c.setting_of(code)}))
+    return str(error)
+
+
 def describe(error: SicpError) -> dict[str, str]:
     """Return an error as scripts see it."""
-    return {"reason": error.reason, "message": str(error)}
+    return {"reason": error.reason, "message": message(error)}
 
 
 def note(text: str) -> None:
-    """Print one line on standard error."""
-    print(text, file=sys.stderr, flush=True)
+    """Print one line on standard error, unless the terminal has gone."""
+    with suppress(OSError):
+        print(text, file=sys.stderr, flush=True)
 
 
 def print_json(document: object, *, one_line: bool = False) -> None:
@@ -76,7 +85,7 @@ def reporting_failure(*, as_json: bool) -> Iterator[None]:
     except SicpError as error:
         if as_json:
             print_json({"error": describe(error)})
-        note(f"gpo-sicp: {error}")
+        note(f"gpo-sicp: {message(error)}")
         raise typer.Exit(exit_code(error)) from None
     except KeyboardInterrupt:
         raise typer.Exit(INTERRUPTED) from None

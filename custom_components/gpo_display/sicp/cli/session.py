@@ -14,6 +14,8 @@ from ..display import Display
 from ..line import Line, Timing
 from ..protocol import (
     AUTO,
+    BAUD_RATE,
+    BAUD_RATES,
     FAMILIES,
     BadValueError,
     Command,
@@ -35,6 +37,17 @@ Report = dict[str, Any]
 def seconds(text: str, least: float, most: float) -> Any:
     """Declare an option that is a time."""
     return typer.Option(min=least, max=most, metavar="SECONDS", help=text)
+
+
+def baud_option(text: str) -> Any:
+    """Declare --baud."""
+
+    def known(rate: int | None) -> int | None:
+        if rate not in (None, *BAUD_RATES):
+            raise typer.BadParameter(f"displays work at {' or '.join(map(str, BAUD_RATES))} baud")
+        return rate
+
+    return typer.Option(callback=known, metavar="RATE", help=f"The baud rate. {text}")
 
 
 SetIds = Annotated[str, typer.Option("--id", help="Set IDs, such as 1-4,7, or all.")]
@@ -59,6 +72,8 @@ class Session:
         _DEFAULT.power_on_stagger
     )
 
+    baud: Annotated[int | None, baud_option("By default 9600. scan also tries 19200.")] = None
+
     @property
     def chosen_family(self) -> Family:
         """The family that --family names."""
@@ -69,9 +84,8 @@ class Session:
     @asynccontextmanager
     async def line(self) -> AsyncIterator[Line]:
         """Open the line."""
-        line = Line(
-            parse_target(self.target), Timing(self.timeout, self.gap, self.warm_up, self.stagger)
-        )
+        timing = Timing(self.timeout, self.gap, self.warm_up, self.stagger, self.baud or BAUD_RATE)
+        line = Line(parse_target(self.target), timing)
         if self.trace:
             line.traffic.trace = lambda direction, frame: output.note(f"{direction} {frame}")
         async with AsyncExitStack() as stack:
@@ -120,8 +134,10 @@ class Session:
             with output.progress_bar("Working") as progress:
                 return await for_each(displays, run, progress)
 
-    def report(self, outcome: Outcome[Report], show: Callable[[dict[int, Report]], None]) -> None:
-        """Print the results, then each failure, and exit with the first failure's code."""
+    def report(
+        self, outcome: Outcome[Report], show: Callable[[dict[int, Report]], None], **more: object
+    ) -> None:
+        """Print the results, then each failure, and exit with its code. `more` is for JSON."""
         reports = {
             display.set_id: {"set_id": display.set_id, "family": display.family.key, **result}
             for display, result in outcome.results.items()
@@ -132,7 +148,7 @@ class Session:
                     "set_id": display.set_id,
                     "error": output.describe(error),
                 }
-            output.print_json({"displays": [reports[set_id] for set_id in sorted(reports)]})
+            output.print_json({"displays": [reports[set_id] for set_id in sorted(reports)], **more})
         else:
             show(reports)
         self.report_failures(outcome)
@@ -140,7 +156,7 @@ class Session:
     def report_failures(self, outcome: Outcome[Report]) -> None:
         """Print each failure, and exit with the first one's code."""
         for display, error in outcome.failures.items():
-            output.note(f"gpo-sicp: display {display.set_id}: {error}")
+            output.note(f"gpo-sicp: display {display.set_id}: {output.message(error)}")
         first: SicpError | None = next(iter(outcome.failures.values()), None)
         if first:
             raise typer.Exit(output.exit_code(first))

@@ -13,6 +13,7 @@ from typing import Final
 from .display import EmulatedDisplay
 
 BYTE_SECONDS: Final = 10 / 9600
+"""How long a byte takes at the usual rate."""
 _REQUEST = re.compile(rb"\x0f((?:[0-9]{3}|FFF)[A-Z0-9]{3}[RW].{4})\x0d", re.DOTALL)
 
 Send = Callable[[bytes], None]
@@ -44,9 +45,12 @@ class EmulatedChain:
         paced: bool = False,
         fault_rates: Mapping[Fault, float] | None = None,
         seed: int = 0,
+        baud_rate: int = 9600,
     ) -> None:
         self.displays = list(displays)
         self.paced = paced
+        self.baud_rate = baud_rate
+        """The displays understand no other."""
         self.fault_rates = dict(fault_rates or {})
         self.late_by = 0.7
         self.requests: deque[bytes] = deque(maxlen=100_000)
@@ -104,10 +108,10 @@ class EmulatedChain:
         if fault is Fault.CHANGED_DIGIT and request[6:7] == b"W" and request[7:10].isdigit():
             digit = (int(request[9:10]) + 1 + len(self.requests) % 9) % 10
             request = b"%s%d%s" % (request[:9], digit, request[10:])
-        now = asyncio.get_running_loop().time()
+        now, byte_seconds = asyncio.get_running_loop().time(), 10 / self.baud_rate
         addressee = int(request[:3].replace(b"FFF", b"0"))
         quiet = now - self._last_frame_ends
-        self._last_frame_ends = now + (13 * BYTE_SECONDS if self.paced else 0)
+        self._last_frame_ends = now + (13 * byte_seconds if self.paced else 0)
         answers = {
             display: answer
             for display in self._within_reach(now)
@@ -123,14 +127,14 @@ class EmulatedChain:
         frames = (b"\x0f" + answer + b"\x0d" for answer in answers.values())
         reply = self._damage(bytes(b for column in zip_longest(*frames) for b in column), fault)
         delay = max(display.behaviour.reply_delay for display in answers)
-        delay += 26 * BYTE_SECONDS if self.paced else 0
+        delay += 26 * byte_seconds if self.paced else 0
         if busy := max(display.busy_for(now) for display in answers):
             self._later(delay + busy, reply, punctual=False, sender=next(iter(answers)))
         elif fault is Fault.LATE_REPLY:
             self._later(delay + self.late_by, reply, punctual=False)
         elif fault is Fault.TRICKLE:
             for n, byte in enumerate(reply):
-                self._later(delay + n * BYTE_SECONDS, bytes([byte]), punctual=True)
+                self._later(delay + n * byte_seconds, bytes([byte]), punctual=True)
         elif delay:
             self._later(delay, reply, punctual=True)
         else:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Final, cast
 
 LOOPBACK_BROADCAST: Final = "127.255.255.255"
+BAUD_INDEXES: Final = {9600: 6, 19200: 8}
 
 
 @dataclass
@@ -25,9 +26,14 @@ class ModuleSettings:
 
     @property
     def passes_frames(self) -> bool:
-        """Whether a connected client reaches the displays."""
+        """Whether a connected client reaches displays that work at the usual rate."""
+        return self.reaches_displays_at(9600)
+
+    def reaches_displays_at(self, baud_rate: int) -> bool:
+        """Whether a connected client reaches displays that work at this rate."""
+        right_rate = self.baud_index == BAUD_INDEXES[baud_rate]
         # With RTS/CTS it waits for a line that a three-wire cable does not have.
-        serial_ok = self.baud_index == 6 and self.parity == 0 and self.flow_control != 2
+        serial_ok = right_rate and self.parity == 0 and self.flow_control != 2
         return serial_ok and not self.password
 
 

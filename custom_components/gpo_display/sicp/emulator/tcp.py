@@ -6,7 +6,7 @@ import sys
 from typing import Self, cast
 
 from .chain import EmulatedChain
-from .module import ModuleSettings, SegcpServer
+from .module import BAUD_INDEXES, ModuleSettings, SegcpServer
 
 
 class _Client(asyncio.Protocol):
@@ -39,7 +39,7 @@ class TcpBridge:
         self.chain = chain
         self.host = host
         self.port = port
-        self.settings = settings or ModuleSettings()
+        self.settings = settings or ModuleSettings(baud_index=BAUD_INDEXES[chain.baud_rate])
         self.segcp = SegcpServer(self.settings, lambda: (host, self.port, self.taken))
         self.mute = False
         """Accept a client, but pass nothing on."""
@@ -147,7 +147,7 @@ class TcpBridge:
                 client.transport.abort()
             return
         self._restart_idle_timer()
-        if not self.mute and self.settings.passes_frames:
+        if not self.mute and self.settings.reaches_displays_at(self.chain.baud_rate):
             self.chain.receive(self._filter(data))
 
     def _restart_idle_timer(self) -> None:

@@ -27,7 +27,9 @@ class Terminal:
 
     def plug_in(self) -> None:
         """Make the port."""
-        import tty  # noqa: PLC0415  Windows has none, and can still use TCP.
+        # Windows has neither, and can still use TCP.
+        import termios  # noqa: PLC0415
+        import tty  # noqa: PLC0415
 
         # The port's end stays open here too, or ours would fail between clients.
         self._ends = ours, theirs = os.openpty()
@@ -37,7 +39,13 @@ class Terminal:
         if self._link:
             self._link.symlink_to(self.path)
             self.path = str(self._link)
-        asyncio.get_running_loop().add_reader(ours, lambda: self.chain.receive(os.read(ours, 4096)))
+
+        def receive() -> None:
+            data, speed = os.read(ours, 4096), termios.tcgetattr(theirs)[tty.OSPEED]
+            if speed == getattr(termios, f"B{self.chain.baud_rate}"):
+                self.chain.receive(data)
+
+        asyncio.get_running_loop().add_reader(ours, receive)
 
         def send(data: bytes) -> None:
             with suppress(BlockingIOError):

@@ -42,7 +42,8 @@ class Line:
 
     def __init__(self, target: str, timing: Timing | None = None) -> None:
         self.target = target
-        self.traffic = Traffic()
+        timing = timing or Timing()
+        self.traffic = Traffic(timing.frame_seconds)
         self.queue = RequestQueue()
         self.error: NotConnectedError | None = None
         """Why the line is down, while it is."""
@@ -53,7 +54,7 @@ class Line:
         self.on_close = Listeners()
         """Called when it is closed for good."""
         self._shared: dict[object, Any] = {}
-        self._sender = Sender(self.queue, self.traffic, timing or Timing(), self._proved_working)
+        self._sender = Sender(self.queue, self.traffic, timing, self._proved_working)
         self.on_room = self._sender.on_room
         self.withdraw_power_on = self._sender.stagger.withdraw
         self._port: Port | None = None
@@ -70,6 +71,7 @@ class Line:
     @timing.setter
     def timing(self, timing: Timing) -> None:
         self._sender.timing = timing
+        self.traffic.frame_seconds = timing.frame_seconds
 
     @property
     def is_open(self) -> bool:
@@ -207,7 +209,7 @@ class Line:
     async def _use_one_connection(self) -> None:
         """Work until the connection is lost, or so silent that it may be dead."""
         port = Port(self.target, self._sender.exchanger.receive, self._sender.interrupt)
-        await port.open()
+        await port.open(self.timing.baud_rate)
         loop = asyncio.get_running_loop()
         holds = loop.call_later(_HOLDS_SECONDS, self._proved_working)
         try:

@@ -29,7 +29,7 @@ class Port(asyncio.Protocol):
         self._on_lost = on_lost
         self.lost = False
 
-    async def open(self) -> None:
+    async def open(self, baud_rate: int = BAUD_RATE) -> None:
         """Connect, or raise NotConnectedError."""
         try:
             async with asyncio.timeout(OPEN_SECONDS):
@@ -37,7 +37,7 @@ class Port(asyncio.Protocol):
                     asyncio.get_running_loop(),
                     lambda: self,
                     self._target,
-                    baudrate=BAUD_RATE,
+                    baudrate=baud_rate,
                 )
             self._limit_retransmission()
         except Exception as error:  # Each serialx backend has errors of its own.

@@ -8,7 +8,17 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Final
 
-from ..protocol import EVERY_DISPLAY, SET_IDS, Frame, Kind, NoAnswerError, Priority, Request
+from ..protocol import (
+    BAUD_RATE,
+    EVERY_DISPLAY,
+    FRAME_SECONDS,
+    SET_IDS,
+    Frame,
+    Kind,
+    NoAnswerError,
+    Priority,
+    Request,
+)
 from .exchange import Exchanger
 from .listeners import Listeners
 from .pause import FULL_PAUSE
@@ -20,18 +30,24 @@ from .traffic import Traffic, loop_time
 REOPEN_AFTER_SILENCE_SECONDS: Final = 20.0
 # A late acknowledgement could collide with a poll, and a key has no second try.
 _POLLS_GIVE_WAY_SECONDS: Final = 1.0
-# A frame takes 14 ms, and a USB adapter may hold bytes back for another 16 ms.
-_REST_OF_REPLY_SECONDS: Final = 0.03
+# A USB adapter may hold bytes back for 16 ms.
+_ADAPTER_SECONDS: Final = 0.0165
 
 
 @dataclass(frozen=True, slots=True)
 class Timing:
-    """Times in seconds that depend on the installation."""
+    """What depends on the installation: times in seconds, and the baud rate."""
 
     reply_timeout: float = 0.5
     command_gap: float = 0.0
     warm_up: float = 30.0
     power_on_stagger: float = 0.0
+    baud_rate: int = BAUD_RATE
+
+    @property
+    def frame_seconds(self) -> float:
+        """How long one frame takes on the wire."""
+        return FRAME_SECONDS * BAUD_RATE / self.baud_rate
 
 
 class Sender:
@@ -113,7 +129,7 @@ class Sender:
             return
         if self.stagger.holds_back(queued, request):
             return
-        rest_of_reply = _REST_OF_REPLY_SECONDS if self.exchanger.mid_frame else 0.0
+        rest_of_reply = self.exchanger.mid_frame * (self.timing.frame_seconds + _ADAPTER_SECONDS)
         pause = max(self.timing.command_gap, self._pause(queued, request), rest_of_reply)
         if pause and loop_time() < self._traffic.quiet_since + pause:
             if not await self._await_quiet(pause, queued, port):

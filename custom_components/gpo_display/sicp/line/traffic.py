@@ -53,7 +53,8 @@ class DisplayTraffic:
 class Traffic:
     """The record of a line. Its size does not grow with time."""
 
-    def __init__(self) -> None:
+    def __init__(self, frame_seconds: float = FRAME_SECONDS) -> None:
+        self.frame_seconds = frame_seconds
         self.displays: defaultdict[str, DisplayTraffic] = defaultdict(DisplayTraffic)
         self.frames: deque[tuple[float, str, Frame]] = deque(maxlen=200)
         self.trace: Callable[[str, Frame], None] | None = None
@@ -69,7 +70,7 @@ class Traffic:
     def sent(self, frame: Frame, now: float) -> None:
         """Record a request."""
         self.displays[frame.address].requests += 1
-        self.quiet_since = now + FRAME_SECONDS
+        self.quiet_since = now + self.frame_seconds
         if frame.code == POWER.write:
             self._switched_at[frame.address] = now
         self._log(">", frame, now)

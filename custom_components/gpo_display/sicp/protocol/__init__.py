@@ -3,6 +3,7 @@
 from . import commands
 from .addresses import (
     DEFAULT_PORT,
+    baud_rates_to_try,
     means_all,
     parse_serial_port,
     parse_set_ids,
@@ -28,6 +29,7 @@ from .errors import (
 from .families import AUTO, DK, DN, FAMILIES, GENERIC, MK, MK_DIAMOND, TS21, Family
 from .frame import (
     BAUD_RATE,
+    BAUD_RATES,
     EVERY_DISPLAY,
     FRAME_SECONDS,
     SET_IDS,
@@ -40,15 +42,27 @@ from .frame import (
     printable,
 )
 from .request import LATE_REPLY_SECONDS, Debts, Priority, Request
-from .values import Choice, Number, Plain, SourceCode, T, closest, fold, not_a_choice, plain
+from .values import (
+    Choice,
+    Number,
+    Plain,
+    SourceCode,
+    T,
+    closest,
+    fold,
+    is_version,
+    not_a_choice,
+    plain,
+)
 
 __all__ = [
-    "AUTO", "BAUD_RATE", "DEFAULT_PORT", "DK", "DN", "EVERY_DISPLAY", "FAMILIES", "FRAME_SECONDS",
-    "GENERIC", "LATE_REPLY_SECONDS", "MESSAGES", "MK", "MK_DIAMOND", "SET_IDS", "SOLE_DISPLAY",
-    "TS21", "BadReplyError", "BadValueError", "BusyError", "Choice", "Command", "Debts", "Family",
-    "Frame", "FrameReader", "Kind", "NoAnswerError", "NotAloneError", "NotConnectedError", "Number",
-    "Plain", "Priority", "Read", "RefusedError", "Request", "SicpError", "SourceCode", "T",
-    "address_of", "closest", "commands", "fold", "is_blank", "means_all", "not_a_choice",
-    "parse_serial_port", "parse_set_ids", "parse_target", "plain", "printable", "public_name",
-    "quote", "set_ids_in_order", "socket_address", "socket_url",
+    "AUTO", "BAUD_RATE", "BAUD_RATES", "DEFAULT_PORT", "DK", "DN", "EVERY_DISPLAY", "FAMILIES",
+    "FRAME_SECONDS", "GENERIC", "LATE_REPLY_SECONDS", "MESSAGES", "MK", "MK_DIAMOND", "SET_IDS",
+    "SOLE_DISPLAY", "TS21", "BadReplyError", "BadValueError", "BusyError", "Choice", "Command",
+    "Debts", "Family", "Frame", "FrameReader", "Kind", "NoAnswerError", "NotAloneError",
+    "NotConnectedError", "Number", "Plain", "Priority", "Read", "RefusedError", "Request",
+    "SicpError", "SourceCode", "T", "address_of", "baud_rates_to_try", "closest", "commands",
+    "fold", "is_blank", "is_version", "means_all", "not_a_choice", "parse_serial_port",
+    "parse_set_ids", "parse_target", "plain", "printable", "public_name", "quote",
+    "set_ids_in_order", "socket_address", "socket_url",
 ]  # fmt: skip

@@ -8,7 +8,7 @@ from typing import Final
 from urllib.parse import urlsplit
 
 from .errors import BadValueError
-from .frame import SET_IDS
+from .frame import BAUD_RATES, SET_IDS
 
 DEFAULT_PORT: Final = 5000
 
@@ -109,6 +109,11 @@ def socket_address(target: str) -> tuple[str, int] | None:
     if url.scheme == "socket" and url.hostname and url.port:
         return url.hostname, url.port
     return None
+
+
+def baud_rates_to_try(target: str) -> tuple[int, ...]:
+    """Return the rates at which to look for displays. A network module has its own setting."""
+    return BAUD_RATES[:1] if socket_address(target) else BAUD_RATES
 
 
 def public_name(target: str) -> str:

@@ -222,6 +222,18 @@ KEYPAD_LOCK = _row("keypad_lock", "KPL", "", Flag(), documented=False)
 # fmt: on
 
 
+_KEYS_BY_CODE: Final = {
+    code: row.key
+    for row in reversed(ROWS.values())
+    for code in (row.write, *(form.code for form in row.reads))
+} | {"NTM": ON_TIME.key, "NTS": ON_TIME.key}
+
+
+def setting_of(code: str) -> str:
+    """Return the key of the setting that a wire code reads or writes. Any other stays as it is."""
+    return _KEYS_BY_CODE.get(code, code)
+
+
 def read_only(command: Command[T]) -> Command[T]:
     """Return the row for a family that cannot write it."""
     return replace(command, write=None)

@@ -11,7 +11,7 @@ MESSAGES: Final = {
     "queue_full": "the line already has {limit} commands waiting; try again shortly",
     "withdrawn": "it was turned off while it waited for its turn to start",
     # A display
-    "no_answer": "no answer to {code}; check the power, the cable and the set ID",
+    "no_answer": "no answer about {code}; check the power, the cable and the set ID",
     "refused": "the display refused {code}",
     "timed_out": "the command was not done in time; check the display, and those in front of it",
     "in_standby": "the display is in standby; turn it on first",
@@ -69,13 +69,15 @@ MESSAGES: Final = {
     "unusable_file": "cannot use {path}: {cause}",
     "invalid_rate": "a fault's rate must be from 0 to 1, not {value}",
     "invalid_broadcast": "the broadcast address must be an IPv4 address",
-    "nothing_found": "no display answered; check the power, and that the cable is straight",
+    "nothing_found": "no display answered; check the power, the baud rate and for a straight cable",
     "garbled": "only damaged replies came; check that no two displays have the same set ID",
     "bridge_not_server": "the network module is not in TCP server mode",
     "bridge_wrong_port": "the network module listens on another port",
     "bridge_taken": "another client is connected to the network module",
     "bridge_password": "the network module asks for a connection password",
-    "bridge_baud_rate": "the network module's baud rate is not 9600",
+    "bridge_baud_rate": (
+        "the network module's baud rate is not 9600, which most displays use; a few use 19200"
+    ),
     "bridge_framing": "the network module is not set to 8 data bits, no parity, 1 stop bit",
     "bridge_xon_xoff": "the network module has XON/XOFF flow control on",
     "bridge_rts_cts": "the network module has RTS/CTS flow control on",
@@ -87,7 +89,10 @@ _SHORT.maxlevel = 1
 
 def quote(value: object) -> str:
     """Show a user's value in a message: short, and free of control characters."""
-    return _SHORT.repr(value)
+    try:
+        return _SHORT.repr(value)
+    except ValueError:  # Before 3.13, Python refuses to shorten a huge number.
+        return "a huge number"
 
 
 class SicpError(Exception):

@@ -9,7 +9,10 @@ from typing import Final
 
 FRAME_LENGTH: Final = 13
 BAUD_RATE: Final = 9600
+BAUD_RATES: Final = (BAUD_RATE, 19200)
+"""The rates that displays use, the usual one first."""
 FRAME_SECONDS: Final = FRAME_LENGTH * 10 / BAUD_RATE
+"""How long one frame takes at the usual rate."""
 SET_IDS: Final = range(1, 101)
 EVERY_DISPLAY: Final = "000"
 SOLE_DISPLAY: Final = "FFF"

@@ -17,6 +17,7 @@ _TIME = re.compile(r"([0-9]{1,2})(?:[:.h]([0-9]{2})(?:[:.]([0-9]{2}))?)? ?(?:([a
 _TIME_WORDS: Final = {"noon": "12:00", "midday": "12:00", "midnight": "0:00"}
 _WHOLE_NUMBER = re.compile(r"\+?([0-9]{1,9})(?:[.,]0{1,2})?\s*(\D*)")
 _LOOSE_NUMBER = re.compile(r"([0-9]{1,9}(?:[.,][0-9]{1,9})?)\s*(\D*)")
+_MOST_BITS: Final = 64
 PERCENT: Final = ("%", "percent")
 CELSIUS: Final = ("°", "°c", "º", "ºc", "c", "\u2103", "degrees", "celsius")
 LUX: Final = ("lx", "lux")
@@ -39,7 +40,14 @@ def _text(given: object) -> str:
     if isinstance(given, bool):
         # YAML reads a bare on or off as a boolean.
         return "on" if given else "off"
+    if isinstance(given, int) and given.bit_length() > _MOST_BITS:
+        return ""  # Python refuses to spell out a huge number.
     return str(given).strip() if isinstance(given, str | int | float) else ""
+
+
+def is_version(given: object, version: int) -> bool:
+    """Whether a file's version field, of whatever type, holds this number."""
+    return _text(given) in (str(version), f"{version}.0")
 
 
 def closest(given: object, spellings: Mapping[str, str]) -> str | None:
@@ -284,7 +292,7 @@ class TimeOfDay(ValueType[time]):
     @staticmethod
     def _probably(given: object) -> str | None:
         text = f"{given:.2f}" if isinstance(given, float) else _text(given)
-        if isinstance(given, int) and given >= 60:  # YAML reads a bare 18:00 as 1080.
+        if isinstance(given, int) and 60 <= given < 6000:  # YAML reads a bare 18:00 as 1080.
             text = f"{given // 60}:{given % 60:02}"
         if match := re.fullmatch(
             r"([0-9]{1,2}?)\D?([0-9]{2})?(?: ?[ap]m)?", text if len(text) > 2 else f"{text}:00"

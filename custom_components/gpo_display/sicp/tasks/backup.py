@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from typing import Any, Final
 
 from ..display import Display, Values
-from ..protocol import BadValueError, Command, Plain, RefusedError, fold, plain, quote
+from ..protocol import BadValueError, Command, Plain, RefusedError, fold, is_version, plain, quote
 from ..protocol import commands as c
 from .settings import (
     Plan,
@@ -124,7 +124,7 @@ def split_displays(document: object) -> dict[int, Any] | None:
     if "displays" not in envelope:
         return None
     version, displays = envelope.pop("version", MANY_VERSION), envelope.pop("displays")
-    if str(version).strip() not in (str(MANY_VERSION), f"{MANY_VERSION}.0"):
+    if not is_version(version, MANY_VERSION):
         raise BadValueError("settings_version", value=quote(version), version=MANY_VERSION)
     if envelope or not isinstance(displays, Mapping) or not displays:
         raise BadValueError("not_settings")

@@ -19,6 +19,7 @@ from ..protocol import (
     RefusedError,
     closest,
     fold,
+    is_version,
     plain,
     quote,
 )
@@ -106,7 +107,7 @@ def parse_settings(document: object) -> Values:
     envelope = {fold(name): value for name, value in document.items()}
     if "settings" in envelope:
         version = envelope.get("version", FORMAT_VERSION)
-        if str(version).strip() not in (str(FORMAT_VERSION), f"{FORMAT_VERSION}.0"):
+        if not is_version(version, FORMAT_VERSION):
             raise BadValueError("settings_version", value=quote(version), version=FORMAT_VERSION)
         # A line that lost its indent is still a setting.
         strays = [item for item in document.items() if fold(item[0]) not in _ENVELOPE]
