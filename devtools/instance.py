@@ -73,13 +73,13 @@ class Instance:
             raise RuntimeError(f"{kind}: {reply['error']}")
         return reply["result"]
 
-    async def state_becomes(self, entity_id: str, state: str) -> None:
+    async def state_becomes(self, entity_id: str, state: str, seconds: int = 30) -> None:
         """Wait for an entity's state."""
 
         async def reached() -> bool:
             return bool((await self.api(f"states/{entity_id}"))["state"] == state)
 
-        await eventually(f"{entity_id} is {state}", reached)
+        await eventually(f"{entity_id} is {state}", reached, seconds)
 
     async def onboard(self) -> None:
         """Make the first user, and wait until Home Assistant has started."""

@@ -97,8 +97,11 @@ async def _async_hours_updated(hass: HomeAssistant, entry: HoursEntry) -> None:
 
 async def async_unload_entry(hass: HomeAssistant, entry: ConfigEntry) -> bool:
     """Unload an entry. A line is closed by its coordinator's shutdown."""
-    platforms = HOURS_PLATFORMS if is_hours(entry) else PLATFORMS
-    return await hass.config_entries.async_unload_platforms(entry, platforms)
+    if is_hours(entry):
+        return await hass.config_entries.async_unload_platforms(entry, HOURS_PLATFORMS)
+    # Home Assistant waits only 10 s for that shutdown, and a check may need longer to restore.
+    await entry.runtime_data.checks.async_stop()
+    return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
 
 
 async def async_remove_entry(hass: HomeAssistant, entry: ConfigEntry) -> None:

@@ -14,6 +14,7 @@ from . import options
 from .const import CONF_KEEP_CLOCKS, CONF_POLL_INTERVAL, DOMAIN, LOGGER
 from .devices.line import LineDevice
 from .keepers.attention import Attention
+from .keepers.checks import Checks
 from .keepers.clocks import ClockKeeper
 from .keepers.hours import HoursKeeper
 from .keepers.outages import OutageReporter
@@ -66,6 +67,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         self._hours = HoursKeeper(hass, entry, memory, self.attention.take_standing)
         self.outages = OutageReporter(hass, entry, self.polled)
         self._clocks = ClockKeeper(hass, entry) if self._options[CONF_KEEP_CLOCKS] else None
+        self.checks = Checks(hass, self.devices)
         self._notices = PendingNotices(hass, entry.entry_id)
         self.devices.on_new_display += [
             lambda device: memory.keep(device.id, device.display),
@@ -128,6 +130,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
     @override
     async def async_shutdown(self) -> None:
         await super().async_shutdown()
+        await self.checks.async_stop()
         self.devices.stop()
         await self.polled.close()
         self.outages.withdraw_issue()

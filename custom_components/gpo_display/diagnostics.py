@@ -43,6 +43,11 @@ async def async_get_config_entry_diagnostics(
         },
         "bridge": bridge and async_redact_data(asdict(bridge), {"mac", "host", "name"}),
         "displays": [_describe(display) for display in coordinator.polled.displays],
+        "checks": [
+            device.last_check.document()
+            for device in coordinator.devices.displays.values()
+            if device.last_check
+        ],
         "last_frames": [
             f"{at - now:8.3f} {direction} {frame}" for at, direction, frame in traffic.frames
         ],

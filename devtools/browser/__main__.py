@@ -41,6 +41,7 @@ async def _small_site(tour: Tour, instance: Instance, bridge: TcpBridge) -> str:
     await expect(tour.page.get_by_text("GPO Display", exact=True)).to_be_visible()
     await tour.change_source(bridge)
     await tour.see_options()
+    await tour.check_a_display()
     await tour.see_forms()
     await dashboard.use(tour, instance, url, bridge.chain)
     await dashboard.look_at(tour, url, "five")
@@ -65,6 +66,9 @@ async def _full_line(
     await add_opening_hours(instance)
     await owner.add_wall("Window 1", "Demo 1")
     await owner.open_wall()
+    # A new wall enables its panels' switches, for which Home Assistant reloads the line later.
+    await owner.page.goto("about:blank")
+    await instance.state_becomes("switch.line_2_display_6_video_wall", "on", 60)
     await questions.make_trouble(owner, url)
     await dashboard.look_at(owner, url, "chain")
     await questions.edit_the_week(owner, url)

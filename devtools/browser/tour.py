@@ -151,6 +151,21 @@ class Tour:
         await expect(page.locator("input[name=name]")).to_have_value("Window wall")
         await self.photograph("change-wall")
 
+    async def check_a_display(self) -> None:
+        """Run the check from a display's cog, and find its report in the diagnostics."""
+        await self.integration_page()
+        await self.page.get_by_role("button", name="Reconfigure display").first.click()
+        await self.choose("Check this display")
+        await expect(self.page.get_by_text("Also try changes")).to_be_visible()
+        await self.photograph("check")
+        await self.press("Submit")
+        await expect(self.page.get_by_text("Different: 0.")).to_be_visible()
+        await self.photograph("checked")
+        (line,) = await self._instance.line_ids()
+        download = await self._instance.api(f"diagnostics/config_entry/{line}")
+        if len(download["data"]["checks"]) != 1:
+            raise AssertionError(download)
+
     async def see_options(self) -> None:
         """Open the line's options."""
         await self.integration_page()

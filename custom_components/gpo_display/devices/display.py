@@ -19,6 +19,7 @@ from ..sicp.display import Display
 from ..sicp.line import Line, Listeners
 from ..sicp.protocol import AUTO, FAMILIES, BadValueError, fold, not_a_choice
 from ..sicp.protocol import commands as c
+from ..sicp.tasks import CheckReport
 from ..texts import text
 from .names import line_name
 from .subentry import SubentryDevice
@@ -47,6 +48,9 @@ class DisplayDevice(SubentryDevice):
         """What the logbook gives as the cause, while opening hours are changing the display."""
         self.is_overridden = False
         """Whether someone has set something that holds against its opening hours."""
+        self.is_in_check = False
+        """While it is, it raises no problem, and nothing writes to it unasked."""
+        self.last_check: CheckReport | None = None
         self.set_by_hours: Collection[str] = ()
         """The settings that opening hours have replaced for a while, and will put back."""
         self._followed: Mapping[str, Any] = {}

@@ -8,7 +8,6 @@ from homeassistant.config_entries import (
     ConfigEntry,
     ConfigEntryState,
     ConfigSubentryData,
-    ConfigSubentryFlow,
     SubentryFlowResult,
 )
 from homeassistant.const import CONF_DEVICE, CONF_NAME
@@ -33,6 +32,7 @@ from ..sicp.protocol import commands as c
 from ..sicp.tasks import check_alone, is_usable_name, write_set_id
 from ..texts import escape
 from . import sources
+from .check import CheckSteps
 from .entries import add_displays
 from .finding import FAMILY_SELECTOR, FindingSteps
 
@@ -45,7 +45,7 @@ _SET_ID_SELECTOR: Final = vol.All(
 )
 
 
-class DisplayFlow(FindingSteps[SubentryFlowResult], ConfigSubentryFlow):
+class DisplayFlow(FindingSteps[SubentryFlowResult], CheckSteps):
     """The flow of a line's `display` subentries."""
 
     _source_choices: dict[str, Any]
@@ -99,7 +99,7 @@ class DisplayFlow(FindingSteps[SubentryFlowResult], ConfigSubentryFlow):
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
         """Ask what to change."""
-        steps = ["details", "sources"]
+        steps = ["details", "sources", "check"]
         if c.SET_ID.key in self._family.commands:
             steps.append("change_set_id")
         return self.async_show_menu(

@@ -112,8 +112,11 @@ class Attention:
             active = self._line.active if down else []
             quiet = active and all(self._is_quiet(d, Status.LINE_DOWN) for d in active)
             self._announcer.announce(None, Status.LINE_DOWN if down and not quiet else None)
+        # A check turns its display off, which may cut off those behind it.
+        checking = any(device.is_in_check for device in self._judges)
         for device in due & self._standings.keys():
-            self._judge(device)
+            if down or not (device.is_in_check or (checking and device.display.power.silences)):
+                self._judge(device)
         self.on_change.notify()
 
     def _judge(self, device: DisplayDevice) -> None:

@@ -46,6 +46,7 @@ class ClockKeeper:
             unread = standby and display.can_read(c.CLOCK) and c.CLOCK.key not in display.seen_at
             if (
                 not display.available
+                or device.is_in_check
                 or not display.has(c.CLOCK)
                 or not (unread or _is_wrong(display))
             ):

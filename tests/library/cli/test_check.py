@@ -2,6 +2,10 @@
 
 import asyncio
 import json
+import os
+import shlex
+import signal
+from functools import partial
 
 import pytest
 
@@ -131,3 +135,88 @@ def test_a_bad_report_names_the_cause(cli, tmp_path, change, cause):
     cli.wire("dk")
     (file := tmp_path / "report").write_text(change(cli.json("check")))
     assert cause in cli("emulate", "--like", file, code=2).stderr
+
+
+def test_one_value_at_most_is_changed_at_any_time(cli):
+    chain = cli.wire("dk")
+    before, changed = dict(chain[1].registers), []
+    chain.on_exchange = lambda *_: changed.append(len(before.items() - chain[1].registers.items()))
+    cli("check", "--write", "--yes")
+    assert (max(changed), changed[-1]) == (1, 0)
+
+
+def when_sent(cli, frame, *steps):
+    """Take these steps a second apart, from when a frame first reaches the display."""
+    waiting = [*steps]
+
+    def watch(request, _):
+        while frame in request and waiting:
+            cli.runner.get_loop().call_later(len(waiting) - 1, waiting.pop())
+
+    cli.chain.on_exchange = watch
+
+
+def run_the_advice(cli, stderr):
+    for command in (
+        stderr.partition("Once the display answers, run:\n")[2].splitlines()[0].split("&&")
+    ):
+        _, name, _, *words = shlex.split(command)
+        cli(name, *words)
+
+
+@pytest.mark.parametrize(("frame", "times"), [(b"DIMW", 1), (b"PWRWOFF", 1), (b"001PWRWOFF", 2)])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+def test_a_signal_restores(cli, monkeypatch, frame, times, number):
+    monkeypatch.setattr(os, "isatty", lambda _: False)
+    chain = cli.wire("dk", warm_up=5)
+    before = dict(chain[1].registers)
+    when_sent(cli, frame, *[partial(signal.raise_signal, number)] * times)
+    told = cli("check", "--write", "--yes", code=130).stderr
+    assert "Restoring the display" in told and "The display is as it was." in told
+    assert chain[1].registers == before
+
+
+def test_a_third_interruption_gives_up_and_says_what_to_run(cli):
+    chain = cli.wire("dk", warm_up=5)
+    before = dict(chain[1].registers)
+    when_sent(cli, b"001PWRWOFF", *[partial(signal.raise_signal, signal.SIGINT)] * 3)
+    told = cli("check", "--write", "--yes", code=130).stderr
+    assert "Still restoring" in told and not chain[1].on
+    run_the_advice(cli, told)
+    assert chain[1].registers == before
+
+
+@pytest.mark.parametrize("was_on", [True, False])
+def test_a_lost_connection_says_what_to_run(cli, was_on):
+    chain = cli.wire("dk")
+    chain[1].registers["PWR"] = b"-ON" if was_on else b"OFF"
+    before = dict(chain[1].registers)
+    when_sent(cli, b"DIMW", cli.bridge.power_off)
+    told = cli("check", "--write", "--yes", code=3).stderr
+    assert chain[1].registers != before
+    cli.runner.run(call(cli.bridge.power_on))
+    run_the_advice(cli, told)
+    assert chain[1].registers == before
+
+
+async def call(function):
+    function()
+
+
+def test_a_connection_that_comes_back_is_waited_for(cli):
+    chain = cli.wire("dk")
+    before = dict(chain[1].registers)
+    when_sent(cli, b"DIMW", cli.bridge.power_off, *[lambda: None] * 15, cli.bridge.power_on)
+    assert "The display is as it was." in cli("check", "--write", "--yes", code=3).stderr
+    assert chain[1].registers == before
+
+
+def test_the_advice_for_a_killed_check_restores_everything(cli):
+    chain = cli.wire("dn")
+    before = dict(chain[1].registers)
+    told = cli("check", "--write", "--yes").stderr
+    chain[1].registers.update(DIM=b"001", MIN=b"HD2", PWR=b"OFF")
+    run_the_advice(
+        cli, told.replace("this puts everything back:", "Once the display answers, run:")
+    )
+    assert chain[1].registers == before

@@ -104,7 +104,9 @@ class HoursKeeper:
     def _check_due(self) -> None:
         due, self._due = self._due, {}
         for device in due:
-            if device in self._watches and not device.display.line.is_closed:
+            if device.is_in_check:
+                self._unsettled.add(device)  # It gets its turn at the first poll after the check.
+            elif device in self._watches and not device.display.line.is_closed:
                 self._on_standing(device, self._check(device, self._watches[device]))
 
     def _check(self, device: DisplayDevice, watch: _Watch) -> Standing | None:

@@ -1,20 +1,74 @@
 """Letting an owner try our assumptions on a real display."""
 
+import asyncio
+import shlex
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Final
 
 import typer
 
+from ..display import Display, Values
+from ..protocol import AUTO, plain
 from ..protocol import commands as c
-from ..tasks import check_display
+from ..tasks import CheckReport, Undo, check_display
 from . import output, settings_file
+from .interrupts import handling_signals
 from .session import Session, SetId
 
+_INTERRUPTIONS_TO_GIVE_UP: Final = 3
 _WARNING: Final = (
     "This changes each safe setting by a step, switches the source, presses Exit, and turns the "
-    "display off and on. It then puts every value back, after Ctrl-C too. It never touches the "
-    "set ID, the clock or the shutdown temperature."
+    "display off and on. Each value is put back straight after its test, after Ctrl-C too. It "
+    "never touches the set ID, the clock or the shutdown temperature."
 )
+
+
+def _command_that_sets(session: Session, display: Display, values: Values) -> str:
+    """Return what to type so that a display has these values, and its power last."""
+    start = ["gpo-sicp", "set", session.target, "--id", str(display.set_id)]
+    start += ["--family", display.family.key] * (display.family is not AUTO)
+    start += ["--baud", str(session.baud)] * bool(session.baud)
+    settings = [f"{r.key}={output.word(plain(v))}" for r, v in values.items() if r is not c.POWER]
+    commands = [["power=on", *settings]] if settings or values.get(c.POWER) == c.ON else []
+    commands += [["power=off"]] * (values.get(c.POWER) == c.OFF)
+    return " && ".join(shlex.join([*start, *words]) for words in commands)
+
+
+async def _check_with_care(session: Session, display: Display, *, write: bool) -> CheckReport:
+    """Run the check. The first interruption restores, the second warns, and the third gives up."""
+    interruptions = 0
+    is_restoring = False
+
+    def tell(sentence: str, values: Values) -> None:
+        output.note(f"{sentence}\n  {_command_that_sets(session, display, values)}")
+
+    def restoring() -> None:
+        nonlocal is_restoring
+        is_restoring = True
+        output.note("Restoring the display. Please wait ...")
+
+    def interrupted() -> None:
+        nonlocal interruptions
+        interruptions += 1
+        if (interruptions == 1 and not is_restoring) or interruptions >= _INTERRUPTIONS_TO_GIVE_UP:
+            task.cancel()
+        elif undo.left:
+            tell("Still restoring. If you keep interrupting, finish it yourself with:", undo.left)
+
+    undo = Undo(partial(tell, "Should the check be killed, this puts everything back:"), restoring)
+    try:
+        with handling_signals(interrupted), output.progress_bar("Checking") as progress:
+            checking = check_display(display, write=write, progress=progress, undo=undo)
+            await asyncio.wait([task := asyncio.create_task(checking)])
+    finally:
+        if undo.left:
+            tell("Not everything was put back. Once the display answers, run:", undo.left)
+        elif is_restoring:
+            output.note("The display is as it was.")
+    if task.cancelled() or (interruptions and not task.exception()):
+        raise typer.Exit(output.INTERRUPTED)
+    return task.result()
 
 
 async def check(
@@ -35,8 +89,7 @@ async def check(
         if not yes:
             typer.confirm("Go on?", abort=True, err=True)
     async with session.displays(set_ids) as (display,):
-        with output.progress_bar("Checking") as progress:
-            report = await check_display(display, write=write, progress=progress)
+        report = await _check_with_care(session, display, write=write)
     if session.as_json:
         output.print_json(report.document())
     else:

@@ -25,6 +25,7 @@ from ..emulator import (
 from ..emulator.manuals import MANUALS
 from ..protocol import (
     BAUD_RATE,
+    BAUD_RATES,
     DEFAULT_PORT,
     BadValueError,
     NotConnectedError,
@@ -58,22 +59,35 @@ def _families(text: str) -> list[str]:
 
 
 def read_report(path: Path) -> list[EmulatedDisplay]:
-    """Return the displays that play a saved check."""
-    report = settings_file.read_json(path)
+    """Return the displays that play a saved check, or the checks in a diagnostics download."""
+    return _read_reports(path)[0]
+
+
+def _read_reports(path: Path) -> tuple[list[EmulatedDisplay], int]:
+    """Also return the baud rate at which they were checked."""
+    document = settings_file.read_json(path)
     try:
-        if report["version"] != REPORT_VERSION:
+        reports = document["data"].get("checks") if "data" in document else [document]
+        if not reports:
+            cause = "it holds no check; check the display, then download the diagnostics again"
+            raise BadValueError("unusable_file", path=path, cause=cause)
+        if any(report["version"] != REPORT_VERSION for report in reports):
             raise BadValueError(
                 "unusable_file", path=path, cause="another release of gpo-sicp wrote it"
             )
-        displays = displays_like(report)
-        for display in displays:
-            c.SET_ID.parse(display.set_id)
+        played = [displays_like(report) for report in reports]
+        # A display that was checked itself replaces the plain one that stands for a neighbour.
+        displays = {d.set_id: d for _, *neighbours in played for d in neighbours}
+        displays |= {checked.set_id: checked for checked, *_ in played}
+        for set_id in displays:
+            c.SET_ID.parse(set_id)
+        rate = BAUD_RATES[BAUD_RATES.index(reports[0].get("baud_rate", BAUD_RATE))]
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
         if isinstance(error, BadValueError):
             raise
         cause = f"it is not a report of gpo-sicp check ({quote(str(error))})"
         raise BadValueError("unusable_file", path=path, cause=cause) from None
-    return displays
+    return [displays[set_id] for set_id in sorted(displays)], rate
 
 
 def emulate(
@@ -88,7 +102,7 @@ def emulate(
     pty: Annotated[bool, typer.Option("--pty", help="Be a serial port instead.")] = False,
     segcp: Annotated[bool, typer.Option("--segcp", help="Answer searches on loopback.")] = False,
     paced: Annotated[bool, typer.Option(help="Take as long as the baud rate does.")] = True,
-    baud: Annotated[int, baud_option("The displays understand no other.")] = BAUD_RATE,
+    baud: Annotated[int | None, baud_option("By default 9600, or that of the check.")] = None,
     faults: Annotated[
         list[str] | None,
         typer.Option("--fault", help=f"NAME or NAME=RATE, of: {', '.join(Fault)}."),
@@ -126,7 +140,7 @@ def emulate(
     ] = None,
     like: Annotated[
         Path | None,
-        typer.Option(metavar="REPORT", help="Play the display of a saved check instead."),
+        typer.Option(metavar="REPORT", help="Play a saved check, or downloaded diagnostics."),
     ] = None,
     seed: Annotated[int, typer.Option(help="Makes faults repeatable.")] = 0,
     as_json: AsJson = False,
@@ -149,12 +163,13 @@ def emulate(
             EmulatedDisplay(n, kind, replace(behaviour, dead=n in silent))
             for n, kind in zip(ids, cycle(families))
         ]
+        playing, rate = _read_reports(like) if like else (chosen, BAUD_RATE)
         chain = EmulatedChain(
-            read_report(like) if like else chosen,
+            playing,
             paced=paced,
             fault_rates=dict(map(_fault_rate, faults or ())),
             seed=seed,
-            baud_rate=baud,
+            baud_rate=baud or rate,
         )
         if trace:
             chain.on_exchange = lambda request, reply: output.note(

@@ -1,7 +1,8 @@
 """The displays of one line, kept up to date."""
 
 import asyncio
-from collections.abc import Collection
+from collections.abc import AsyncIterator, Collection
+from contextlib import asynccontextmanager
 from enum import StrEnum
 from functools import partial
 
@@ -36,24 +37,26 @@ class PolledDisplays:
         self._agenda: Agenda[Wanted] = Agenda(interval)
         self._runner = Runner(line, self._agenda)
         self.freshness = Freshness()
+        self._displays: dict[Display, None] = {}
         self._pollers: dict[Display, Poller] = {}
         line.on_open.add(self._on_open)
         line.on_change.add(self._on_line_change)
 
     @property
     def displays(self) -> Collection[Display]:
-        """The displays being polled."""
-        return self._pollers.keys()
+        """The displays that have been added, paused or not."""
+        return self._displays.keys()
 
     @property
     def all_silent(self) -> bool:
         """Whether no display answered its last power query."""
-        return bool(self._pollers) and all(
-            display.power.silences or display.power.lost for display in self._pollers
+        return bool(self._displays) and all(
+            display.power.silences or display.power.lost for display in self._displays
         )
 
     def add(self, display: Display) -> None:
         """Start polling a display."""
+        self._displays[display] = None
         self._pollers[display] = poller = Poller(display, self._agenda, self.freshness)
         display.attach()
         poller.on_stop.append(display.on_status.add(partial(self.poll_values, display)))
@@ -64,12 +67,28 @@ class PolledDisplays:
     async def remove(self, display: Display) -> None:
         """Stop polling a display."""
         display.detach()
+        if display in self._displays:
+            del self._displays[display]
+            await self._stop_polling(display)
+            self.on_status.notify()
+
+    @asynccontextmanager
+    async def paused(self, display: Display) -> AsyncIterator[None]:
+        """Leave a display's last known state as it is for a while, then read it all again."""
+        try:
+            await self._stop_polling(display)
+            yield
+        finally:
+            if display in self._displays and display not in self._pollers:
+                self.add(display)
+
+    async def _stop_polling(self, display: Display) -> None:
         if poller := self._pollers.pop(display, None):
             await asyncio.gather(*poller.stop(), return_exceptions=True)
-            self.on_status.notify()
 
     async def close(self) -> None:
         """Stop polling and close the line."""
+        self._displays.clear()
         while self._pollers:
             self._pollers.popitem()[1].stop()
         await self.line.close()
@@ -113,10 +132,10 @@ class PolledDisplays:
 
     def _on_line_change(self) -> None:
         if self.line.error:
-            for display in self._pollers:
+            for display in self._displays:
                 display.power.take(Event.LINE_DOWN, loop_time())
         self._update_health()
-        for display in tuple(self._pollers):
+        for display in tuple(self._displays):
             display.publish_status()
 
     def _update_health(self) -> None:
@@ -124,7 +143,7 @@ class PolledDisplays:
             return
         if self.line.error:
             health = Health.DOWN
-        elif self.all_silent and any(display.power.missing for display in self._pollers):
+        elif self.all_silent and any(display.power.missing for display in self._displays):
             health = Health.MUTE
         else:
             health = Health.OK

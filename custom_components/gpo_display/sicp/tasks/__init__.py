@@ -16,7 +16,7 @@ from .keys import press_keys, show_itself
 from .line_power import power_all
 from .pasted import MOST_CHARACTERS, as_text_cell, tidy
 from .raw import raw_request, send_raw
-from .report import REPORT_VERSION
+from .report import AS_ASSUMED, DIFFERENT, NOT_TRIED, REPORT_VERSION, CheckReport
 from .roster import (
     Roster,
     RosterEntry,
@@ -40,16 +40,18 @@ from .settings import (
     read_all,
 )
 from .sound import is_muted, set_mute, step_volume, unmuted_volume
+from .undo import Undo
 from .wall import agreed, check_wall, set_video_wall, wall_power
 
 __all__ = [
-    "MOST_CHARACTERS", "REPORT_VERSION", "TIMERS", "Outcome", "Progress", "Roster", "RosterEntry",
-    "RosterRow", "Schedule", "agreed", "anything_answers", "apply_settings", "arrive",
-    "as_text_cell", "back_up", "catch_up", "check_alone", "check_display", "check_fan_start",
-    "check_wall", "clock_offset", "compare", "export_settings", "find_setting", "for_each",
-    "format_roster", "identify", "is_muted", "is_usable_name", "known_differences", "many_displays",
-    "parse_roster", "parse_settings", "power_all", "press_keys", "raw_request", "read_all",
-    "read_roster", "restore", "scan", "send_raw", "set_mute", "set_schedule", "set_video_wall",
-    "settings_to_copy", "show_itself", "split_displays", "step_volume", "sweep", "sync_clock",
-    "tidy", "unmuted_volume", "wall_power", "write_set_id",
+    "AS_ASSUMED", "DIFFERENT", "MOST_CHARACTERS", "NOT_TRIED", "REPORT_VERSION", "TIMERS",
+    "CheckReport", "Outcome", "Progress", "Roster", "RosterEntry", "RosterRow", "Schedule", "Undo",
+    "agreed", "anything_answers", "apply_settings", "arrive", "as_text_cell", "back_up", "catch_up",
+    "check_alone", "check_display", "check_fan_start", "check_wall", "clock_offset", "compare",
+    "export_settings", "find_setting", "for_each", "format_roster", "identify", "is_muted",
+    "is_usable_name", "known_differences", "many_displays", "parse_roster", "parse_settings",
+    "power_all", "press_keys", "raw_request", "read_all", "read_roster", "restore", "scan",
+    "send_raw", "set_mute", "set_schedule", "set_video_wall", "settings_to_copy", "show_itself",
+    "split_displays", "step_volume", "sweep", "sync_clock", "tidy", "unmuted_volume", "wall_power",
+    "write_set_id",
 ]  # fmt: skip

@@ -1,5 +1,9 @@
-"""Tries a display against our assumptions, by watching its frames rather than excusing them."""
+"""Compares a real display with what we assume about it.
 
+The check sends most of its frames itself, as `Display` would retry and so hide what it looks for.
+"""
+
+from collections.abc import Collection
 from contextlib import AsyncExitStack, suppress
 from dataclasses import replace
 from statistics import median, mode
@@ -10,8 +14,8 @@ from ..line import AS_COMMAND, FULL_PAUSE, TRIES, RequestOptions, loop_time
 from ..protocol import (
     AUTO,
     EVERY_DISPLAY,
-    FRAME_SECONDS,
     LATE_REPLY_SECONDS,
+    SET_IDS,
     BadReplyError,
     BadValueError,
     Command,
@@ -26,13 +30,12 @@ from ..protocol import (
     T,
     address_of,
     is_blank,
-    plain,
     printable,
 )
 from ..protocol import commands as c
 from .report import OK, CheckReport, Found
 from .scanning import Progress, no_progress, sweep
-from .settings import Plan, carry_out, read_all
+from .undo import Undo, despite_outages
 
 _POLLS_TO_LEARN_A_PAUSE: Final = 24
 _LONGEST_START_SECONDS: Final = 120
@@ -59,8 +62,9 @@ def _kind_of(reply: Frame | None) -> str:
 
 
 class _Check:
-    def __init__(self, display: Display, progress: Progress) -> None:
-        self.report = CheckReport(display.set_id)
+    def __init__(self, display: Display, progress: Progress, undo: Undo) -> None:
+        self.report = CheckReport(display.set_id, baud_rate=display.line.timing.baud_rate)
+        self._undo = undo
         self.before: Values = {}
         self._display = display
         self._line = display.line
@@ -131,7 +135,9 @@ class _Check:
         lacking = _kind_of(await self._ask(lacked))
         self._traits["lacking"] = None if lacking == OK else lacking
         self._traits["pause"] = display.channel.record.pause.seconds
-        self._traits["reply_time"] = round(max(0, self._latency() - 2 * FRAME_SECONDS), 1)
+        self._traits["reply_time"] = round(
+            max(0, self._latency() - 2 * self._line.timing.frame_seconds), 1
+        )
         self._draw_conclusions()
 
     async def _read(self, row: Command[Any]) -> str:
@@ -163,32 +169,51 @@ class _Check:
         if traits["naps"]:
             self.before = {c.POWER: c.POWER_SAVING}
 
+    @property
+    def _originals(self) -> Values:
+        """The settings that are safe to write, and whose value is known and can be put back."""
+        skipped = {*_NEVER_WRITTEN}
+        if self.before.get(c.AUTO_DIMMING):
+            skipped.add(c.BRIGHTNESS.key)  # The display keeps changing it.
+        return {r: value for r, value in self.before.items() if r.write and r.key not in skipped}
+
     async def write_everything(self) -> None:
-        """Try each write whose value is known, and so can be put back."""
-        display, writes = self._display, self.report.writes
-        for row, value in self.before.items():
-            if not row.write or row.key in _NEVER_WRITTEN:
-                continue
-            if row is c.SOURCE:
-                other = next((source for source in display.sources if source != value), value)
-                writes[row.key], self._traits["source_ack"] = await self._time_ack(row, other)
-                continue
-            if isinstance(row.value, Number):
-                value += 1 if value <= row.value.minimum else -1  # noqa: PLW2901
-            try:
-                await display.set(row, value)
-                writes[row.key] = OK if await display.get(row) == value else "not kept"
-            except (*NOT_READY, BadReplyError) as error:
-                writes[row.key] = "ignored" if isinstance(error, NoAnswerError) else "refused"
+        """Try each write, and put its value back before the next."""
+        display, writes, undo = self._display, self.report.writes, self._undo
+        undo.on_first_write({**self._originals, c.POWER: undo.left.get(c.POWER, c.ON)})
+        for row, value in self._originals.items():
+            undo.left[row] = value
+            writes[row.key] = await self._try_write(row, value)
+            await undo.put_back(display, row, value)
         if display.has(c.REMOTE) and not self._traits["naps"]:
             writes[c.REMOTE.key], self._traits["key_ack"] = await self._time_ack(c.REMOTE, "exit")
 
-    async def cycle_power(self) -> None:
+    async def _try_write(self, row: Command[Any], value: Any) -> str:
+        display = self._display
+        if row is c.SOURCE:
+            other = next((source for source in display.sources if source != value), value)
+            taken, self._traits["source_ack"] = await self._time_ack(row, other)
+            return taken
+        if row.key == c.MUTE.key:  # `Display` would not send a mute that is already so.
+            return (await self._time_ack(row, value))[0]
+        if isinstance(row.value, Number):
+            value += 1 if value <= row.value.minimum else -1
+        try:
+            await display.set(row, value)
+            return OK if await display.get(row) == value else "not kept"
+        except (*NOT_READY, BadReplyError) as error:
+            return "ignored" if isinstance(error, NoAnswerError) else "refused"
+
+    async def cycle_power(self, known: Collection[int]) -> None:
         """Turn the display off and on, and watch how it takes that."""
         display, line = self._display, self._line
-        present = await sweep(line, progress=lambda share: self._progress(0.3 + 0.4 * share))
-        others = [set_id for set_id in present if set_id != display.set_id]
-        self.report.neighbour = next((set_id for set_id in others if set_id > display.set_id), None)
+        present = await sweep(
+            line, known or SET_IDS, progress=lambda share: self._progress(0.3 + 0.4 * share)
+        )
+        # Only one that answers now can show whether frames still reach it.
+        self.report.neighbour = next((n for n in sorted(present) if n > display.set_id), None)
+        others = {*known, *present} - {display.set_id}
+        self._undo.left.setdefault(c.POWER, c.ON)
         # The wildcard would turn off every other display too.
         if not others:
             await line.broadcast(c.POWER.write_request(EVERY_DISPLAY, b"OFF"))
@@ -222,40 +247,56 @@ class _Check:
         self._traits["starting"] = mode(manners) if manners else "at once"
         self._traits["warm_up"] = int(loop_time() - began) if manners else 0
 
-    async def put_back(self, *, was_off: bool) -> None:
-        """Restore each value that differs, then the power. Raise if one could not be."""
-        display = self._display
-        # The check's own frames went past the display's reckoning, which starts afresh.
-        display = Display(display.line, display.set_id, display.family)
-        if await self.manner() is not None:
-            await display.line.pause(display.power.allowance(c.OFF))
-            await display.set(c.POWER, c.ON)
-        await display.reader.glance()
-        rows = [row for row in self.before if row.write and row.key not in _NEVER_WRITTEN]
-        now = await read_all(display, rows)
-        changed = {row: self.before[row] for row in rows if now[row.key] != plain(self.before[row])}
+    async def restore(self) -> None:
+        """Leave the display as it was found. A power cycle may have changed any setting."""
+        undo, old = self._undo, self._display
+        if not undo.left:
+            return
+        undo.on_restoring()
+        values = self._originals if c.POWER in undo.left else dict(undo.left)
+        old.detach()
+
+        async def put_all_back() -> None:
+            # The old object has not seen the check's own frames, so its state is out of date.
+            display = Display(old.line, old.set_id, old.family)
+            try:
+                await undo.put_all_back(display, values, is_awake=await self.manner() is None)
+            finally:
+                display.detach()
+
         try:
-            await carry_out(display, Plan(changed))
+            await despite_outages(old, put_all_back)
         finally:
-            if was_off:
-                await display.set(c.POWER, c.OFF)
+            old.attach()
 
 
 async def check_display(
-    display: Display, *, write: bool = False, progress: Progress = no_progress
+    display: Display,
+    *,
+    write: bool = False,
+    progress: Progress = no_progress,
+    undo: Undo | None = None,
+    others: Collection[int] = (),
 ) -> CheckReport:
-    """Read everything. With `write`, also try the safe writes and a power cycle, and undo them."""
-    check, traffic, began = _Check(display, progress), display.line.traffic, loop_time()
-    trace = traffic.trace
+    """Read everything. With `write`, also try the safe writes and a power cycle, and undo them.
+
+    If it is cancelled or fails, it restores first; `undo.left` then holds what it could not.
+    `others` are the set IDs of the line's other displays. Without any, they are searched for.
+    """
+    undo = undo or Undo()
+    check, traffic, began = _Check(display, progress, undo), display.line.traffic, loop_time()
+    trace, elsewhere = traffic.trace, {address_of(set_id): set_id for set_id in others}
 
     def record(direction: str, frame: Frame) -> None:
-        check.report.frames.append(f"{loop_time() - began:.3f} {direction} {frame}")
+        # The line may be polling its other displays meanwhile.
+        if elsewhere.get(frame.address) in (None, check.report.neighbour):
+            check.report.frames.append(f"{loop_time() - began:.3f} {direction} {frame}")
         if trace:
             trace(direction, frame)
 
     traffic.trace = record
-    async with AsyncExitStack() as undo:
-        undo.callback(setattr, traffic, "trace", trace)
+    async with AsyncExitStack() as stack:
+        stack.callback(setattr, traffic, "trace", trace)
         with suppress(
             RefusedError, BadReplyError, *(() if display.family.reports_power else (NoAnswerError,))
         ):
@@ -264,8 +305,9 @@ async def check_display(
         # A display that does not tell its power could not be left as it was found.
         write = write and display.power.state is not None
         if write:
-            undo.push_async_callback(check.put_back, was_off=was_off)
+            stack.push_async_callback(check.restore)
             if was_off:
+                undo.left[c.POWER] = c.OFF
                 await display.set(c.POWER, c.ON)
         elif was_off:
             check.report.family = display.family.key
@@ -280,5 +322,5 @@ async def check_display(
         await check.read_everything()
         if write:
             await check.write_everything()
-            await check.cycle_power()
+            await check.cycle_power(others)
     return check.report

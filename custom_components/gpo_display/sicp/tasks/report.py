@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Final
 
-from ..protocol import AUTO, FAMILIES
+from ..protocol import AUTO, BAUD_RATE, FAMILIES
 from ..protocol import commands as c
 
 REPORT_VERSION: Final = 1
@@ -47,6 +47,7 @@ class CheckReport:
     replies: dict[str, str | None] = field(default_factory=dict)
     """For each read code and index, bytes 4 to 11 of its reply in hex."""
     frames: list[str] = field(default_factory=list)
+    baud_rate: int = BAUD_RATE
 
     def findings(self) -> list[tuple[str, str, str, Found]]:
         """Return the kind, name, verdict and finding of each command and trait."""
@@ -72,6 +73,7 @@ class CheckReport:
             "version": REPORT_VERSION, "set_id": self.set_id, "family": self.family,
             "neighbour": self.neighbour, "findings": findings, "traits": self.traits,
             "replies": self.replies, "write_faults": faults, "frames": self.frames,
+            "baud_rate": self.baud_rate,
         }  # fmt: skip
 
     def _verdict(self, kind: str, name: str, found: Found) -> str:

@@ -1,0 +1,92 @@
+"""The steps that check one display, and say in plain words what was found."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any, Final
+
+import voluptuous as vol
+from homeassistant.config_entries import ConfigEntryState, ConfigSubentryFlow, SubentryFlowResult
+from homeassistant.helpers.selector import BooleanSelector
+
+from ..coordinator import LineCoordinator
+from ..errors import describe
+from ..sicp.protocol import SicpError
+from ..sicp.tasks import AS_ASSUMED, DIFFERENT, NOT_TRIED, CheckReport
+from ..texts import escape, setting_name, text
+from .progress import ProgressSteps
+from .tables import as_bullets
+
+CONF_WRITE: Final = "write"
+
+
+def _differences(report: CheckReport) -> Iterator[str]:
+    """Yield a sentence for each finding. Its text is that of the finding, or else of its kind."""
+    for kind, name, verdict, found in report.findings():
+        if verdict == DIFFERENT:
+            topic = f"common.found_{name if kind == 'trait' else kind}"
+            words = {"setting": setting_name(name), "found": escape(str(found))}
+            outcome = str(found).replace(" ", "_").replace("-", "_")
+            yield text(f"{topic}_{outcome}", "", **words) or text(topic, None, **words)
+
+
+def _findings(report: CheckReport) -> dict[str, str]:
+    counts = Counter(verdict for _, _, verdict, _ in report.findings())
+    listed = as_bullets(_differences(report)) or text("common.found_nothing")
+    return {
+        "as_assumed": str(counts[AS_ASSUMED]),
+        "different": str(counts[DIFFERENT]),
+        "not_tried": str(counts[NOT_TRIED]),
+        "findings": listed if report.reads else text("common.found_in_standby"),
+    }
+
+
+class CheckSteps(ProgressSteps[SubentryFlowResult], ConfigSubentryFlow):
+    """`check`, `run_check`, then `checked`."""
+
+    _write = False
+    _ending: tuple[str, dict[str, str]]
+
+    async def async_step_check(
+        self, user_input: dict[str, Any] | None = None
+    ) -> SubentryFlowResult:
+        """Ask whether writes may be tried."""
+        if user_input is not None:
+            self._write = user_input[CONF_WRITE]
+            return await self.async_step_run_check()
+        schema = vol.Schema({vol.Required(CONF_WRITE, default=False): BooleanSelector()})
+        return self.async_show_form(step_id="check", data_schema=schema, last_step=True)
+
+    async def async_step_run_check(
+        self, user_input: dict[str, Any] | None = None
+    ) -> SubentryFlowResult:
+        """Run the check behind a progress bar."""
+
+        async def run() -> None:
+            self._ending = await self._async_check()
+
+        return self.show_progress_of(run, "run_check", then="checked")
+
+    async def _async_check(self) -> tuple[str, dict[str, str]]:
+        """Return the reason with which the flow ends, and its placeholders."""
+        entry = self._get_entry()
+        if entry.state is not ConfigEntryState.LOADED:
+            return "line_not_loaded", {}
+        line: LineCoordinator = entry.runtime_data
+        device = line.devices.displays[self._get_reconfigure_subentry().subentry_id]
+        if device not in line.devices.active:
+            return "display_disabled", {}
+        if line.checks.is_running or device.display.is_busy:
+            return "check_busy", {}
+        try:
+            report = await line.checks.async_check(
+                device, write=self._write, progress=self.async_update_progress
+            )
+        except SicpError as error:
+            return "check_failed", {"cause": escape(describe(error, device))}
+        return ("checked", _findings(report)) if report else ("line_not_loaded", {})
+
+    async def async_step_checked(
+        self, user_input: dict[str, Any] | None = None
+    ) -> SubentryFlowResult:
+        """Show the findings, or why there are none."""
+        return self.async_abort(reason=self._ending[0], description_placeholders=self._ending[1])
