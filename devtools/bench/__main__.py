@@ -1,4 +1,4 @@
-"""Measures a hundred displays on a paced line, through a real Home Assistant."""
+"""Measures a hundred displays, on one line and on a hundred, through a real Home Assistant."""
 
 import argparse
 import asyncio
@@ -9,7 +9,7 @@ from ..inside import home_assistant
 from .emulators import Emulators
 from .measurements import Bench
 
-_PARTS: Final = ("scans", "restart", "commands", "hours", "ten-lines", "freshness")
+_PARTS: Final = ("scans", "restart", "kiosks", "commands", "hours", "ten-lines", "freshness")
 
 
 async def _measure(emulators: Emulators, parts: list[str], minutes: float) -> list[str]:
@@ -20,6 +20,8 @@ async def _measure(emulators: Emulators, parts: list[str], minutes: float) -> li
             await bench.scans()
         if "restart" in parts:
             await bench.restart()
+        if "kiosks" in parts:
+            await bench.kiosks()
         if "commands" in parts or "ten-lines" in parts:
             site = await bench.one_line()
         if "commands" in parts:

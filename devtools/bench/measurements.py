@@ -1,4 +1,4 @@
-"""Each figure of docs/performance.md, and its target."""
+"""Measures each figure of docs/performance.md. The targets stand here, and nowhere else."""
 
 import asyncio
 import random
@@ -20,6 +20,7 @@ from custom_components.gpo_display.sicp.tasks import scan
 from .. import DOMAIN
 from .cost import Memory, cpu_share, memory_after_restart
 from .emulators import HOT, Emulators, LineKind
+from .kiosks import measure_kiosks
 from .site import SETTINGS, Site, p95, wait_until
 
 EXCHANGE_SECONDS: Final = 26 * 10 / 9600
@@ -108,18 +109,16 @@ class Bench:
         self.report("Entry set-up, until all power states show", perf_counter() - began, "s", 5)
         await wait_until(site.all_have_values, 0.5)
         await asyncio.sleep(_UNTIL_STEADY_SECONDS)
-        # The recorder decides its size here, so `restart` holds the target for memory.
-        await self._cost("One line", 100, most_cpu=208, most_kilobytes=None)
+        await self._cost("One line", 100, most_cpu=208)
         self._report_p95("Volume command while polling", await site.volume_latencies(60), 2.2)
         return site
 
-    async def _cost(
-        self, what: str, count: int, *, most_cpu: int, most_kilobytes: int | None
-    ) -> None:
+    async def _cost(self, what: str, count: int, *, most_cpu: int) -> None:
         cpu = (await cpu_share(60) - self._idle_cpu) * 1e6 / count
         self.report(f"{what}: processor time per display", cpu, "µs/s", most_cpu)
         memory = Memory.now().per_display(self._idle_memory, count)
-        self._report_memory(what, memory, most_kilobytes)
+        # No target: after a first set-up, this mostly measures the recorder's queue.
+        self._report_memory(what, memory, None)
 
     def _report_memory(self, what: str, memory: Memory, most: int | None) -> None:
         self.report(f"{what}: resident memory per display", memory.kilobytes, "kB", most)
@@ -129,6 +128,14 @@ class Bench:
         """Measure one line's memory in a Home Assistant that has been restarted."""
         memory = await memory_after_restart(self._emulators, _MIXED)
         self._report_memory("One line after a restart", memory, 335)
+
+    async def kiosks(self) -> None:
+        """Measure a hundred lines of one display."""
+        figures = await measure_kiosks(self._emulators)
+        self.report("100 kiosks: from the pasted table until all show on", figures["add"], "s", 60)
+        self.report("100 kiosks: from a restart until all show on", figures["start"], "s", 20)
+        self.report("100 kiosks: processor time, of one core", 100 * figures["cpu"], "%", 5)
+        self.report("100 kiosks: all off", figures["off"], "s", 1)
 
     async def power(self, site: Site) -> None:
         """Turn all off by address and on from outside, at five points of the poll cycle."""
@@ -236,7 +243,7 @@ class Bench:
             await sites[-1].set_up()
         await wait_until(sites[-1].all_have_values, 0.5)
         await asyncio.sleep(_UNTIL_STEADY_SECONDS)
-        await self._cost("Ten lines", 1000, most_cpu=160, most_kilobytes=393)
+        await self._cost("Ten lines", 1000, most_cpu=160)
         runs = await asyncio.gather(*(site.volume_latencies(60) for site in sites))
         self._report_p95("Ten lines: volume command", [s for run in runs for s in run], 2.5)
 
