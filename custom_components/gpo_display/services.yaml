@@ -30,7 +30,7 @@ set_schedule:
   fields:
     all_displays: &all
       selector:
-        constant: { value: true }
+        constant: { value: true, label: "" }
     on_time:
       example: '"07:30"'
       selector:

@@ -55,6 +55,7 @@ async def put_right(tour: Tour, url: str, bridge: TcpBridge) -> None:
     await card(tour, "wall").get_by_role("link", name="Demo 1").click()
     await tour.press("Restore: Demo 1")
     await tour.press("Restore")
+    await expect(card(tour, "power")).to_contain_text("A change waits for power-on")
     await page.goto(url)
     await card(tour, "wall").get_by_role("link", name="Window wall").click()
     await expect(card(tour, "wall")).to_contain_text("1 of 2 on")

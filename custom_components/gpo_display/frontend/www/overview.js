@@ -5,6 +5,7 @@ import { displaysOf, gridOf, panelsOf, siteOf, wallsOf } from "./site.js";
 
 // A site with more displays than this folds its areas.
 const FEW = 12;
+const COLUMNS = 3;
 
 /** Returns the displays by area. On a large site, areas with one display share a group. */
 function groups(hass, say, displays, folded) {
@@ -17,6 +18,13 @@ function groups(hass, say, displays, folded) {
   return [...inAreas, ...(rest.length ? [others] : [])].map(({ inside, ...group }) =>
     ourCard("group", { ...group, folded, devices: inside.map(({ id }) => id) }),
   );
+}
+
+/** Shares cards out over some sections, in order. A section for each would leave wide gaps. */
+function inColumns(cards, count) {
+  const size = Math.ceil(cards.length / count);
+  const columns = Array.from({ length: count }, (_, column) => cards.slice(column * size, (column + 1) * size));
+  return columns.filter(({ length }) => length).map((column) => section(column));
 }
 
 function sections(hass, say) {
@@ -32,7 +40,7 @@ function sections(hass, say) {
     ...walls.map((wall) =>
       section([ourCard("wall", { device: wall.id })], { column_span: Math.ceil(gridOf(hass, wall).columns / 4) }),
     ),
-    ...groups(hass, say, alone, displays.length > FEW).map((card) => section([card])),
+    ...inColumns(groups(hass, say, alone, displays.length > FEW), COLUMNS - (walls.length % COLUMNS)),
   ];
 }
 
@@ -42,7 +50,7 @@ export function overview(hass, say) {
     type: "sections",
     title: say("title"),
     path: "displays",
-    max_columns: 3,
+    max_columns: COLUMNS,
     sections: siteOf(hass).onLines.length ? sections(hass, say) : empty,
   };
 }
