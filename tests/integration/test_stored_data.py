@@ -23,7 +23,7 @@ from custom_components.gpo_display.sicp.tasks import split_displays
 from tests.wires import writes
 
 REGISTRIES = (ar, cr, dr, er, fr, ir, lr, restore_state)
-V1, V2, V3 = (Path(__file__).parent.parent / f"data/stored-v{version}" for version in (1, 2, 3))
+V1, V2, V3, V4 = (Path(__file__).parents[1] / f"data/stored-v{version}" for version in range(1, 5))
 
 pytestmark = pytest.mark.parametrize("load_registries", [False])
 
@@ -31,7 +31,7 @@ pytestmark = pytest.mark.parametrize("load_registries", [False])
 async def start_from(folder, hass, hass_storage, *targets):
     """Start on a folder's storage, see that every entity is as it was, and return the entries."""
     for path in [*folder.glob("core.*.json"), *folder.glob("gpo_display.*.json")]:
-        text = path.read_text()
+        text = path.read_text().replace("/dev/ttyUSB0", targets[0])
         for port, target in enumerate(targets, 5000):
             text = text.replace(f'"socket://127.0.0.1:{port}"', f'"{target}"')
         hass_storage[path.stem] = json.loads(text)
@@ -125,3 +125,16 @@ async def test_version_3(rig, hass, hass_storage, shop):
     await shop.say("on", 60)
     assert shop.written().count("001VOLW011") == 1, "it was pending"
     assert [display.registers["DIM"] for display in chain.displays] == [b"080"] * 3
+
+
+async def test_version_4(rig, hass, hass_storage, shop, tmp_path):
+    shop.at("2027-03-10 13:00")
+    chain = await rig.wire("dk", "dk", serial_link=tmp_path / "tty", baud_rate=19200)
+    chain[1].registers["DIM"] = b"020"
+    chain[2].switch(False, hass.loop.time())
+    told = shop.problems()
+    await start_from(V4, hass, hass_storage, rig.target)
+    (wall,) = hass.states.get("sensor.display_line_needs_attention").attributes["displays"]
+    assert (wall["problem"], wall["since"][:15], told) == ("incomplete", "2027-03-10T11:0", [])
+    assert rig.state("binary_sensor.display_1_settings_changed") == "on"
+    assert [(d.set_id, d.family) for d in read_report(V4 / "diagnostics.json")] == [(1, "dk")]

@@ -18,8 +18,8 @@ _SAME_ON_EVERY_PANEL: Final[tuple[Command[Any], ...]] = (c.POWER, c.SOURCE, c.VI
 
 def compare_panels(panels: Sequence[DisplayDevice]) -> Status | None:
     """Return how a wall looks at this moment, or None if that cannot be told."""
-    heard = [panel.display for panel in panels if panel.display.available]
-    powers = {display.value(c.POWER) for display in heard} - {None}
+    heard = [p.display for p in panels if p.display.available and p.display.power.shown]
+    powers = {display.value(c.POWER) for display in heard}
     lit = [display for display in heard if display.value(c.POWER) == c.ON]
     # A pending value is not on the screen yet, so only what the panel reported counts.
     differ = any(
