@@ -6,6 +6,9 @@ CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/gpo-display
 UV_VERSION=0.13.15
 # Older Pythons would get an old Home Assistant without a word.
 PYTHON_WANTED='>=3.14.2,<3.15'
+# Without cached bytecode, each process compiles Home Assistant anew, which takes seconds.
+export PYTHONPYCACHEPREFIX=$PWD/.venvs/bytecode
+unset PYTHONDONTWRITEBYTECODE
 
 find_uv() {
   local found

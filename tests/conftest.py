@@ -1,4 +1,5 @@
 import asyncio
+import gc
 import logging
 
 import pytest
@@ -11,6 +12,8 @@ from .virtual_time import VirtualTime
 
 # Keeping every frame of a virtual day would take longer than the day does.
 logging.getLogger("custom_components.gpo_display.sicp.line.exchange").setLevel(logging.INFO)
+# At the default threshold, an eighth of the tests' time goes to collecting garbage.
+gc.set_threshold(100_000)
 pytest.register_assert_rewrite("tests.daily_life")
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck

@@ -95,6 +95,7 @@ async def test_standby_a_start_and_a_source_change_are_no_problem(rig, watch, st
 
 
 @pytest.mark.parametrize("kind", ["refuses", "mute"])
+@pytest.mark.wide
 async def test_a_line_that_goes_down_is_one_event(rig, watch, kind):
     await rig.start(*["ts21"] * 100)
     fired, who = (
@@ -165,8 +166,11 @@ async def test_the_dashboard_is_served_while_there_is_a_line(rig, hass, hass_cli
     await rig.start("dk")
     (url,) = hass.data[frontend.DATA_EXTRA_MODULE_URL].urls
     rig.time.stop()
-    assert (
-        "ll-strategy-dashboard-gpo-display" in await (await (await hass_client()).get(url)).text()
-    )
+    client, panels = await hass_client(), hass.data[frontend.DATA_PANELS]
+    assert 'import("./elements.js")' in await (await client.get(url)).text()
+    elements = await client.get(url.replace("gpo-display.js", "elements.js"))
+    assert "ll-strategy-dashboard-gpo-display" in await elements.text()
+    assert panels["gpo-display-setup"].require_admin
     await hass.config_entries.async_remove(rig.entry.entry_id)
     assert not hass.data[frontend.DATA_EXTRA_MODULE_URL].urls
+    assert "gpo-display-setup" not in panels

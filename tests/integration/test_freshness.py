@@ -38,6 +38,7 @@ def times_of(chain, start):
 
 
 @pytest.mark.parametrize("line", LINES)
+@pytest.mark.wide
 async def test_a_full_line(rig, hass, line):
     chain = await rig.start(*LINES[line], settle=120)
     assert without_value(hass) == []
@@ -58,6 +59,7 @@ async def test_a_full_line(rig, hass, line):
 @pytest.mark.parametrize(
     "behaviour", [{"reply_delay": 0.05}, {"pause": 0.07, "lacking": Lacking.IGNORED}]
 )
+@pytest.mark.wide
 async def test_on_a_slow_line_nothing_starves_or_is_lost(rig, hass, caplog, behaviour):
     chain = await rig.start(*LINES["mixed"], settle=900, **behaviour)
     assert without_value(hass) == []
@@ -102,6 +104,7 @@ async def test_a_signal_that_does_not_follow_power_stops_standing_in_for_it(rig)
     assert len(sent(chain, b"PWS")) == 20
 
 
+@pytest.mark.wide
 async def test_displays_that_have_just_come_on_are_soon_known_to_be_ready(rig):
     chain = await rig.start(*LINES["mixed"], settle=30)
     players = [f"media_player.display_{n}" for n in range(1, 101)]

@@ -90,6 +90,7 @@ class Week:
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("WEEKS", "2"))))
+@pytest.mark.wide
 async def test_a_week_with_a_clock_change(rig, shop, seed):
     chance = random.Random(seed)
     monday = datetime(2027, 10, 26) if seed % 2 else datetime(2027, 3, 23)

@@ -93,6 +93,7 @@ async def test_a_command_in_an_outage_fails_and_is_never_replayed(rig, outage):
     assert writes(chain) == []
 
 
+@pytest.mark.wide
 async def test_a_day_of_refusal_does_not_spin(rig, caplog):
     await rig.start("dk")
     rig.bridge.power_off()
@@ -212,6 +213,7 @@ async def test_a_mute_line_is_not_taken_for_displays_that_turned_off(rig, entity
 
 @pytest.mark.parametrize("kind", ["vanishes", "mute"])
 @pytest.mark.parametrize("length", [100, 111, 122])
+@pytest.mark.wide
 async def test_a_full_line_heals_in_time(rig, caplog, kind, length):
     await rig.start(*["ts21"] * 100)
     outage = Outage(rig, kind, None)
@@ -232,6 +234,7 @@ async def test_dead_displays_and_a_long_interval_cause_no_reconnect(rig):
 
 
 @pytest.mark.parametrize("idle_seconds", [2, 10])
+@pytest.mark.wide
 async def test_a_hang_up_that_a_reconnect_mends_is_no_outage(rig, caplog, idle_seconds):
     chain = await rig.wire("dk", standby=Manner.SILENT)
     rig.bridge.settings.idle_seconds = idle_seconds

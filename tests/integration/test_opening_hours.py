@@ -25,7 +25,9 @@ def picture(chain):
     ]
 
 
-@pytest.mark.parametrize("trait", [None, *TRAITS])
+@pytest.mark.parametrize(
+    "trait", [None, *(pytest.param(t, marks=pytest.mark.wide) for t in TRAITS)]
+)
 async def test_open_closed_and_then_no_writes(rig, shop, trait, caplog):
     chain = await rig.start("dk", "dn", "mk_diamond", **TRAITS.get(trait, {}))
     await shop.set_hours(source="HDMI 2", seconds=90)

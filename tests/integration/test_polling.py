@@ -4,6 +4,7 @@ import asyncio
 from collections import Counter
 from itertools import pairwise
 
+import pytest
 from homeassistant.core import callback
 from homeassistant.helpers import entity_registry as er
 
@@ -54,6 +55,7 @@ async def test_simultaneous_volume_changes_are_merged(rig):
     assert rig.player()["volume_level"] == 0.6
 
 
+@pytest.mark.wide
 async def test_on_a_full_line_commands_go_first_and_no_class_starves(rig):
     chain = await rig.start(*["ts21"] * 100, settle=20)
     for set_id in range(1, 30):

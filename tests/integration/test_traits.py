@@ -40,6 +40,7 @@ def real(rig):
 
 @pytest.mark.parametrize("how", ["all_displays", "players"])
 @pytest.mark.parametrize("count", [3, 30])
+@pytest.mark.wide
 async def test_a_display_that_passes_nothing_on_in_standby(rig, how, count):
     chain = await rig.start("ts21", *["dk"] * (count - 1), warm_up=10)
     chain[1].behaviour.blocks_in_standby = True
@@ -87,6 +88,7 @@ async def test_cables_that_are_not_in_set_id_order_are_learned(rig):
 
 
 @pytest.mark.parametrize("collisions", [False, True])
+@pytest.mark.wide
 async def test_late_acknowledgements_are_no_error_and_stall_nobody(rig, collisions):
     chain = await rig.start(*["dk"] * 100, settle=30)
     vars(chain[1].behaviour).update(SLOW)
@@ -164,6 +166,7 @@ async def test_a_pause_is_learned_kept_and_unlearned(rig):
     assert (habits(rig).pause, habits(rig, 2).pause) == (0, 0.08)
 
 
+@pytest.mark.wide
 async def test_one_connection_lasts_through_a_silent_night(rig, caplog):
     await rig.start("dk", standby=Manner.SILENT)
     await rig.play("turn_off")
@@ -248,6 +251,7 @@ async def test_a_lost_acknowledgement_of_turn_on_is_no_error(rig, standby):
 
 @pytest.mark.parametrize(("count", "limit"), [(3, 3), (100, 5)])
 @pytest.mark.parametrize(("before", "asked"), [("on", "on"), ("on", "off"), ("off", "on")])
+@pytest.mark.wide
 async def test_all_displays_on_a_mute_line_gives_up_soon(rig, before, asked, count, limit):
     await rig.start(*["ts21"] * count)
     await rig.call(f"switch.turn_{before}", ALL)

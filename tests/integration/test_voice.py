@@ -39,6 +39,7 @@ async def test_the_table_of_sentences(rig, hass, house):
     assert count >= 60
 
 
+@pytest.mark.wide
 async def test_what_works_without_our_sentences_is_unchanged(rig, hass, house):
     await add_neighbours(hass)
     count, wrong = await differences(hass, rig.chain)
@@ -46,6 +47,7 @@ async def test_what_works_without_our_sentences_is_unchanged(rig, hass, house):
     assert count >= 60
 
 
+@pytest.mark.wide
 async def test_every_sentence_that_is_left_to_home_assistant_works(rig, hass):
     chain = await rig.start("dk")
     (english,) = all_languages()
@@ -93,6 +95,7 @@ async def test_the_screen_is_the_only_one_or_the_one_in_the_room(rig, hass, hous
     assert "Window" in await say(hass, "which screen needs attention")
 
 
+@pytest.mark.wide
 async def test_a_hundred_displays(rig, hass):
     chain = await rig.start(*["ts21"] * 100, settle=20)
     assert await say(hass, "turn off screen ninety nine") == "Turned off Display 99."

@@ -5,7 +5,9 @@ from .stories import make_story
 from .world import live
 
 
-@pytest.mark.parametrize("seed", range(300))
+@pytest.mark.parametrize(
+    "seed", [*range(30), *(pytest.param(n, marks=pytest.mark.wide) for n in range(30, 300))]
+)
 async def test_a_random_story(virtual_time, caplog, seed):
     virtual_time.start_at_a_fixed_time()
     story = make_story(seed)

@@ -72,6 +72,7 @@ def test_the_plain_display_is_as_assumed_and_is_not_written_to(cli, tmp_path, fa
 
 @pytest.mark.parametrize("family", ["dk", "dn"])
 @pytest.mark.parametrize("trait", FINDINGS)
+@pytest.mark.wide
 def test_each_trait_is_found_and_played_back(cli, tmp_path, trait, family):
     families = [family] * (2 if trait == "blocks" else 1)
     chain = cli.wire(*families, saving_power=trait == "naps", **TRAITS[trait])
@@ -220,3 +221,25 @@ def test_the_advice_for_a_killed_check_restores_everything(cli):
         cli, told.replace("this puts everything back:", "Once the display answers, run:")
     )
     assert chain[1].registers == before
+
+
+def test_a_value_that_the_power_cycle_resets_is_put_back(cli):
+    chain = cli.wire("dk")
+    before = dict(chain[1].registers)
+    when_sent(cli, b"PWRW-ON", lambda: chain[1].registers.update(VOL=b"005"))
+    cli("check", "--write", "--yes")
+    assert chain[1].registers == before
+
+
+def test_it_stops_at_a_value_that_cannot_be_put_back(cli):
+    chain = cli.wire("dk", refuses={"VOLW050"})
+    told = cli("check", "--write", "--yes", code=1).stderr
+    assert "power=on volume=50\n" in told.partition("Not everything was put back")[2]
+    assert not sent(chain, b"DIMW") + sent(chain, b"PWRW")
+
+
+def test_a_brightness_that_the_display_chooses_is_not_written(cli):
+    chain = cli.wire("dk")
+    chain[1].registers["ADC"] = b"-ON"
+    cli("check", "--write", "--yes")
+    assert sent(chain, b"VOLW") and not sent(chain, b"DIMW")

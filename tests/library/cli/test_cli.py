@@ -6,9 +6,11 @@ import subprocess
 import sys
 from contextlib import nullcontext
 from datetime import datetime
+from pathlib import Path
 
 import pytest
 
+from custom_components.gpo_display import sicp
 from custom_components.gpo_display.sicp.cli import output
 from custom_components.gpo_display.sicp.emulator import EmulatedDisplay, Manner, Terminal
 from tests.virtual_time import now
@@ -203,8 +205,11 @@ def test_a_failed_export_leaves_the_file(cli, tmp_path):
 
 
 @pytest.mark.parametrize("where", [("--port", "0"), ("--pty",)])
-def test_emulate_serves_another_process_until_interrupted(where):
-    program = [sys.executable, "-c", "from custom_components.gpo_display.sicp.cli import *; main()"]
+def test_emulate_serves_another_process_until_interrupted(where, tmp_path, monkeypatch):
+    # Under this name, the library starts without importing Home Assistant.
+    (tmp_path / "gpo_sicp").symlink_to(Path(sicp.__file__).parent)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    program = [sys.executable, "-c", "from gpo_sicp.cli import main; main()"]
     options = ["--family", "dn,mk", "--id", "3-5", "--dead", "4", "--fault", "echo=1", "--json"]
     with subprocess.Popen(
         [*program, "emulate", *where, *options, "--trace"],

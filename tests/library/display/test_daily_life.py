@@ -20,6 +20,7 @@ PAIRS = product(
 
 
 @pytest.mark.parametrize("traits", [(), *SINGLES, *PAIRS], ids=" + ".join)
+@pytest.mark.wide
 async def test_daily_life(virtual_time, traits):
     life = DailyLife({key: value for name in traits for key, value in TRAITS[name].items()})
     await life.live()
