@@ -233,7 +233,10 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], ManyLinesSteps, HoursSteps, 
         set_ids = [subentry.data[CONF_SET_ID] for subentry in subentries]
         try:
             answered, self.found_options = await async_at_any_rate(
-                self.hass, self.target, lambda line: anything_answers(line, set_ids or [1])
+                self.hass,
+                self.target,
+                lambda line: anything_answers(line, set_ids or [1]),
+                self._moving.options if self._moving else {},
             )
         except (NotConnectedError, BusyError) as error:
             return await async_explain(self.target, error)

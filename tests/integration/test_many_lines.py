@@ -188,3 +188,13 @@ async def test_one_tick_stands_for_every_module(rig, hass, monkeypatch):
     monkeypatch.setattr(finding, "SEGCP_PORT", port)
     await rig.submit(await rig.submit(await rig.new_flow("many"), {"modules": ["all"]}))
     assert sorted(site(hass)) == ["Display 1", "Line 2 display 1"]
+
+
+async def test_modules_that_claim_one_mac_do_not_replace_each_other(rig, hass, monkeypatch):
+    port, table = 0, ""
+    for host in ("127.0.0.1", "127.0.0.2"):
+        await rig.wire("mk", host=host)
+        port, table = await rig.bridge.segcp.start(port), f"{table}{rig.target},1\n"
+    monkeypatch.setattr(finding, "SEGCP_PORT", port)
+    await rig.submit(await paste(rig, table))
+    assert len(site(hass)) == 2

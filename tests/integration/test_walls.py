@@ -261,3 +261,11 @@ async def test_a_wall_keeps_its_grid_and_is_not_off_while_a_line_is_down(rig, ha
         wall = hass.states.get(PLAYER)
         assert (wall.state, wall.attributes["places"]) == ("unavailable", places)
         assert wall.attributes["columns"] == 2
+
+
+async def test_assist_knows_of_an_incomplete_wall(rig, hass, lines):
+    for component in ("homeassistant", "conversation"):
+        assert await async_setup_component(hass, component, {})
+    lines[0].registers["PWR"] = b"OFF"
+    await asyncio.sleep(60)
+    assert "Incomplete: Lobby wall" in str(await say(hass, "which screens need attention"))

@@ -25,13 +25,11 @@ PIECES = [
     "[::1]", "Set ID", "Name", "Area", "Address", "No", "10.0.0.5", "pm", "&a ", "*a", "- ", ": ",
     "version", "settings", "displays", "volume", "on_time", "9" * 5000,
 ]  # fmt: skip
+# One size is under the limit of a pasted table, and the other under that of a file.
 LARGE = [
-    "9" * 900_000,
-    " " * 40_000 + "x",
-    "," * 40_000,
-    "a." * 20_000,
-    '" ' * 20_000,
-    "1" + " " * 40_000 + "1",
+    f"{start}{filler * (size // len(filler))}1"
+    for start, filler in (("", "9"), ("1", " "), ("", ","), ("", "a."), ("", '" '))
+    for size in (49_000, 900_000)
 ]
 
 texts = st.lists(st.sampled_from(PIECES), max_size=12).map("".join) | st.text(max_size=20)

@@ -113,7 +113,13 @@ class FindingSteps[ResultT: FlowResult[Any, Any]](ProgressSteps[ResultT], ABC):
         self._error = None
         try:
             search = await async_find_displays(
-                self.hass, self.target, candidates, self._typed, family, self.async_update_progress
+                self.hass,
+                self.target,
+                candidates,
+                self._typed,
+                family,
+                self.async_update_progress,
+                self.found_options,
             )
         except (NotConnectedError, BusyError) as error:
             self._error = await async_explain(self.target, error)

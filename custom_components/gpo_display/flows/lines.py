@@ -3,9 +3,9 @@
 import asyncio
 import os
 import socket
-from collections.abc import AsyncIterator, Awaitable, Callable, Collection
+from collections.abc import AsyncIterator, Awaitable, Callable, Collection, Mapping
 from contextlib import asynccontextmanager, suppress
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple
 
 from homeassistant.components import network
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
@@ -34,6 +34,7 @@ from ..sicp.tasks import scan
 
 _LOOPBACK_BROADCAST: Final = "127.255.255.255"
 _RESOLVE_SECONDS: Final = 3
+_NO_OPTIONS: Final[Mapping[str, Any]] = {}
 
 type Failure = tuple[str, dict[str, str]]
 """The key of a form's error, and its placeholders."""
@@ -79,20 +80,26 @@ async def _async_use_line(
 
 
 async def async_at_any_rate[T](
-    hass: HomeAssistant, target: str, work: Callable[[Line], Awaitable[T]]
+    hass: HomeAssistant,
+    target: str,
+    work: Callable[[Line], Awaitable[T]],
+    likely: Mapping[str, Any] = _NO_OPTIONS,
 ) -> tuple[T, dict[str, int]]:
     """Do some work on a line: on a new serial one, at each baud rate until the result is true.
 
-    Returns the result, and the options with which the line gave it.
+    Returns the result, and the options with which the line gave it. The rate in the options
+    `likely` is tried first, and is the one returned if none works.
     """
     entry = await async_entry_using(hass, target)
-    for rate in (BAUD_RATE,) if entry else baud_rates_to_try(target):
+    first = options.timing(entry.options if entry else likely).baud_rate
+    rates = sorted(baud_rates_to_try(target), key=lambda rate: rate != first)
+    for rate in rates[:1] if entry else rates:
         async with _async_use_line(hass, target, entry, rate) as line:
-            result = await work(line)
-        if result:
-            break
-    worked = line.timing.baud_rate if result or entry else BAUD_RATE
-    return result, {} if worked == BAUD_RATE else {CONF_BAUD_RATE: worked}
+            if result := await work(line):
+                break
+    else:
+        rate = rates[0]
+    return result, {} if rate == BAUD_RATE else {CONF_BAUD_RATE: rate}
 
 
 class Search(NamedTuple):
@@ -111,6 +118,7 @@ async def async_find_displays(
     expected: Collection[int],
     family: Family = AUTO,
     progress: Callable[[float], None] = lambda _: None,
+    likely: Mapping[str, Any] = _NO_OPTIONS,
 ) -> Search:
     """Scan these set IDs. The `expected` ones are asked twice, so that a lost frame hides none."""
     garbled = False
@@ -124,7 +132,7 @@ async def async_find_displays(
         garbled |= line.traffic.garbled > garbled_before
         return found
 
-    return Search(*await async_at_any_rate(hass, target, search), garbled)
+    return Search(*await async_at_any_rate(hass, target, search, likely), garbled)
 
 
 async def async_mac_of(target: str) -> str | None:

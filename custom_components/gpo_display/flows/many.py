@@ -152,9 +152,11 @@ class ManyLinesSteps(NextSteps, ProgressSteps[ConfigFlowResult]):
         if entry:
             add_displays(self.hass, entry, displays)
         else:
+            # Home Assistant would replace an entry that has the same unique ID.
+            taken = any(one.unique_id == line.mac for one in line_entries(self.hass))
             made = await self.hass.config_entries.flow.async_init(
                 DOMAIN,
-                context={"source": SOURCE_IMPORT, "unique_id": line.mac},
+                context={"source": SOURCE_IMPORT, "unique_id": None if taken else line.mac},
                 data=new_line(self.hass, line.target, displays, line.options),
             )
             entry = made["result"]

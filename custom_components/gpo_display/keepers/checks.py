@@ -15,7 +15,7 @@ from ..sicp.tasks import CheckReport, Progress, Undo, check_display
 from ..texts import escape, setting_name, text
 
 _ANSWERS_AGAIN_SECONDS: Final = 20
-# Home Assistant gives an integration little time to stop.
+# Enough for a display to start, and less than the time that Home Assistant allows for stopping.
 _RESTORE_AT_STOP_SECONDS: Final = 55
 
 
@@ -68,16 +68,15 @@ class Checks:
         device.is_in_check, self._is_restoring = True, False
         try:
             async with polled.paused(device.display):
-                report = await check_display(
+                device.last_check = await check_display(
                     stand_in, write=write, progress=progress, undo=undo, others=others
                 )
-            device.last_check = report
-            return report
+            return device.last_check
         finally:
             stand_in.detach()
             if undo.left:
                 self._tell_what_is_left(device, undo.left)
-            if write:
+            if self._is_restoring:  # So it has written, and nothing cancels it any more.
                 await self._async_let_others_answer()
             device.is_in_check = False
             device.display.on_status.notify()

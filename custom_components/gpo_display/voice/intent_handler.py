@@ -1,5 +1,6 @@
 """Answers the one intent that all our sentences name."""
 
+from collections.abc import Iterable
 from typing import override
 
 from homeassistant.helpers import device_registry as dr
@@ -7,6 +8,8 @@ from homeassistant.helpers import intent
 
 from ..const import ASSIST
 from ..devices.targets import area_id
+from ..devices.wall import WallDevice
+from ..sicp.polling import Status
 from .abilities import COMMANDS, Assistant
 from .dialogue import ABOUT_ALL, Dialogue
 from .grammar import INTENT
@@ -44,6 +47,8 @@ class DisplayIntent(intent.IntentHandler):
                 error = intent.IntentResponseErrorCode.NO_VALID_TARGETS
                 response.async_set_error(error, language.answers["which"])
                 return response
+            if reading.intent == "attention":
+                targets += _incomplete_walls_of(targets, allowed.values())
             dialogue = Dialogue(Assistant(hass, ASSIST, intent_obj.context), language)
             response.async_set_speech(await dialogue.answer(reading.intent, targets, reading.value))
             _name_targets(response, targets, is_question=reading.intent not in COMMANDS)
@@ -52,6 +57,19 @@ class DisplayIntent(intent.IntentHandler):
             intent.IntentResponseErrorCode.NO_INTENT_MATCH, language.answers["unclear"]
         )
         return response
+
+
+def _incomplete_walls_of(targets: list[Speakable], known: Iterable[Speakable]) -> list[Speakable]:
+    """Return the walls whose problem these displays would not show by themselves."""
+    devices = {one.device for one in targets}
+    return [
+        one
+        for one in known
+        if isinstance(wall := one.device, WallDevice)
+        and wall.status is Status.INCOMPLETE
+        and wall not in devices
+        and not devices.isdisjoint(wall.members)
+    ]
 
 
 def _meant(heard: intent.Intent, phrases: Phrases, reading: Reading) -> list[Speakable]:

@@ -175,5 +175,5 @@ async def test_emulator(row, virtual_time):
 
 async def test_tas_never_answers_ths(connect):
     line = await connect(make_chain("dk", reply_codes={"THS": "TAS"}))
-    with pytest.raises(SicpError, match="no answer to THS"):
+    with pytest.raises(SicpError, match="no answer about THS"):
         await Display(line, 1, FAMILIES["dk"]).get(c.FAN_HYSTERESIS)

@@ -2,6 +2,7 @@
 
 import asyncio
 import shlex
+import signal
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Final
@@ -16,7 +17,7 @@ from . import output, settings_file
 from .interrupts import handling_signals
 from .session import Session, SetId
 
-_INTERRUPTIONS_TO_GIVE_UP: Final = 3
+_CTRL_CS_TO_GIVE_UP: Final = 3
 _WARNING: Final = (
     "This changes each safe setting by a step, switches the source, presses Exit, and turns the "
     "display off and on. Each value is put back straight after its test, after Ctrl-C too. It "
@@ -36,8 +37,8 @@ def _command_that_sets(session: Session, display: Display, values: Values) -> st
 
 
 async def _check_with_care(session: Session, display: Display, *, write: bool) -> CheckReport:
-    """Run the check. The first interruption restores, the second warns, and the third gives up."""
-    interruptions = 0
+    """Run the check. A signal makes it restore, and only a third Ctrl-C stops that."""
+    signals: list[int] = []
     is_restoring = False
 
     def tell(sentence: str, values: Values) -> None:
@@ -48,10 +49,10 @@ async def _check_with_care(session: Session, display: Display, *, write: bool) -
         is_restoring = True
         output.note("Restoring the display. Please wait ...")
 
-    def interrupted() -> None:
-        nonlocal interruptions
-        interruptions += 1
-        if (interruptions == 1 and not is_restoring) or interruptions >= _INTERRUPTIONS_TO_GIVE_UP:
+    def interrupted(number: int) -> None:
+        signals.append(number)
+        is_first = len(signals) == 1 and not is_restoring
+        if is_first or signals.count(signal.SIGINT) >= _CTRL_CS_TO_GIVE_UP:
             task.cancel()
         elif undo.left:
             tell("Still restoring. If you keep interrupting, finish it yourself with:", undo.left)
@@ -66,7 +67,7 @@ async def _check_with_care(session: Session, display: Display, *, write: bool) -
             tell("Not everything was put back. Once the display answers, run:", undo.left)
         elif is_restoring:
             output.note("The display is as it was.")
-    if task.cancelled() or (interruptions and not task.exception()):
+    if task.cancelled() or (signals and not task.exception()):
         raise typer.Exit(output.INTERRUPTED)
     return task.result()
 

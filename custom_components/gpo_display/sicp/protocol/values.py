@@ -15,8 +15,8 @@ Plain = bool | int | str | None
 
 _TIME = re.compile(r"([0-9]{1,2})(?:[:.h]([0-9]{2})(?:[:.]([0-9]{2}))?)? ?(?:([ap])\.?m\.?)?")
 _TIME_WORDS: Final = {"noon": "12:00", "midday": "12:00", "midnight": "0:00"}
-_WHOLE_NUMBER = re.compile(r"\+?([0-9]{1,9})(?:[.,]0{1,2})?\s*(\D*)")
-_LOOSE_NUMBER = re.compile(r"([0-9]{1,9}(?:[.,][0-9]{1,9})?)\s*(\D*)")
+_WHOLE_NUMBER = re.compile(r"\+?([0-9]{1,9})(?:[.,]0{1,2})?(\D*)")
+_LOOSE_NUMBER = re.compile(r"([0-9]{1,9}(?:[.,][0-9]{1,9})?)(\D*)")
 _MOST_BITS: Final = 64
 PERCENT: Final = ("%", "percent")
 CELSIUS: Final = ("°", "°c", "º", "ºc", "c", "\u2103", "degrees", "celsius")
@@ -53,8 +53,9 @@ def is_version(given: object, version: int) -> bool:
 def closest(given: object, spellings: Mapping[str, str]) -> str | None:
     """Return the name that one of these spellings stands for, if it was nearly typed."""
     folded = {fold(text): name for text, name in spellings.items()}
-    near = get_close_matches(fold(given)[:60], folded, n=len(folded) or 1, cutoff=0.7)
-    begun = [text for text in folded if len(fold(given)) > 2 and text.startswith(fold(given))]
+    typed = fold(given)[:60]
+    near = get_close_matches(typed, folded, n=len(folded) or 1, cutoff=0.7)
+    begun = [text for text in folded if len(typed) > 2 and text.startswith(typed)]
     return next((folded[text] for text in (*begun, *near)), None)
 
 

@@ -8,7 +8,9 @@ const powerOf = (hass, device) => stateOf(hass, device, "media_player");
 const isOn = (hass, device) => ["on", "idle"].includes(powerOf(hass, device)?.state);
 
 export function countOn(hass, say, displays) {
-  return say("count_on", { on: displays.filter((display) => isOn(hass, display)).length, count: displays.length });
+  const on = displays.filter((display) => isOn(hass, display)).length;
+  const unknown = displays.length - on - displays.filter((display) => powerOf(hass, display)?.state === "off").length;
+  return say(unknown ? "count_on_unknown" : "count_on", { on, unknown, count: displays.length });
 }
 
 /** Returns a display's state in words, with the class and the icon that go with it. */
