@@ -56,7 +56,7 @@ class Overheating(DisplayEntity, BinarySensorEntity):
 
 
 class SettingsChanged(DerivedEntity, BinarySensorEntity):
-    """On while a setting differs from the saved copy. It has nothing more polled."""
+    """On while a cached setting differs from the saved copy. It causes no extra polling."""
 
     _unrecorded_attributes = frozenset({"differences"})
 
@@ -119,7 +119,7 @@ class Connection(LineEntity, BinarySensorEntity):
 
 
 class Open(HoursEntity, BinarySensorEntity):
-    """On while the displays should be."""
+    """On while the site is open, so that its displays should be on."""
 
     _unrecorded_attributes = frozenset({"hours", "closed_by", "next_change", "overridden"})
 

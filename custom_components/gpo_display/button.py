@@ -1,4 +1,4 @@
-"""Things that a display does once."""
+"""Buttons for one-off commands: identify, sync clock and auto adjust."""
 
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
@@ -43,7 +43,7 @@ BUTTONS: Final = (
 
 
 class DisplayButton(DisplayEntity, ButtonEntity):
-    """A button."""
+    """A button that runs its description's `press` on one display."""
 
     entity_description: _Description
     # A button shows no value, so it has nothing more polled.

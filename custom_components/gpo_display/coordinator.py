@@ -1,4 +1,4 @@
-"""Puts one line together: its connection, its devices, its storage and its keepers."""
+"""The coordinator of one line. It creates the connection, the devices, storage and keepers."""
 
 from datetime import timedelta
 from typing import override
@@ -31,10 +31,11 @@ type GpoConfigEntry = ConfigEntry[LineCoordinator]
 
 
 class LineCoordinator(DataUpdateCoordinator[Health]):
-    """Starts the due reads at each interval, without waiting for them.
+    """Owns everything of one line, and starts its polls at each interval.
 
-    A hundred displays take longer than an interval, so each value goes to its own
-    entities as it arrives. The coordinator's data is the health of the line.
+    Unlike a usual coordinator, it does not wait for the polls or hold their results. Polling a
+    hundred displays takes longer than one interval, so each value goes straight to its entities as
+    it arrives. The coordinator's own data is only the health of the line.
     """
 
     config_entry: GpoConfigEntry

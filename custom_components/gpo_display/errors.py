@@ -1,4 +1,4 @@
-"""Library errors as translated ones, in the words of the UI."""
+"""Turns the library's errors into translated Home Assistant errors, with the UI's own names."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator

@@ -1,4 +1,4 @@
-"""The abilities of our sentences, as tools for language-model assistants."""
+"""Tools that let a language-model assistant do what our voice sentences do."""
 
 from collections.abc import Mapping
 from typing import Any, Final, override
@@ -73,7 +73,7 @@ def _without_blanks(arguments: Mapping[str, Any]) -> dict[str, Any]:
 
 
 class ControlDisplays(Tool):
-    """Changes displays."""
+    """The tool that changes power, source, brightness or sound."""
 
     name = f"{DOMAIN}__control"
     title = "Control displays"
@@ -123,7 +123,7 @@ class ControlDisplays(Tool):
 
 
 class DescribeDisplays(Tool):
-    """Answers questions."""
+    """The tool that reports the state of displays."""
 
     name = f"{DOMAIN}__describe"
     title = "Describe displays"

@@ -41,7 +41,7 @@ PLAYER: Final = MediaPlayerEntityDescription(
 
 
 class Player(SettingEntity, MediaPlayerEntity):
-    """A media player whose first command is power."""
+    """What the players of displays and walls share: their state is the power."""
 
     @property
     @override

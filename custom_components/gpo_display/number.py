@@ -102,7 +102,7 @@ class SettingNumber(DisplayEntity, NumberEntity):
 
 
 class TemperatureDifference(SettingNumber):
-    """Follows the unit system, which Home Assistant does for temperatures alone."""
+    """A difference in degrees. Home Assistant converts only absolute temperatures, so this does."""
 
     @property
     @override

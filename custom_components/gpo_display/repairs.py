@@ -13,7 +13,7 @@ from .texts import escape
 
 
 class TimersOffFlow(ConfirmRepairFlow):
-    """Its form names the displays, as the issue does."""
+    """Asks for confirmation, then switches off the timers of the displays that the issue names."""
 
     def __init__(self, entry: HoursEntry) -> None:
         self._entry = entry

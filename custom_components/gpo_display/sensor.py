@@ -126,7 +126,7 @@ class ReadingSensor(DisplayEntity, SensorEntity):
 
 
 class ClockOffset(DisplayEntity, SensorEntity):
-    """How far the display's clock is ahead, in steps too large for jitter to take."""
+    """How far the display's clock is ahead. Small changes are ignored, as readings jitter."""
 
     commands = (c.CLOCK, c.DATE)
     _shown: int | None = None
@@ -190,7 +190,7 @@ class WallStatus(WallEntity, SensorEntity):
 
 
 class Total(DerivedEntity, SensorEntity):
-    """Hours that only ever increase."""
+    """A display's total hours on, or hours of downtime."""
 
     entity_description: _TotalDescription
 
@@ -246,7 +246,7 @@ class NeedsAttention(LineCount):
 
 
 class DisplaysOn(LineCount):
-    """How many displays are on, or on their way."""
+    """How many displays of the line are on or starting."""
 
     @property
     @override

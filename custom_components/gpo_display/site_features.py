@@ -1,4 +1,4 @@
-"""What comes with the first line and goes with the last: dashboard, blueprints and voice."""
+"""Adds the dashboard, blueprints and voice with the first line, and removes them with the last."""
 
 from collections.abc import Awaitable, Callable
 from typing import cast

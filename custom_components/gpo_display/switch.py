@@ -54,7 +54,7 @@ class Toggle(SettingEntity, SwitchEntity):
 
 
 class SettingSwitch(DisplayEntity, Toggle):
-    """One of a display's."""
+    """An on/off setting of one display."""
 
 
 class WallSwitch(WideSwitch, WallEntity, Toggle):

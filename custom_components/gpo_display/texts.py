@@ -14,7 +14,7 @@ _MOST_NAMES: Final = 20
 
 
 class Texts:
-    """The translations in Home Assistant's language. After a change of language, English."""
+    """Looks up our translations in Home Assistant's language, and falls back to English."""
 
     def __init__(self, hass: HomeAssistant) -> None:
         self._hass = hass

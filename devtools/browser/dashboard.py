@@ -59,7 +59,8 @@ async def look_at(tour: Tour, url: str, label: str) -> None:
         if length > _LONGEST_PHONE_PAGE:
             raise AssertionError("the page is too long")
         await _expect_sound(tour)
-        await tour.photograph(f"{label}-{size}", whole_page=True)
+        for_readme = (label, size) == ("chain", "desktop")
+        await tour.photograph("dashboard" if for_readme else f"{label}-{size}", whole_page=True)
         await card(tour, "attention").get_by_role("link", name="Menu board").click()
         await expect(page.locator("hui-history-graph-card")).to_be_visible()
         await expect(card(tour, "attention")).to_contain_text("Check that its player is on")

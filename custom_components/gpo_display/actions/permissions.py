@@ -1,4 +1,4 @@
-"""What the user behind a call may do. A call without a user, as from an automation, may do all."""
+"""Checks what the user behind a call may do. An automation has no user, and may do everything."""
 
 from collections.abc import Iterable
 from typing import Any, Final

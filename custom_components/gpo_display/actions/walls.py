@@ -25,7 +25,7 @@ from .permissions import async_ordinary_user, async_require
 
 @dataclass(frozen=True)
 class Layout:
-    """Displays in reading order that are known to make a wall."""
+    """A checked wall layout: its displays in reading order, and what to store for it."""
 
     devices: list[DisplayDevice]
     data: dict[str, Any]

@@ -1,4 +1,7 @@
-"""Installs our blueprints. One that the user edited or deleted stays so."""
+"""Copies our blueprints into the configuration folder, and updates them with each release.
+
+A blueprint that the user has edited or deleted is left as it is.
+"""
 
 from contextlib import suppress
 from hashlib import sha256

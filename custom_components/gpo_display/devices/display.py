@@ -26,7 +26,7 @@ from .subentry import SubentryDevice
 
 
 class DisplayDevice(SubentryDevice):
-    """Keeps a library Display, its subentry and its device in step."""
+    """One display in Home Assistant: the library's `Display`, with its subentry and device."""
 
     def __init__(
         self,

@@ -27,7 +27,11 @@ def _concerns_us(data: dr.EventDeviceRegistryUpdatedData) -> bool:
 
 
 class LineDevice:
-    """Follows the entry's subentries, so that displays come, change and go without a reload."""
+    """A line's device, and the list of its displays and walls.
+
+    It follows the entry's subentries, so that displays can be added, changed and removed without a
+    reload.
+    """
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry, polled: PolledDisplays) -> None:
         self.entry = entry

@@ -1,4 +1,4 @@
-"""The lines that are loaded, for whatever spans them."""
+"""The list of loaded lines, for features that span lines, such as walls and opening hours."""
 
 from collections.abc import Sequence
 from typing import Final, Protocol
@@ -14,7 +14,7 @@ from .subentry import SubentryDevice
 
 
 class LoadedLine(Protocol):
-    """What others see of a `LineDevice`."""
+    """The part of a `LineDevice` that other lines may use."""
 
     entry: ConfigEntry
     device_id: str

@@ -15,7 +15,7 @@ from ..sicp.polling import Status
 
 
 class SubentryDevice:
-    """A subentry and its device, which go by one name."""
+    """Base of displays and walls. It keeps the subentry's title and the device's name the same."""
 
     def __init__(
         self, hass: HomeAssistant, entry: ConfigEntry, subentry: ConfigSubentry, line_device_id: str

@@ -22,7 +22,7 @@ from .subentry import SubentryDevice
 
 
 class WallDevice(SubentryDevice):
-    """Keeps its places, so that one whose display was removed stays empty."""
+    """A video wall: a grid of places, each with a display. A removed one leaves its place empty."""
 
     def __init__(
         self, hass: HomeAssistant, entry: ConfigEntry, subentry: ConfigSubentry, line_device_id: str

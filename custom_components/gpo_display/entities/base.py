@@ -76,7 +76,7 @@ class LineEntity(GpoEntity):
 
 
 class SettingEntity(GpoEntity):
-    """Shows and sets rows of the command table, for one display or for several."""
+    """An entity that shows and changes a setting, of one display or of all those in a wall."""
 
     commands: tuple[Command[Any], ...] = ()
     """What it shows, if not the row of the command table that has its key."""
@@ -113,7 +113,7 @@ class SettingEntity(GpoEntity):
 
 
 class DisplayEntity(SettingEntity):
-    """An entity of one display. Its commands are polled for as long as it exists."""
+    """An entity of one display. The values that it shows are polled for as long as it exists."""
 
     def __init__(
         self, coordinator: LineCoordinator, device: DisplayDevice, description: EntityDescription
@@ -190,7 +190,7 @@ class DisplayEntity(SettingEntity):
 
 
 class DerivedEntity(DisplayEntity):
-    """Shows something that we work out about a display, also while that is out of reach."""
+    """An entity whose value we compute, so it stays available when its display does not answer."""
 
     commands = (c.POWER,)
 

@@ -1,4 +1,4 @@
-"""Keeps a platform's entities in step with displays that come, change and go."""
+"""Creates and removes a platform's entities as displays are added, changed and removed."""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Iterable, Mapping

@@ -1,4 +1,4 @@
-"""A switch that acts beyond its area, and so must not be caught up in a call for that area."""
+"""Keeps "turn off the lobby" from switching a whole line whose device is in the lobby."""
 
 from collections.abc import Mapping
 from typing import Any, Final, override
@@ -21,9 +21,11 @@ type Target = Mapping[str, Any]
 
 
 class WideSwitch(Entity):
-    """Home Assistant does not tell an entity how a call reached it, so this notes the calls.
+    """A switch that affects displays outside its own area: `all_displays`, or a wall's.
 
-    A category would keep it out of areas, but also out of calls that name its device.
+    It must know when a call reached it only through its area. Home Assistant does not tell an
+    entity that, so it records the targets of service calls. An entity category would also keep it
+    out of areas, but then a call that names its device would miss it too.
     """
 
     @override

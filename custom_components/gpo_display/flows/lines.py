@@ -1,4 +1,4 @@
-"""Reaching a line from a flow, without ever opening a second connection to it."""
+"""Lets a flow talk to a line. A network module takes one client, so a loaded line is borrowed."""
 
 import asyncio
 import os

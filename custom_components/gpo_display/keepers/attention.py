@@ -21,7 +21,7 @@ _AFTER_OPENING_SECONDS: Final = 60
 
 
 class Attention:
-    """Judges a display whenever its power, signal, heat or opening hours change."""
+    """Works out a display's status again whenever its power, signal, heat or hours change."""
 
     def __init__(
         self,

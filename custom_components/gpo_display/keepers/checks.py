@@ -20,7 +20,7 @@ _RESTORE_AT_STOP_SECONDS: Final = 55
 
 
 class Checks:
-    """One check at a time for a line, as each would disturb the other's measurements."""
+    """Runs a line's checks, one at a time, as each would disturb the other's measurements."""
 
     def __init__(self, hass: HomeAssistant, line: LineDevice) -> None:
         self._hass = hass

@@ -21,7 +21,7 @@ _ROWS: Final[tuple[c.Command[Any], ...]] = (c.CLOCK, c.DATE)
 
 
 class ClockKeeper:
-    """Sets a clock that is found wrong. Daylight saving and power loss look like drift."""
+    """Sets a clock that a poll finds wrong, be it by drift, daylight saving or power loss."""
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
         self._hass = hass

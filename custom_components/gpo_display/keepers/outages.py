@@ -1,4 +1,4 @@
-"""Tells the user about outages: once in the log, and as a repair if the bridge knows why."""
+"""Reports outages: once in the log, and as a repair issue if the network module tells the cause."""
 
 from collections.abc import Iterable
 from typing import Final
@@ -20,7 +20,7 @@ _ASK_EVERY_SECONDS: Final = 60
 
 
 class OutageReporter:
-    """Reports the line as a whole, and a display only while the rest of the line works."""
+    """Reports a line that is down once, and a silent display only while its line works."""
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry, polled: PolledDisplays) -> None:
         self.cause: BridgeProblem | None = None

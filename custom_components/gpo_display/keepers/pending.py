@@ -1,4 +1,4 @@
-"""Tells the user about pending values that matter: timers that wait, and values that were lost."""
+"""Tells the user when timers set in standby are not yet in force, or a pending value was lost."""
 
 from collections.abc import Callable
 from functools import partial

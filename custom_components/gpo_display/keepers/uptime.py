@@ -16,7 +16,7 @@ _QUIET_SECONDS: Final = 15 * 60
 
 
 class Uptime:
-    """Adds time up when a display's condition changes, and every 15 minutes."""
+    """Adds up each display's hours on and downtime, when its state changes and every 15 minutes."""
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
         self.record = Record(hass, entry.entry_id)

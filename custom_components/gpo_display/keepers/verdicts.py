@@ -1,4 +1,4 @@
-"""Combines what a display says of itself with how it stands against its opening hours. No I/O."""
+"""Pure functions that combine a display's own status with its opening hours."""
 
 from typing import Final
 

@@ -1,4 +1,8 @@
-"""Control GPO displays over SICP, on a serial port or TCP. Needs no Home Assistant."""
+"""Control GPO displays over SICP, on a serial port or TCP. Needs no Home Assistant.
+
+Open a `Line`, make a `Display` for each set ID on it, and call `get` and `set` with a row of
+`commands`. To have displays polled, add them to a `Chain`. Every error is a `SicpError`.
+"""
 
 from . import old_paths
 from .display import Display

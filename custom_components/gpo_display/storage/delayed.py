@@ -12,7 +12,10 @@ _SAVE_DELAY_SECONDS: Final = 10
 
 
 class DelayedStore(ABC):
-    """Home Assistant's own delay starts afresh at each change, and might never end."""
+    """A store that saves 10 s after the first unsaved change.
+
+    Home Assistant's own delay restarts at each change, so on a busy line it might never save.
+    """
 
     def __init__(self, hass: HomeAssistant, name: str, minor_version: int = 1) -> None:
         self._store = Store[dict[str, Any]](

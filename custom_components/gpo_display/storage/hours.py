@@ -10,7 +10,7 @@ from .delayed import DelayedStore
 
 @dataclass(frozen=True)
 class HoursState:
-    """Times are Unix timestamps."""
+    """The stored state of one set of opening hours. Times are Unix timestamps."""
 
     active: bool = True
     period: str = ""

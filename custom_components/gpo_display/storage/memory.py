@@ -1,4 +1,4 @@
-"""What displays cannot tell us after a restart, kept on disk."""
+"""Stores each display's cached values, habits and announced problem across restarts."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
@@ -17,7 +17,10 @@ _MINOR_VERSION: Final = 4
 
 
 class Memory(DelayedStore):
-    """Kept by line, not by entity, since actions also set what disabled entities show."""
+    """One file for a line.
+
+    Restoring entity states would not do, as actions also set values whose entity is disabled.
+    """
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
         super().__init__(hass, entry.entry_id, _MINOR_VERSION)

@@ -15,7 +15,7 @@ from ..sicp.tasks import parse_settings
 
 
 class SavedSettings:
-    """By subentry, each an export with the time at which it was made."""
+    """The saved settings of each display of a line, and when they were saved."""
 
     def __init__(self, hass: HomeAssistant, entry_id: str) -> None:
         self._store = Store[dict[str, Any]](hass, 1, f"{DOMAIN}.{entry_id}.settings")

@@ -45,7 +45,7 @@ PENDING: Final = "pending"
 
 
 class Assistant:
-    """Acts as the user of a context, on displays that were found to be exposed."""
+    """Controls and describes exposed displays through their entities, as the calling user."""
 
     def __init__(self, hass: HomeAssistant, assistant: str, context: Context | None) -> None:
         self._hass = hass

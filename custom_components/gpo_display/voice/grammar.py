@@ -1,7 +1,8 @@
-"""Our sentences as a document for `custom_sentences`.
+"""Builds the YAML document of our sentences for `custom_sentences`.
 
-Names, numbers and sources are spelt out as rules, and are not lists. Assist takes any words for
-an unknown member of a list, and would then keep that sentence from its own guesser.
+Names, numbers and sources are written out as rules, and not as slot lists. When no sentence
+matches, Assist tries again and lets any words fill a list's slot. Our sentence would then catch
+commands for other devices, before Assist's own fuzzy matching could see them.
 """
 
 import re

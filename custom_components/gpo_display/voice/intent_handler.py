@@ -18,9 +18,10 @@ from .phrases import Phrases, Speakable, exposed
 
 
 class DisplayIntent(intent.IntentHandler):
-    """Reads the sentence again, as it has no slots.
+    """Handles all our sentences. They have no slots, so it parses the spoken text itself.
 
-    What it does not understand is an error of matching, which Assist passes on to a language model.
+    For a sentence that it does not understand it returns "no match", so that Assist can pass it on
+    to a language model.
     """
 
     intent_type = INTENT

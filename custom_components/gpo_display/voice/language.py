@@ -25,7 +25,7 @@ def tidy(words: str) -> str:
 
 
 class Reading(NamedTuple):
-    """One way to understand a sentence. Its words have not been looked up."""
+    """One possible parse of a sentence, before its names and values have been looked up."""
 
     intent: str
     target: str
@@ -41,7 +41,7 @@ def all_languages() -> list[Language]:
 
 
 class Language:
-    """Reads files, so make it in the executor."""
+    """The sentences and answers of one language. It reads files, so create it in the executor."""
 
     def __init__(self, path: Path) -> None:
         self.code = path.stem

@@ -55,7 +55,7 @@ def exposed(hass: HomeAssistant, assistant: str) -> list[Speakable]:
 
 
 class House(NamedTuple):
-    """The names in Home Assistant that matter to our sentences."""
+    """A snapshot of the names of displays, areas and other devices in Home Assistant."""
 
     ours: list[Speakable]
     areas: dict[str, frozenset[str]]

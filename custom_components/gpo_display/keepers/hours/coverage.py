@@ -38,7 +38,7 @@ _REGISTRY_EVENTS: Final[tuple[Any, ...]] = (
 
 
 class Coverage:
-    """One for the whole site."""
+    """Maps each display to the opening hours that apply to it. There is one for the whole site."""
 
     def __init__(self, hass: HomeAssistant) -> None:
         self.on_change = Listeners()

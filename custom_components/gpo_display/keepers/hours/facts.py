@@ -1,4 +1,4 @@
-"""Puts opening hours and a display into the plain terms that the rules take, and back."""
+"""Converts opening hours and a `Display` to the plain inputs of `rules.decide`, and for storage."""
 
 from typing import Any, Final
 

@@ -33,7 +33,10 @@ def _is_rename(data: er.EventEntityRegistryUpdatedData) -> bool:
 
 
 class OpeningHours:
-    """Follows the user's entities. It writes to no display itself."""
+    """One set of opening hours. It follows the user's entities to know whether the site is open.
+
+    It writes to no display itself. Each line's `HoursKeeper` does that.
+    """
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
         self.entry = entry

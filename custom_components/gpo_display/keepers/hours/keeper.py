@@ -33,7 +33,7 @@ _KEYS_THAT_CHANGE_NOTHING: Final = ("menu", "exit")
 
 
 class Standing(NamedTuple):
-    """How a display stands against its opening hours."""
+    """Whether a display is as its opening hours want it, for the status sensor and the record."""
 
     is_open: bool
     wrong: Status | None = None
@@ -56,7 +56,11 @@ class _Watch:
 
 
 class HoursKeeper:
-    """Decides when a display or its opening hours change, and at each poll while time matters."""
+    """Keeps the displays of one line as their opening hours want them.
+
+    It runs `rules.decide` for a display when that display or its opening hours change. While a
+    timeout is running for a display, such as the wait before a retry, it also does so at each poll.
+    """
 
     def __init__(
         self,

@@ -28,7 +28,7 @@ _NONE: Final[Settings] = MappingProxyType({})
 
 
 class Backup(StrEnum):
-    """Where a display stands with the backup source, in this opening."""
+    """Whether a display has used its backup source since the site last opened."""
 
     UNUSED = auto()
     SHOWING = auto()

@@ -24,7 +24,7 @@ _VALUE_LINE = re.compile(rb"([A-Z]{2})([ -~]*)")
 
 
 class BridgeProblem(StrEnum):
-    """Why a bridge passes no frames."""
+    """A setting or state of a network module that keeps us from reaching its displays."""
 
     NOT_SERVER = "bridge_not_server"
     WRONG_PORT = "bridge_wrong_port"

@@ -1,4 +1,4 @@
-"""Letting an owner try our assumptions on a real display."""
+"""`gpo-sicp check`: compares a real display with our assumptions."""
 
 import asyncio
 import shlex

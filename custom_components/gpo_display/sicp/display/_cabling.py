@@ -1,7 +1,8 @@
-"""The order of a line's displays, and what one display's silence therefore means. No I/O.
+"""The order of the displays on the chain, used to explain why one is silent. No I/O.
 
-A *blocker* is a display that passes no frames on in standby. Any display may be one, until a
-display behind it has been heard during its standby.
+Some displays pass no frames on while in standby, which cuts off all that are behind them. We call
+those *blockers*. So when display 3 falls silent just as display 2 goes off, 3 may be fine. Any
+display counts as a possible blocker until one behind it has answered during its standby.
 """
 
 import math
@@ -25,7 +26,7 @@ _SAME_CAUSE_SECONDS: Final = 60.0
 
 @dataclass(eq=False)
 class Member:
-    """What is observed and wanted of one display, as its line's planner sees it."""
+    """One display as the planner sees it: its goals, its power state and its habits."""
 
     channel: Channel
     power: PowerTracker
@@ -66,7 +67,7 @@ class Member:
 
 
 class Cabling:
-    """Takes set ID order as the order of the cables, until a blocker shows otherwise."""
+    """A line's displays from near to far: in set ID order, until a blocker disproves that."""
 
     def __init__(self, traffic: Traffic) -> None:
         self.members: WeakSet[Member] = WeakSet()

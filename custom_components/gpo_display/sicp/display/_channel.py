@@ -1,4 +1,4 @@
-"""The way to one set ID of a line, and how long its replies are waited for."""
+"""Sends one display's requests to its line, with the right address and timeout."""
 
 from dataclasses import dataclass
 from typing import Any, Final
@@ -12,7 +12,7 @@ SLOW_ACK_SECONDS: Final = 4.0
 
 @dataclass(eq=False, slots=True)
 class Channel:
-    """Holds the set ID, which can change while the display is in use."""
+    """One display's access to the line. It holds the set ID, which can change while in use."""
 
     line: Line
     set_id: int

@@ -17,7 +17,11 @@ from .reader import NOT_READY, Reader
 
 
 class Driver:
-    """Raises only for errors that no retry can help. The others are left on the goal."""
+    """Runs one step at a time for one display.
+
+    It raises only errors that a retry cannot help. Others are recorded on the goal, for the planner
+    to decide.
+    """
 
     def __init__(
         self,

@@ -24,7 +24,10 @@ _HALF_SECOND: Final = timedelta(seconds=0.5)
 
 @dataclass(eq=False, slots=True)
 class Goal:
-    """One setting that is wanted. A value that is a function is called as its frame is sent."""
+    """One requested change or read of one setting, and its progress.
+
+    The value may be a function, which is called as the frame is sent. The clock is set that way.
+    """
 
     row: Command[Any]
     value: Any

@@ -35,7 +35,7 @@ def next_steps(line: LineView) -> list[tuple[Member, Goal, Step]]:
 
 
 class Client(NamedTuple):
-    """A display's side of the planner."""
+    """What the planner needs of one display: its driver, and a callback for finished goals."""
 
     driver: Driver
     on_end: Callable[[Goal, Step], None]
@@ -43,7 +43,7 @@ class Client(NamedTuple):
 
 
 class Planner:
-    """One for each line."""
+    """Orders and runs the goals of a line's displays, and fails those past their deadline."""
 
     def __init__(self, line: Line) -> None:
         self.cabling = Cabling(line.traffic)

@@ -19,7 +19,7 @@ _FEW: Final = 10
 
 
 class PowerRules:
-    """Each private rule gives a step, or None if it does not apply. The first step wins."""
+    """Chooses the next step of a power goal. The rules are tried in order, and the first wins."""
 
     def __init__(self, line: LineView) -> None:
         self._line = line

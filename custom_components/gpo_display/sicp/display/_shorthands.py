@@ -10,7 +10,7 @@ from .readings import Readings
 
 
 class Shorthands:
-    """Each only passes on to `abilities` or `readings`."""
+    """The attributes of `Display` that only forward to its `abilities` or `readings`."""
 
     abilities: Abilities
     readings: Readings

@@ -14,7 +14,7 @@ _ENOUGH_TRIES: Final = 3
 
 
 class ValueRules:
-    """Each private rule gives a step, or None if it does not apply. The first step wins."""
+    """Chooses the next step of any other goal. The rules are tried in order, and the first wins."""
 
     def __init__(self, line: LineView) -> None:
         self._line = line

@@ -14,7 +14,10 @@ from .readings import Readings, Values
 
 
 class Writer:
-    """Sends at once. `check` is called before each try, and raises if it is no longer wanted."""
+    """Writes to a display without waiting for the planner, with retries and read-back.
+
+    Its methods call `check` before each try, which raises if the write is no longer wanted.
+    """
 
     def __init__(
         self, member: Member, readings: Readings, reader: Reader, publish: Callable[[], None]

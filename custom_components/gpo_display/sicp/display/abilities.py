@@ -9,7 +9,7 @@ from ..protocol import commands as c
 
 @dataclass
 class Abilities:
-    """What its family offers, and what the display has turned out to answer."""
+    """The settings that a display has: those of its family, adjusted by what it has answered."""
 
     family: Family
     added_sources: tuple[str, ...] = ()

@@ -46,7 +46,12 @@ _WHEN_SENT: Final = "now"
 
 
 class Display(Shorthands):
-    """One set ID on a line. Read it with `get` or `value`, and change it with `set` or `want`."""
+    """One display on a line, addressed by its set ID.
+
+    `get` reads a setting from the display, and `value` returns the cached one. `set` changes one
+    setting and raises in standby. `want` changes several, and keeps them for later in standby.
+    Timeouts, retries and waiting for the display to start are handled here.
+    """
 
     def __init__(self, line: Line, set_id: int, family: Family = AUTO) -> None:
         self.line = line

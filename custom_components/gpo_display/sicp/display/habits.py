@@ -1,4 +1,4 @@
-"""How one display behaves where the manuals leave it open, concluded from evidence. No I/O."""
+"""What we have learned about one display's behaviour, where the manuals do not say. No I/O."""
 
 from collections.abc import Mapping
 from copy import copy
@@ -20,7 +20,7 @@ OCCASIONS: Final = {
 
 @dataclass(slots=True)
 class Habits:
-    """What a display has shown in ordinary traffic. None means that it has not shown it yet."""
+    """A display's learned behaviour, such as being silent in standby. None means not known yet."""
 
     reports_power: bool | None = None
     silent_in_standby: bool | None = None

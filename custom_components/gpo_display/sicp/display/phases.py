@@ -1,7 +1,8 @@
-"""The phases of a display's power, the events that move it, and the table between them.
+"""The state machine of a display's power: its phases, events and transition table.
 
-A display changes its power slowly, and may say anything meanwhile. So a change has phases of its
-own, which ignore answers that contradict it until TIME_UP.
+A display takes seconds to start or stop, and may give wrong answers meanwhile. For example, it may
+report "off" just after a power-on. So starting and stopping are phases of their own, which ignore
+such answers until their timeout, the event TIME_UP.
 """
 
 from enum import StrEnum, auto
@@ -38,7 +39,7 @@ class Phase(StrEnum):
 
 
 class Event(StrEnum):
-    """Something that a display, or its line, did."""
+    """An input of the state machine: a reply, a silence, a command or a timeout."""
 
     ACK_ON = auto()
     ACK_OFF = auto()

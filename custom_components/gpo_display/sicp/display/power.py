@@ -1,4 +1,4 @@
-"""What to believe about a display's power while it is slow, silent or refusing. No I/O."""
+"""Works out a display's power state from replies that may be late, missing or wrong. No I/O."""
 
 import math
 from collections.abc import Callable
@@ -18,7 +18,7 @@ _GLITCH_SECONDS: Final = 3.0
 
 
 class PowerTracker:
-    """Follows the table of phases. Times are seconds on the event loop's clock."""
+    """Runs the state machine of `phases.py` for one display. Times are the event loop's."""
 
     def __init__(self, warm_up: float, habits: Habits | None = None) -> None:
         self.phase = Phase.UNKNOWN

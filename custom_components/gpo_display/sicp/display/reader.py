@@ -29,7 +29,7 @@ def power_by_signal(signal: str) -> str:
 
 
 class Reader:
-    """Asks at once, and never writes."""
+    """Reads values from a display without waiting for the planner, and caches them."""
 
     def __init__(
         self, member: Member, cabling: Cabling, readings: Readings, publish: Callable[[], None]

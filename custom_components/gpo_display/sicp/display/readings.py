@@ -23,7 +23,7 @@ IN_STANDBY: Final[dict[str, object]] = {
 
 
 class Readings:
-    """Values by setting key."""
+    """The cache of one display's values by setting key, with listeners for changes."""
 
     def __init__(self) -> None:
         self.values: dict[str, Any] = {}

@@ -1,6 +1,8 @@
-"""Emulated displays, on TCP and on a pseudo-terminal.
+"""Emulated displays, on TCP and on a pseudo-terminal, for tests and the demo.
 
-It shares no table and no codec with the client, so one mistake cannot hide on both sides.
+Put some `EmulatedDisplay`s in an `EmulatedChain`, and serve that with a `TcpBridge` or a
+`Terminal`. The emulator has its own command tables and frame parser. If it shared the client's, a
+mistake in them would pass every test.
 """
 
 from .behaviour import Behaviour, Lacking, Manner, Timers

@@ -1,4 +1,4 @@
-"""What the manuals leave open, or contradict themselves on."""
+"""Options for how an emulated display behaves where the manuals are silent or unclear."""
 
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -35,7 +35,7 @@ class Timers(StrEnum):
 
 @dataclass
 class Behaviour:
-    """The traits of one display."""
+    """How one emulated display behaves. The defaults are a prompt display with no quirks."""
 
     dead: bool = False
     standby: Manner = Manner.ANSWERS

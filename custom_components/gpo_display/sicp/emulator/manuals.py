@@ -21,7 +21,7 @@ def _raw(*limits: int) -> Check:
 
 @dataclass(frozen=True)
 class Manual:
-    """`writes` checks the data of each write. `reads` names the register that a read shows."""
+    """One family's commands. `writes` validates data, and `reads` maps codes to registers."""
 
     writes: dict[str, Check]
     reads: dict[str, str] = field(default_factory=dict)

@@ -13,7 +13,7 @@ BAUD_INDEXES: Final = {9600: 6, 19200: 8}
 
 @dataclass
 class ModuleSettings:
-    """In the module's own numbers."""
+    """The settings of an emulated network module, as the numbers that SEGCP reports."""
 
     mac: str = "00:08:dc:12:34:56"
     mode: int = 1

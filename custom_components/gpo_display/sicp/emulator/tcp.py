@@ -27,7 +27,7 @@ class _Client(asyncio.Protocol):
 
 
 class TcpBridge:
-    """Listens only while it has no client, so a second one is refused."""
+    """Serves a chain over TCP. Like a real network module, it refuses a second client."""
 
     def __init__(
         self,

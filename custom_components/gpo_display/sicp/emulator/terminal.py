@@ -10,7 +10,7 @@ from .chain import EmulatedChain
 
 
 class Terminal:
-    """`link` is a name that stays the same when the adapter is plugged in again."""
+    """Serves a chain on a pseudo-terminal. `link` is an optional stable path, as in /dev/serial."""
 
     def __init__(self, chain: EmulatedChain, link: Path | None = None) -> None:
         self.chain = chain

@@ -1,4 +1,9 @@
-"""The one owner of a port: its connection, queue, time-outs and retries."""
+"""The connection to one serial port or socket, shared by all displays behind it.
+
+The protocol allows one request at a time. `Line.send` puts a request into a queue, in which
+commands go before polls. The `Sender` takes them from there, and handles timeouts and retries. The
+`Line` reconnects when its `Port` is lost. Nothing else reads or writes the port.
+"""
 
 from .line import Line
 from .listeners import Listeners

@@ -43,7 +43,7 @@ class Exchange:
 
 
 class Exchanger:
-    """Matches replies to requests. It outlives connections, as late replies do."""
+    """Matches incoming replies to requests, also replies that arrive late or after a reconnect."""
 
     def __init__(self, traffic: Traffic) -> None:
         self._traffic = traffic

@@ -8,7 +8,7 @@ _LOGGER = logging.getLogger(__name__)
 
 
 class Listeners:
-    """A set of callbacks. One that fails does not stop the line."""
+    """A set of callbacks. An exception in one is logged, and does not stop the others."""
 
     __slots__ = ("_callbacks",)
 

@@ -1,4 +1,4 @@
-"""Learns how much quiet a display needs before a request. No I/O."""
+"""Learns how long a pause a display needs before a request. No I/O."""
 
 import math
 from bisect import bisect_left
@@ -15,7 +15,7 @@ _MOST_POLLS_BETWEEN_TRIALS: Final = 256
 
 @dataclass(slots=True)
 class Pause:
-    """A display may be deaf for up to 100 ms after any frame on the line."""
+    """The pause that one display needs. Some miss requests for up to 100 ms after any frame."""
 
     seconds: float | None = None
     """None until the display has shown what it needs."""

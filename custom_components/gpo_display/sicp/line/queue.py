@@ -15,7 +15,7 @@ _COMMANDS_IN_A_ROW: Final = 50
 
 @dataclass(frozen=True, slots=True)
 class RequestOptions:
-    """How urgent a request is, and how much patience it gets."""
+    """A request's priority, number of tries and timeouts."""
 
     priority: Priority = Priority.COMMAND
     tries: int = TRIES
@@ -32,7 +32,7 @@ AS_COMMAND: Final = RequestOptions()
 
 @dataclass(slots=True, eq=False)
 class QueuedRequest:
-    """One call to the line, through all its tries."""
+    """A request that waits or is being sent, with the future that gets its reply."""
 
     build: Callable[[], Request]
     options: RequestOptions
@@ -58,7 +58,7 @@ class QueuedRequest:
 
 
 class RequestQueue:
-    """Commands first, then polls, each in order of arrival. Neither starves."""
+    """The waiting requests: commands before polls, each in order of arrival. Neither starves."""
 
     def __init__(self) -> None:
         self.commands: deque[QueuedRequest] = deque()

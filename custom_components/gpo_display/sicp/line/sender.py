@@ -1,4 +1,4 @@
-"""Works through the queue: when each try goes, and how long it holds the wire."""
+"""Sends the queued requests one at a time, with timeouts and retries."""
 
 import asyncio
 import math
@@ -51,7 +51,12 @@ class Timing:
 
 
 class Sender:
-    """Holds the wire only while a reply is likely. The rest of a wait is spent off it."""
+    """Takes requests from the queue, sends them and waits for their replies.
+
+    It blocks the line only for as long as the display usually takes to answer, and then sends other
+    requests while the timeout runs on. So a dead display delays the others by about 50 ms, and not
+    by the full timeout of 500 ms.
+    """
 
     def __init__(
         self, queue: RequestQueue, traffic: Traffic, timing: Timing, on_reply: Callable[[], None]

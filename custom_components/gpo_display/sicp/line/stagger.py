@@ -10,7 +10,7 @@ from .traffic import loop_time
 
 
 class Stagger:
-    """Holds back each power-on that comes too soon, in order of arrival."""
+    """Delays power-ons so that a minimum time lies between any two, in order of arrival."""
 
     def __init__(self, release: Callable[[QueuedRequest], None]) -> None:
         self._release = release

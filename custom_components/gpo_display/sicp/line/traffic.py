@@ -26,7 +26,7 @@ def loop_time() -> float:
 
 @dataclass(slots=True)
 class DisplayTraffic:
-    """The record of one set ID."""
+    """Statistics of one set ID: requests, replies, timeouts and reply times."""
 
     requests: int = 0
     replies: int = 0
@@ -51,7 +51,7 @@ class DisplayTraffic:
 
 
 class Traffic:
-    """The record of a line. Its size does not grow with time."""
+    """Statistics of a line, for timeouts and diagnostics. Its size does not grow with time."""
 
     def __init__(self, frame_seconds: float = FRAME_SECONDS) -> None:
         self.frame_seconds = frame_seconds

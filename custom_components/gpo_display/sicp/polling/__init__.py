@@ -1,4 +1,9 @@
-"""What is due to be read, and the health of the line."""
+"""Polls the displays of a line, and tells whether the line and each display are healthy.
+
+A line is too slow to read everything often. So `cadence.py` gives each value a polling period, each
+display's `Poller` puts its due reads on the line's `Agenda`, and the `Runner` sends the most urgent
+one whenever the line is free. `PolledDisplays` is the entry point.
+"""
 
 from .agenda import Agenda
 from .cadence import (

@@ -24,7 +24,7 @@ class _Entry(NamedTuple):
 
 
 class Agenda(Generic[Key]):
-    """A round of power queries, and between them the value that is most overdue."""
+    """Chooses the next poll: each display's power in turn, and between them overdue values."""
 
     def __init__(self, interval: float) -> None:
         self._interval = interval

@@ -10,7 +10,7 @@ POLL_SECONDS: Final = 5.0
 
 
 class Cadence(NamedTuple):
-    """Periods, in poll intervals."""
+    """How often one kind of value is polled. The periods are in poll intervals."""
 
     name: str
     with_room: float

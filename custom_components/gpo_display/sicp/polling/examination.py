@@ -11,7 +11,7 @@ from .cadence import AGAIN, FIRST, RESTED, RETRY, Cadence
 
 
 class Examination:
-    """Wanted only while one of the two is in doubt."""
+    """Extra reads for a display of unknown family, or one that may still be starting."""
 
     def __init__(self, display: Display) -> None:
         self.done_at: float | None = None

@@ -1,4 +1,4 @@
-"""How long a line takes to come back to each class of value. No I/O."""
+"""Measures how often each kind of value is really polled, for the diagnostics. No I/O."""
 
 from collections import Counter, defaultdict
 from statistics import median_high
@@ -12,10 +12,10 @@ _Gaps = defaultdict[str, Counter[int]]
 
 
 class Freshness:
-    """The gaps between two readings of one value, while its display was on.
+    """Counts the times between two polls of the same value, while its display was on.
 
-    They are counted by whole seconds for this hour and the last, so that a line
-    of any size keeps little and a passing hold-up is still there to be seen.
+    They are counted in whole seconds, for this hour and the last. That needs little memory on a
+    line of any size, and still shows a brief delay.
     """
 
     def __init__(self) -> None:

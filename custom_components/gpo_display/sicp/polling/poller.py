@@ -1,4 +1,4 @@
-"""Polls one display: says which reads it wants, carries them out, and rests those that fail."""
+"""Polls one display: schedules its reads, runs them, and backs off from those that keep failing."""
 
 import asyncio
 import math
@@ -32,7 +32,7 @@ Wanted = tuple["Poller", Command[Any] | None]
 
 
 class Poller:
-    """One display's side of the agenda."""
+    """Puts one display's due reads on the agenda, and runs each when its turn comes."""
 
     def __init__(self, display: Display, agenda: Agenda[Wanted], freshness: Freshness) -> None:
         self.display = display

@@ -1,4 +1,4 @@
-"""Asks one display for its power, every other time by its signal where that tells the same."""
+"""Polls one display's power. Where the signal read also shows power, every other poll uses that."""
 
 from dataclasses import replace
 from typing import Final
@@ -14,7 +14,11 @@ _ONCE: Final = replace(_MAY_GO_UNANSWERED, tries=1)
 
 
 class PowerPoll:
-    """Also notes when the display was silent, by which the line judges who is at fault."""
+    """The power poll of one display.
+
+    It notes when the display did not answer. If others answered after that, the fault is the
+    display's and not the line's.
+    """
 
     def __init__(self, display: Display) -> None:
         self.silent_at: float | None = None

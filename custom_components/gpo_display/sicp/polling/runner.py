@@ -8,10 +8,10 @@ from .poller import Wanted
 
 
 class Runner:
-    """Keeps one read waiting, so that the wire never idles and each choice is fresh.
+    """Sends the agenda's reads. One always waits in the queue, so the line is never idle.
 
-    A task that has finished a read takes the next, which is cheaper than a new task for
-    each. Another joins in while those that there are wait for replies.
+    Queueing more would fix their order too early. A task that has finished a read takes the next,
+    which is cheaper than a new task for each. Another task starts while all wait for replies.
     """
 
     def __init__(self, line: Line, agenda: Agenda[Wanted]) -> None:

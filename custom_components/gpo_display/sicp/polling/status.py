@@ -37,7 +37,7 @@ STATUS_ROWS: Final[tuple[Command[Any], ...]] = (c.SIGNAL, c.TEMPERATURE, c.SHUTD
 
 
 class StatusJudge:
-    """Keeps its last verdict until the display gives reason for another."""
+    """Works out one display's `Status`. While the evidence is unclear, it keeps the last one."""
 
     def __init__(self, display: Display, verdict: Status | None = None) -> None:
         self.verdict = verdict

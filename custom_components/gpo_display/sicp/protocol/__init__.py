@@ -1,4 +1,9 @@
-"""Frames, requests, value types, the command table and families. No I/O."""
+"""The SICP protocol as data and pure functions. No I/O.
+
+`frame.py` encodes and decodes the 13-byte frames. `commands.py` is the table of all settings, one
+`Command` (a "row") for each. `families.py` says which displays have which rows, and `values.py`
+converts their values.
+"""
 
 from . import commands
 from .addresses import (

@@ -39,7 +39,11 @@ class Read(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Command(Generic[T]):
-    """One setting. Rows with the same `slot` share a frame."""
+    """One setting, such as the volume: its wire codes and its value type.
+
+    Some frames hold several settings, such as a timer's time and repeat. Those have the same
+    `slot`.
+    """
 
     key: str
     write: str | None

@@ -11,7 +11,7 @@ LATE_REPLY_SECONDS: Final = 5.0
 
 
 class Priority(IntEnum):
-    """The classes of work on a line, most urgent first."""
+    """The priority of a request, most urgent first."""
 
     COMMAND = 0
     POWER = 1
@@ -89,7 +89,7 @@ class Debt:
 
 
 class Debts:
-    """Remembers unanswered requests, since replies carry no sequence number."""
+    """The requests that timed out lately, so that a late reply is not matched to a newer one."""
 
     def __init__(self) -> None:
         self._debts: list[Debt] = []

@@ -1,4 +1,8 @@
-"""Jobs of several steps, which the integration and the command line share."""
+"""Operations that take several commands, shared by the integration and the command line.
+
+Each is a function on `Display`s or a `Line`: scanning, copying settings, building a wall, checking
+a display. `for_each` runs one on many displays, and carries on past failures.
+"""
 
 from .backup import (
     back_up,

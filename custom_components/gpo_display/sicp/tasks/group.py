@@ -13,7 +13,7 @@ from .scanning import Progress, no_progress
 
 @dataclass
 class Outcome(Generic[T]):
-    """What came of it for each display, in the order given."""
+    """The result or the error of each display, in the order given."""
 
     results: dict[Display, T] = field(default_factory=dict)
     failures: dict[Display, SicpError] = field(default_factory=dict)

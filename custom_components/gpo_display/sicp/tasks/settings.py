@@ -131,7 +131,7 @@ def parse_settings(document: object) -> Values:
 
 @dataclass
 class Plan:
-    """Settings as one display can take them."""
+    """The settings that one display can take, and the reason for each that is skipped."""
 
     values: Values = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)

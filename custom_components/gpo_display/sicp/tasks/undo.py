@@ -16,7 +16,11 @@ _KEEP_TRYING_SECONDS: Final = 45
 
 @dataclass
 class Undo:
-    """The caller makes one and hands it to the check, so that it outlives an interruption."""
+    """Tracks what a check has changed, and restores it.
+
+    The caller creates it and passes it to the check, so that it can still read `left` after an
+    interruption.
+    """
 
     on_first_write: Callable[[Values], None] = lambda _: None
     """Given every value that may change, for the case that the process is killed."""
