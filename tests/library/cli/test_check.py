@@ -243,3 +243,12 @@ def test_a_brightness_that_the_display_chooses_is_not_written(cli):
     chain[1].registers["ADC"] = b"-ON"
     cli("check", "--write", "--yes")
     assert sent(chain, b"VOLW") and not sent(chain, b"DIMW")
+
+
+def test_on_a_terminal_the_advice_stays_on_one_line(cli, monkeypatch):
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    cli.wire("dk")
+    told = cli("check", "--write", "--yes").stderr
+    assert "Checking" in told
+    assert any("gpo-sicp set" in line and "displayport_speed" in line for line in told.split("\n"))

@@ -69,7 +69,8 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
 @contextmanager
 def progress_bar(label: str) -> Iterator[Progress]:
     """Show a bar on a terminal, and nothing elsewhere."""
-    console = Console(stderr=True)
+    # Notes pass through it meanwhile, and a command that it wrapped could not be copied.
+    console = Console(stderr=True, soft_wrap=True)
     with ProgressBar(
         console=console, transient=True, redirect_stdout=False, disable=not console.is_terminal
     ) as bar:
