@@ -116,6 +116,13 @@ class Instance:
         )
         return str(flow["result"]["entry_id"])
 
+    async def add_serial_line(self, port: str, set_ids: str) -> str:
+        """Do as `add_line`, for a serial port."""
+        flow = await self._go_through(
+            {}, {"next_step_id": "serial"}, {"device": port}, {"set_ids": set_ids}, {}
+        )
+        return str(flow["result"]["entry_id"])
+
     async def add_many_lines(self, table: str) -> None:
         """Paste a table of addresses, set IDs, names and areas."""
         await self._go_through({}, {"next_step_id": "many"}, {"table": table}, {})

@@ -224,6 +224,15 @@ class Acceptance:
     async def _until(self, what: str, condition: Callable[[], bool]) -> None:
         await eventually(what, lambda: asyncio.sleep(0, condition()))
 
+    async def check_a_line_as_the_target(self) -> None:
+        """It means its displays, and one of them that has no timers is skipped."""
+        line, dead = self._entry.runtime_data.devices.device_id, self._ids[5]
+        target = {"device_id": line, "exclude": {"device_id": [dead]}}
+        answer = await self.call("gpo_display.set_schedule", answer=True, repeat="off", **target)
+        skipped = ["on_time" in one["skipped"] for one in answer["displays"]]
+        if skipped != [family == "ts21" for family in FAMILIES[:5]]:
+            raise AssertionError(answer)
+
     async def check_a_stagger(self) -> None:
         """Power-ons keep their distance."""
         self.hass.config_entries.async_update_entry(self._entry, options={"power_on_stagger": 1})

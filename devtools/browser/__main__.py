@@ -41,7 +41,7 @@ async def _small_site(tour: Tour, instance: Instance, bridge: TcpBridge) -> str:
     await expect(tour.page.get_by_text("GPO Display", exact=True)).to_be_visible()
     await tour.change_source(bridge)
     await tour.see_options()
-    await tour.check_a_display()
+    await tour.check_a_display(bridge.chain)
     await tour.see_forms()
     await dashboard.use(tour, instance, url, bridge.chain)
     await dashboard.look_at(tour, url, "five")
@@ -110,6 +110,7 @@ async def _run(chromium: str, pictures: Path | None) -> None:
             url = await _small_site(owner, instance, five)
             await _full_line(owner, staff, instance, url, hundred)
             await _remove_all(owner, instance)
+            await owner.see_the_baud_rate()
             await owner.add_kiosks(kiosks)
             if await owner.go_to_dashboard() != url:
                 raise AssertionError("a second dashboard was added")

@@ -7,7 +7,13 @@ from typing import Final
 
 from playwright.async_api import Page, expect
 
-from custom_components.gpo_display.sicp.emulator import TcpBridge
+from custom_components.gpo_display.sicp.emulator import (
+    EmulatedChain,
+    EmulatedDisplay,
+    TcpBridge,
+    Terminal,
+    displays_like,
+)
 
 from ..instance import PASSWORD, USERNAME, Instance, eventually
 from ..sites import table_of_kiosks, table_of_names
@@ -23,10 +29,17 @@ class Tour:
 
     async def photograph(self, name: str, *, whole_page: bool = False) -> None:
         """Take a screenshot, if they are wanted, once animations have ended."""
-        if self._pictures:
-            await self.page.mouse.move(0, 0)
-            await asyncio.sleep(1.5)
-            await self.page.screenshot(path=self._pictures / f"{name}.png", full_page=whole_page)
+        page, window = self.page, self.page.viewport_size
+        if not (self._pictures and window):
+            return
+        if whole_page:
+            # Playwright's `full_page` would leave the sidebar as short as the window.
+            height = await page.evaluate("document.documentElement.scrollHeight")
+            await page.set_viewport_size({"width": window["width"], "height": height})
+        await page.mouse.move(0, 0)
+        await asyncio.sleep(1.5)
+        await page.screenshot(path=self._pictures / f"{name}.png")
+        await page.set_viewport_size(window)
 
     async def press(self, name: str) -> None:
         """Click the topmost button with this name."""
@@ -151,20 +164,36 @@ class Tour:
         await expect(page.locator("input[name=name]")).to_have_value("Window wall")
         await self.photograph("change-wall")
 
-    async def check_a_display(self) -> None:
-        """Run the check from a display's cog, and find its report in the diagnostics."""
+    async def check_a_display(self, chain: EmulatedChain) -> None:
+        """Run the check with writes from a display's cog, and have the emulator read the report."""
+        before = [dict(display.registers) for display in chain.displays]
         await self.integration_page()
         await self.page.get_by_role("button", name="Reconfigure display").first.click()
         await self.choose("Check this display")
-        await expect(self.page.get_by_text("Also try changes")).to_be_visible()
+        await self.page.locator("step-flow-form ha-switch").click()
         await self.photograph("check")
         await self.press("Submit")
+        await expect(self.page.get_by_text("Checking the display.")).to_be_visible()
         await expect(self.page.get_by_text("Different: 0.")).to_be_visible()
         await self.photograph("checked")
         (line,) = await self._instance.line_ids()
         download = await self._instance.api(f"diagnostics/config_entry/{line}")
-        if len(download["data"]["checks"]) != 1:
+        (report,) = download["data"]["checks"]
+        restored = before == [display.registers for display in chain.displays]
+        if not (restored and report["traits"]["standby"] and displays_like(report)):
             raise AssertionError(download)
+
+    async def see_the_baud_rate(self) -> None:
+        """Add a serial line whose display works at 19200 baud, and find that in its options."""
+        chain = EmulatedChain([EmulatedDisplay(1, "dk")], paced=True, baud_rate=19200)
+        async with Terminal(chain) as terminal:
+            entry_id = await self._instance.add_serial_line(terminal.path, "1")
+            await self.see_options()
+            await expect(self.page.get_by_role("radio", name="19200")).to_be_checked()
+            await self.press("Submit")
+            await expect(self.page.get_by_text("Options successfully saved")).to_be_visible()
+            await self._instance.state_becomes("media_player.display_1", "on")
+            await self._instance.remove_entry(entry_id)
 
     async def see_options(self) -> None:
         """Open the line's options."""
