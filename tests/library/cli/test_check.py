@@ -165,9 +165,18 @@ def run_the_advice(cli, stderr):
         cli(name, *words)
 
 
+@pytest.fixture
+def hang_up_is():
+    """Set what SIGHUP does, which would otherwise depend on whether pytest runs under nohup."""
+    before = signal.getsignal(signal.SIGHUP)
+    yield partial(signal.signal, signal.SIGHUP)
+    signal.signal(signal.SIGHUP, before)
+
+
 @pytest.mark.parametrize(("frame", "times"), [(b"DIMW", 1), (b"PWRWOFF", 1), (b"001PWRWOFF", 2)])
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
-def test_a_signal_restores(cli, monkeypatch, frame, times, number):
+def test_a_signal_restores(cli, monkeypatch, hang_up_is, frame, times, number):
+    hang_up_is(lambda *_: None)
     monkeypatch.setattr(os, "isatty", lambda _: False)
     chain = cli.wire("dk", warm_up=5)
     before = dict(chain[1].registers)
@@ -175,6 +184,13 @@ def test_a_signal_restores(cli, monkeypatch, frame, times, number):
     told = cli("check", "--write", "--yes", code=130).stderr
     assert "Restoring the display" in told and "The display is as it was." in told
     assert chain[1].registers == before
+
+
+def test_under_nohup_a_closed_terminal_does_not_stop_it(cli, hang_up_is):
+    hang_up_is(signal.SIG_IGN)
+    cli.wire("dk")
+    when_sent(cli, b"DIMW", partial(signal.raise_signal, signal.SIGHUP))
+    assert "warm_up" in cli("check", "--write", "--yes").stdout
 
 
 def test_a_third_interruption_gives_up_and_says_what_to_run(cli):
