@@ -11,8 +11,8 @@ set_video_wall:
         device:
           multiple: true
           filter:
-            integration: gpo_display
-            model: DK / TS 4K
+            - { integration: gpo_display, model: DK / TS 4K }
+            - { integration: gpo_display, model: Line of displays }
     columns:
       required: true
       example: 2
@@ -68,6 +68,8 @@ set_schedule:
 
 export_settings:
   target: *displays
+  fields:
+    all_displays: *all
 
 apply_settings:
   target: *displays
@@ -77,7 +79,8 @@ apply_settings:
       selector:
         device:
           filter: { integration: gpo_display }
-          entity: { domain: sensor, device_class: enum }
+          # Only displays have these, so lines and walls are not offered.
+          entity: { domain: sensor, device_class: duration }
     settings:
       example: "{version: 1, settings: {brightness: 70, source: hdmi1}}"
       selector:
@@ -100,6 +103,7 @@ restore_settings:
 send_command:
   target: *displays
   fields:
+    all_displays: *all
     code:
       required: true
       example: TPS

@@ -225,12 +225,16 @@ class Acceptance:
         await eventually(what, lambda: asyncio.sleep(0, condition()))
 
     async def check_a_line_as_the_target(self) -> None:
-        """It means its displays, and one of them that has no timers is skipped."""
+        """It means its displays. One without timers is skipped, and a dead one is listed."""
         line, dead = self._entry.runtime_data.devices.device_id, self._ids[5]
         target = {"device_id": line, "exclude": {"device_id": [dead]}}
         answer = await self.call("gpo_display.set_schedule", answer=True, repeat="off", **target)
         skipped = ["on_time" in one["skipped"] for one in answer["displays"]]
         if skipped != [family == "ts21" for family in FAMILIES[:5]]:
+            raise AssertionError(answer)
+        await self.call("media_player.turn_on", device_id=self._ids[:5])
+        answer = await self.call("gpo_display.export_settings", answer=True, device_id=line)
+        if [one.get("family") for one in answer["displays"]] != [*FAMILIES[:5], None]:
             raise AssertionError(answer)
 
     async def check_a_stagger(self) -> None:

@@ -210,12 +210,8 @@ async def test_targets(rig, hass):
     dr.async_get(hass).async_update_device(rig.device_id(2), area_id=area.id)
     await rig.call("gpo_display.apply_settings", area_id=area.id, settings={"volume": 1})
     assert writes(chain) == [b"002VOLW0010"]
-    with pytest.raises(ServiceValidationError, match="exactly one"):
-        await rig.act("export_settings", 1, 2)
     with pytest.raises(ServiceValidationError, match="holds no GPO display"):
         await rig.act("export_settings")
-    with pytest.raises(ServiceValidationError, match="exactly one"):
-        await rig.call("gpo_display.export_settings", ALL, response=True)
     await hass.config_entries.async_unload(rig.entry.entry_id)
     with pytest.raises(ServiceValidationError, match="Display line is not a GPO display on a"):
         await rig.call("gpo_display.export_settings", ALL, response=True)

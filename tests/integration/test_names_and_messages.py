@@ -96,7 +96,7 @@ async def test_an_error_names_the_neighbour_that_is_in_the_way(rig):
     await rig.start("ts21", "dk", blocks_in_standby=True)
     await rig.play("turn_off", 1)
     await asyncio.sleep(30)
-    with pytest.raises(HomeAssistantError, match="Display 2: it cannot be reached while Display 1,"):
+    with pytest.raises(HomeAssistantError, match="Display 2: it cannot be reached while Display 1"):
         await rig.play("turn_on", 2)
 
 

@@ -129,9 +129,36 @@ async def test_a_line_means_its_displays_and_a_form_can_say_all(rig, hass, how):
     await rig.call("gpo_display.apply_settings", settings={"volume": 7}, **target)
     volumes = [one.registers["VOL"] == b"007" for one in (*chain.displays, other[1])]
     assert volumes == [True, True, how == "all"]
-    for action in ("save_settings", "restore_settings", "get_report"):
+    for action in ("save_settings", "restore_settings", "export_settings", "get_report"):
         answer = await rig.call(f"gpo_display.{action}", response=True, **target)
         assert len(answer["displays"]) == sum(volumes)
+    answer = await rig.call("gpo_display.send_command", response=True, code="VOS", **target)
+    assert [one["data"] for one in answer["displays"]] == ["007"] * sum(volumes)
+
+
+async def test_an_export_and_a_raw_command_carry_on_past_a_dead_display(rig):
+    chain = await rig.start("dk", "dk", "dk")
+    chain[2].behaviour.dead = True
+    answer = await rig.call("gpo_display.export_settings", ALL, response=True)
+    first, dead, last = answer["displays"]
+    assert first["settings"]["brightness"] == last["settings"]["brightness"] == 80
+    assert dead["error"].startswith("Display 2: no answer") and "settings" not in dead
+    (notice,) = rig.notifications()
+    assert notice["title"] == "Settings were not exported"
+    await rig.call("media_player.volume_set", "media_player.display_3", volume_level=0.09)
+    await rig.act("apply_settings", 3, settings=first)
+    assert chain[3].registers["VOL"] == b"050"
+    chain.requests.clear()
+    with pytest.raises(HomeAssistantError, match=r"^Display 2: no answer"):
+        await rig.call("gpo_display.send_command", ALL, code="DIM", mode="write", data="042")
+    assert sorted(writes(chain)) == [b"001DIMW0420", b"002DIMW0420", b"003DIMW0420"]
+
+
+async def test_a_line_stands_for_its_displays_in_a_wall(rig):
+    chain = await rig.start("dk", "dk")
+    line = rig.entry.runtime_data.devices.device_id
+    await rig.call("gpo_display.set_video_wall", displays=[line], columns=2)
+    assert {b"001SDSW0010", b"002SDSW0020"} <= set(writes(chain))
 
 
 async def test_all_displays_beside_a_target_is_refused(rig):

@@ -43,14 +43,9 @@ from ..sicp.tasks import (
 )
 from ..texts import first_few, listing, text
 from .hours import HOURS_FIELDS, async_set_opening_hours
-from .permissions import (
-    async_ordinary_user,
-    async_require,
-    async_target,
-    async_targets,
-    withheld_settings,
-)
+from .permissions import async_ordinary_user, async_require, async_targets, withheld_settings
 from .report import async_get_report
+from .responses import single_or_list_response
 from .saving import async_restore_settings, async_save_settings
 from .walls import async_set_video_wall
 
@@ -77,12 +72,8 @@ _COMMAND_FIELDS: Final[VolDictType] = {
 }
 
 
-def _with_target(fields: VolDictType) -> vol.Schema:
-    return vol.Schema({**cv.ENTITY_SERVICE_FIELDS, **fields})
-
-
-def _for_many(fields: VolDictType) -> VolSchemaType:
-    """Also take `all_displays`, as a form has no way to give `entity_id: all`."""
+def _with_target(fields: VolDictType) -> VolSchemaType:
+    """Add the target, and `all_displays`, as a form has no way to give `entity_id: all`."""
 
     def as_target(data: dict[str, Any]) -> dict[str, Any]:
         if not data.pop(_ALL_DISPLAYS, False):
@@ -91,18 +82,19 @@ def _for_many(fields: VolDictType) -> VolSchemaType:
             raise invalid("target_or_all")
         return {**data, ATTR_ENTITY_ID: ENTITY_MATCH_ALL}
 
-    return vol.All(_with_target({**fields, vol.Optional(_ALL_DISPLAYS): cv.boolean}), as_target)
+    every_field = {**cv.ENTITY_SERVICE_FIELDS, **fields, vol.Optional(_ALL_DISPLAYS): cv.boolean}
+    return vol.All(vol.Schema(every_field), as_target)
 
 
 @callback
 def async_setup_services(hass: HomeAssistant) -> None:
     """Register the actions."""
-    schedule_schema = _for_many({vol.Optional(name): cv.match_all for name in _SCHEDULE_FIELDS})
-    apply_schema = _for_many(
+    schedule_schema = _with_target({vol.Optional(name): cv.match_all for name in _SCHEDULE_FIELDS})
+    apply_schema = _with_target(
         {vol.Optional("settings"): cv.match_all, vol.Optional("copy_from"): cv.string}
     )
-    report_schema = _for_many({vol.Optional(name): cv.match_all for name in ("start", "end")})
-    restore_schema = _for_many({vol.Optional("dry_run", default=False): cv.boolean})
+    report_schema = _with_target({vol.Optional(name): cv.match_all for name in ("start", "end")})
+    restore_schema = _with_target({vol.Optional("dry_run", default=False): cv.boolean})
     for name, handler, schema, response in (
         ("set_video_wall", async_set_video_wall, _WALL_SCHEMA, SupportsResponse.NONE),
         ("set_schedule", _set_schedule, schedule_schema, SupportsResponse.OPTIONAL),
@@ -112,17 +104,13 @@ def async_setup_services(hass: HomeAssistant) -> None:
         ("restore_settings", async_restore_settings, restore_schema, SupportsResponse.OPTIONAL),
     ):
         hass.services.async_register(DOMAIN, name, handler, schema, response)
-    for_administrators: dict[str, tuple[_Handler, VolSchemaType, SupportsResponse]] = {
-        "set_opening_hours": (
-            async_set_opening_hours,
-            _for_many(HOURS_FIELDS),
-            SupportsResponse.NONE,
-        ),
-        "save_settings": (async_save_settings, _for_many({}), SupportsResponse.OPTIONAL),
-        "send_command": (_send_command, _with_target(_COMMAND_FIELDS), SupportsResponse.OPTIONAL),
+    for_administrators: dict[str, tuple[_Handler, VolDictType, SupportsResponse]] = {
+        "set_opening_hours": (async_set_opening_hours, HOURS_FIELDS, SupportsResponse.NONE),
+        "save_settings": (async_save_settings, {}, SupportsResponse.OPTIONAL),
+        "send_command": (_send_command, _COMMAND_FIELDS, SupportsResponse.OPTIONAL),
     }
-    for name, (action, admin_schema, response) in for_administrators.items():
-        async_register_admin_service(hass, DOMAIN, name, action, admin_schema, response)
+    for name, (action, fields, response) in for_administrators.items():
+        async_register_admin_service(hass, DOMAIN, name, action, _with_target(fields), response)
 
 
 def _name_of(call: ServiceCall) -> str:
@@ -181,9 +169,9 @@ def _tell_of_daily_timers(hass: HomeAssistant, daily: list[Display]) -> None:
 
 
 async def _export_settings(call: ServiceCall) -> ServiceResponse:
-    device = await async_target(call)
-    with translated(device):
-        return await export_settings(device.display)
+    devices = await async_targets(call)
+    outcome = await for_each((device.display for device in devices), export_settings)
+    return single_or_list_response(call, devices, outcome)
 
 
 async def _apply_settings(call: ServiceCall) -> ServiceResponse:
@@ -218,16 +206,20 @@ async def _apply_settings(call: ServiceCall) -> ServiceResponse:
 
 
 async def _send_command(call: ServiceCall) -> ServiceResponse:
-    device = await async_target(call)
+    devices = await async_targets(call)
     # YAML reads a bare 0700 as 448, so a number cannot be trusted to be what was typed.
     if not all(isinstance(call.data.get(field, ""), str) for field in ("data", "data_hex")):
         raise invalid("data_not_text")
-    with translated(device):
-        request = raw_request(
-            device.display.address,
-            call.data["code"],
-            write=_MODES.parse(call.data["mode"], "mode") == "write",
-            text=call.data.get("data"),
-            hexed=call.data.get("data_hex"),
-        )
-        return {**await send_raw(device.display, request)}
+    with translated(_name_of(call)):
+        requests = {
+            device.display: raw_request(
+                device.display.address,
+                call.data["code"],
+                write=_MODES.parse(call.data["mode"], "mode") == "write",
+                text=call.data.get("data"),
+                hexed=call.data.get("data_hex"),
+            )
+            for device in devices
+        }
+    outcome = await for_each(requests, lambda display: send_raw(display, requests[display]))
+    return single_or_list_response(call, devices, outcome)

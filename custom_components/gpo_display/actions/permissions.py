@@ -13,7 +13,6 @@ from homeassistant.helpers.target import TargetSelection
 
 from ..devices.display import DisplayDevice
 from ..devices.targets import targeted_devices
-from ..errors import invalid
 from ..sicp.protocol import Command
 
 _SETTING_PLATFORMS: Final = ("number", "select", "switch", "time")
@@ -58,14 +57,6 @@ async def async_permitted(
 async def async_targets(call: ServiceCall) -> list[DisplayDevice]:
     """Return the displays in a call's target, or raise if the user may not control one."""
     return await async_permitted(call, targeted_devices(call))
-
-
-async def async_target(call: ServiceCall) -> DisplayDevice:
-    """Return the one display in a call's target."""
-    device, *others = await async_targets(call)
-    if others:
-        raise invalid("one_display_only")
-    return device
 
 
 def withheld_settings(

@@ -1,21 +1,17 @@
 """The actions that save displays' settings, and put them back."""
 
 from typing import Any
-from zlib import crc32
 
-from homeassistant.components import persistent_notification
 from homeassistant.core import ServiceCall, ServiceResponse
 
-from ..const import DOMAIN
 from ..coordinator import GpoConfigEntry
 from ..devices.display import DisplayDevice
-from ..errors import describe, failure_of, raise_failures
 from ..sicp.display import Display
 from ..sicp.protocol import BadValueError
-from ..sicp.tasks import Outcome, back_up, for_each, restore
+from ..sicp.tasks import back_up, for_each, restore
 from ..storage.saved import SavedSettings
-from ..texts import escape, text
 from .permissions import async_targets
+from .responses import list_response
 
 
 def _saved(device: DisplayDevice) -> SavedSettings:
@@ -23,37 +19,8 @@ def _saved(device: DisplayDevice) -> SavedSettings:
     return entry.runtime_data.saved
 
 
-def _notify(call: ServiceCall, devices: list[DisplayDevice], outcome: Outcome[Any]) -> None:
-    """Show a failure in a notification, as a call that responds counts as having worked."""
-    which = crc32("".join(sorted(device.id for device in devices)).encode())
-    notification_id = f"{DOMAIN}_{call.service}_{which}"
-    if error := failure_of(devices, outcome):
-        title = text(f"common.{call.service}_failed")
-        persistent_notification.async_create(call.hass, escape(str(error)), title, notification_id)
-    else:
-        persistent_notification.async_dismiss(call.hass, notification_id)
-
-
-def _answer(
-    call: ServiceCall, devices: list[DisplayDevice], outcome: Outcome[dict[str, Any]]
-) -> ServiceResponse:
-    """Raise for a failure or, if the caller wants a response, put the failure into that."""
-    if not call.return_response:
-        raise_failures(devices, outcome)
-    _notify(call, devices, outcome)
-    reports: list[Any] = []
-    for device in devices:
-        report = {
-            "name": device.name,
-            "device_id": device.device_id,
-            "saved_at": _saved(device).saved_at(device.id),
-        }
-        error = outcome.failures.get(device.display)
-        reports.append(
-            report
-            | ({"error": describe(error, device)} if error else outcome.results[device.display])
-        )
-    return {"displays": reports}
+def _saved_at(device: DisplayDevice) -> dict[str, Any]:
+    return {"saved_at": _saved(device).saved_at(device.id)}
 
 
 async def async_save_settings(call: ServiceCall) -> ServiceResponse:
@@ -67,7 +34,7 @@ async def async_save_settings(call: ServiceCall) -> ServiceResponse:
     exports = {devices[display].id: export for display, export in outcome.results.items()}
     for line in {device.entry.runtime_data for device in devices.values()}:
         await line.saved.async_update(exports, line.devices.displays)
-    return _answer(call, list(devices.values()), outcome)
+    return list_response(call, list(devices.values()), outcome, _saved_at)
 
 
 async def async_restore_settings(call: ServiceCall) -> ServiceResponse:
@@ -79,4 +46,4 @@ async def async_restore_settings(call: ServiceCall) -> ServiceResponse:
             raise BadValueError("no_saved_settings")
         return await restore(display, values, dry_run=call.data["dry_run"], keep=True)
 
-    return _answer(call, list(devices.values()), await for_each(devices, write))
+    return list_response(call, list(devices.values()), await for_each(devices, write), _saved_at)

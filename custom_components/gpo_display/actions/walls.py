@@ -13,7 +13,7 @@ from homeassistant.helpers import entity_registry as er
 
 from ..const import CONF_COLUMNS, CONF_EDGES, CONF_MEMBERS, SUBENTRY_WALL
 from ..devices.display import DisplayDevice
-from ..devices.targets import devices_by_id
+from ..devices.targets import devices_by_id, with_lines_expanded
 from ..devices.wall import find_wall
 from ..errors import invalid, raise_failures, shown_error, translated
 from ..sicp.protocol import BadValueError
@@ -34,7 +34,7 @@ class Layout:
     @classmethod
     def checked(cls, hass: HomeAssistant, given: Mapping[str, Any]) -> Layout:
         """Read the action's fields, or raise a translated error."""
-        devices = devices_by_id(hass, given["displays"])
+        devices = devices_by_id(hass, with_lines_expanded(hass, given["displays"]))
         for device in devices:
             if not device.display.has(c.WALL_POSITION):
                 raise shown_error(

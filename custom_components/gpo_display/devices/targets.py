@@ -36,6 +36,15 @@ def devices_by_id(hass: HomeAssistant, device_ids: list[str]) -> list[DisplayDev
     return [devices[device_id] for device_id in device_ids]
 
 
+def with_lines_expanded(hass: HomeAssistant, device_ids: list[str]) -> list[str]:
+    """Replace each line's device in a list by those of its displays, in the order of set IDs."""
+    on_lines = {
+        line.device_id: [d.device_id for d in sorted(line.active, key=lambda d: d.display.set_id)]
+        for line in loaded_lines(hass)
+    }
+    return [found for given in device_ids for found in on_lines.get(given) or [given]]
+
+
 def entities_in(hass: HomeAssistant, target: Mapping[str, Any]) -> set[str]:
     """Return the entities that Home Assistant would call for a target."""
     selected = async_extract_referenced_entity_ids(hass, TargetSelection(dict(target)))

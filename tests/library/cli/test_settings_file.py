@@ -79,7 +79,8 @@ def test_a_legacy_code_page_in_a_comment(tmp_path):
         (b"volume: " + b"9" * 900_000, "volume must be a whole number"),
         (b"settings:\n    volume: 1\n\tmute: on", "line 3 is indented with a tab"),
         (b"volume: 1\n\tmute: on", "line 2 is indented with a tab"),
-        (b"", "expected exported settings"),
+        (b" \n", "it is empty"),
+        (b"# Nothing yet", "expected exported settings"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -94,7 +94,8 @@ def read_json(path: Path) -> Any:
 
 def read(path: Path) -> object:
     """Return what a YAML or JSON file holds, with every value as text."""
-    typed = _text(path)
+    if not (typed := _text(path)).strip():
+        raise _unusable(path, "it is empty")
     # YAML forbids tabs, but a file that is indented with nothing else has only one meaning.
     text = typed.expandtabs(2)
     try:

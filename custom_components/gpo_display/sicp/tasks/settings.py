@@ -27,7 +27,8 @@ from ..protocol import commands as c
 from .scanning import Progress, no_progress
 
 FORMAT_VERSION: Final = 1
-_ENVELOPE: Final = ("version", "family", "settings", "unknown")
+# The fields of an export, folded. One out of a list of several also says whose it is.
+_ENVELOPE: Final = ("version", "family", "settings", "unknown", "name", "deviceid")
 _BY_FOLDED_KEY: Final[dict[str, Command[Any]]] = {fold(key): row for key, row in c.ROWS.items()}
 
 # mk and dk switch a timer on and off, where dn gives it a repeat.

@@ -1,0 +1,55 @@
+"""The response of an action that reports on each display, also on those that failed."""
+
+from collections.abc import Callable
+from typing import Any
+from zlib import crc32
+
+from homeassistant.components import persistent_notification
+from homeassistant.core import ServiceCall, ServiceResponse
+
+from ..const import DOMAIN
+from ..devices.display import DisplayDevice
+from ..errors import describe, failure_of, raise_failures
+from ..sicp.tasks import Outcome
+from ..texts import escape, text
+
+type _Report = dict[str, Any]
+
+
+def list_response(
+    call: ServiceCall,
+    devices: list[DisplayDevice],
+    outcome: Outcome[_Report],
+    more: Callable[[DisplayDevice], _Report] = lambda _: {},
+) -> ServiceResponse:
+    """List each display's result or error. A caller that wants no response gets an exception."""
+    if not call.return_response:
+        raise_failures(devices, outcome)
+    _notify(call, devices, outcome)
+    reports: list[Any] = []
+    for device in devices:
+        error = outcome.failures.get(device.display)
+        result = {"error": describe(error, device)} if error else outcome.results[device.display]
+        reports.append({"name": device.name, "device_id": device.device_id} | more(device) | result)
+    return {"displays": reports}
+
+
+def single_or_list_response(
+    call: ServiceCall, devices: list[DisplayDevice], outcome: Outcome[_Report]
+) -> ServiceResponse:
+    """Do as `list_response`, but for a single display, return just its result or raise."""
+    if len(devices) > 1:
+        return list_response(call, devices, outcome)
+    raise_failures(devices, outcome)
+    return outcome.results[devices[0].display]
+
+
+def _notify(call: ServiceCall, devices: list[DisplayDevice], outcome: Outcome[Any]) -> None:
+    """Show a failure in a notification, as a call that responds counts as having worked."""
+    which = crc32("".join(sorted(device.id for device in devices)).encode())
+    notification_id = f"{DOMAIN}_{call.service}_{which}"
+    if error := failure_of(devices, outcome):
+        title = text(f"common.{call.service}_failed")
+        persistent_notification.async_create(call.hass, escape(str(error)), title, notification_id)
+    else:
+        persistent_notification.async_dismiss(call.hass, notification_id)
