@@ -125,10 +125,11 @@ async def test_a_source_code_that_spells_vga_stays_a_code(rig):
     assert writes(chain) == [b"001MINW-PC0", b"001MINWVGA0"]
 
 
-async def test_a_line_through_an_esphome_proxy_is_named_after_its_device(rig, hass):
+@pytest.mark.parametrize("field", ["port_name", "port_udev_id"])
+async def test_a_line_through_an_esphome_proxy_is_named_after_its_device(rig, hass, field):
     proxy = MockConfigEntry(domain="esphome", title="Foyer proxy")
     proxy.add_to_hass(hass)
-    rig.target = f"esphome-hass://esphome/{proxy.entry_id}?port_name=RS-232"
+    rig.target = f"esphome-hass://esphome/{proxy.entry_id}?{field}=RS-232"
     await rig.load({1: "dk"}, title="esphome", settle=0)
     assert rig.entry.title == "Foyer proxy (RS-232)"
     place = dr.async_get(hass).async_get(rig.device_id(1)).model_id

@@ -14,5 +14,7 @@ def line_name(hass: HomeAssistant, target: str) -> str:
     proxy = url.scheme == "esphome-hass" and hass.config_entries.async_get_entry(url.path[1:])
     if not proxy:
         return public_name(target)
-    ports = parse_qs(url.query).get("port_name")
+    query = parse_qs(url.query)
+    # From 2026.12, a USB adapter on the proxy may go by its own ID instead of the port's name.
+    ports = query.get("port_name") or query.get("port_udev_id")
     return f"{proxy.title} ({ports[0]})" if ports else proxy.title
