@@ -86,7 +86,16 @@ class Week:
         self.shop.written()
         if not await self.wait(self.chance.choice((600, 3600, 14400))):
             assert self.shop.written() == [], self.log
-            assert self.rig.state("sensor.display_line_needs_attention") == "0", self.log
+            assert self.problems() == self.true_problems(), self.log
+
+    def problems(self):
+        listed = self.rig.hass.states.get("sensor.display_line_needs_attention").attributes
+        return {one["name"]: one["problem"] for one in listed["displays"]}
+
+    def true_problems(self):
+        """Only a display whose trait is to have no signal has one, and only while open."""
+        blank = [d for d in self.rig.chain.displays if d.on and d.behaviour.saving_power]
+        return {f"Display {d.set_id}": "no_signal" for d in blank if self.is_open()}
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("WEEKS", "2"))))
