@@ -132,6 +132,27 @@ async def test_someone_at_the_display_may_end_a_change_by_hand(rig, shop):
     assert not chain[1].on
 
 
+@pytest.mark.parametrize("cause", ["outage", "remote"])
+async def test_silence_neither_ends_a_change_by_hand_nor_is_undone(rig, shop, cause):
+    chain = await rig.start("dk", standby=Manner.SILENT)
+    await shop.set_hours()
+    for state in ("off", "on", "off", "on", "off"):  # It learns that silence may be standby.
+        await shop.say(state, 90)
+    await rig.play("turn_on")
+    await asyncio.sleep(60)
+    shop.written()
+    told = shop.problems()
+    rig.bridge.mute = cause == "outage"
+    chain[1].switch(cause == "outage", now())
+    await asyncio.sleep(600)
+    assert rig.power() == "off"
+    rig.bridge.mute = False
+    await asyncio.sleep(600)
+    assert (chain[1].on, shop.written(), told) == (cause == "outage", [], [])
+    await shop.say("on", 60)
+    assert chain[1].on
+
+
 async def test_keys_and_raw_commands_are_changes_by_hand_and_a_failed_call_is_none(rig, shop):
     chain = await rig.start("dk", "dk", "dk", refuses={"MINWDP1"})
     await shop.set_hours(source="hdmi1")

@@ -79,6 +79,7 @@ def seen_of(display: Display, now: float) -> Seen:
         ),
         hot=bool(readings.overheating),
         busy=display.is_busy or not display.line.is_open,
+        asleep=power.asleep,
     )
 
 

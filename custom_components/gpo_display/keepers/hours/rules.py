@@ -62,6 +62,8 @@ class Seen(NamedTuple):
     hot: bool = False
     busy: bool = False
     """A command for it is under way, or its line is down."""
+    asleep: bool = False
+    """It counts as off only because it is silent, as it is known to be in standby."""
 
 
 @dataclass(frozen=True)
@@ -103,6 +105,10 @@ class Decision(NamedTuple):
 
 def decide(hours: Hours, seen: Seen, memory: Memory) -> Decision:
     """Say what to write to a display, and what is wrong with it."""
+    if seen.asleep and not hours.is_open and memory.overrides.get(POWER) == c.ON:
+        # An outage sounds the same. If that ended the override, a display that someone turned on
+        # after closing would be turned off as soon as the line is back.
+        seen = seen._replace(confirmed=_NONE)
     for applies, change in _SITUATIONS:
         if applies(hours, seen, memory):
             memory = replace(memory, **change(hours, seen, memory))
