@@ -1,6 +1,7 @@
 """Emulated lines in a process of their own, so that their work is not measured."""
 
 import asyncio
+import gc
 import multiprocessing
 from collections import Counter, defaultdict
 from contextlib import AsyncExitStack
@@ -114,6 +115,8 @@ async def _serve(pipe: Connection) -> None:
 
 
 def _main(pipe: Connection) -> None:
+    # A full garbage collection of the imported modules would stall every display for 150 ms.
+    gc.freeze()
     # epoll waits in whole milliseconds, which would make the wire 7% too slow.
     asyncio.run(_serve(pipe), loop_factory=lambda: asyncio.SelectorEventLoop(SelectSelector()))
 
