@@ -29,17 +29,10 @@ class Tour:
 
     async def photograph(self, name: str, *, whole_page: bool = False) -> None:
         """Take a screenshot, if they are wanted, once animations have ended."""
-        page, window = self.page, self.page.viewport_size
-        if not (self._pictures and window):
-            return
-        if whole_page:
-            # Playwright's `full_page` would leave the sidebar as short as the window.
-            height = await page.evaluate("document.documentElement.scrollHeight")
-            await page.set_viewport_size({"width": window["width"], "height": height})
-        await page.mouse.move(0, 0)
-        await asyncio.sleep(1.5)
-        await page.screenshot(path=self._pictures / f"{name}.png")
-        await page.set_viewport_size(window)
+        if self._pictures:
+            await self.page.mouse.move(0, 0)
+            await asyncio.sleep(1.5)
+            await self.page.screenshot(path=self._pictures / f"{name}.png", full_page=whole_page)
 
     async def press(self, name: str) -> None:
         """Click the topmost button with this name."""
