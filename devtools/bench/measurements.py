@@ -177,7 +177,11 @@ class Bench:
         self.report("Requests sent while a reply was due", count, "", 0)
 
     async def just_set_up(self) -> None:
-        """Measure commands on lines that have only just been added."""
+        """Measure commands on lines that have only just been added.
+
+        The slowest ones meet the recorder's first commit, so this figure varies between runs.
+        To see the line's own share, call the action `recorder.disable` first.
+        """
         latencies = []
         for _ in range(3):
             site = await self._site()
