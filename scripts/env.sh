@@ -10,17 +10,26 @@ PYTHON_WANTED='>=3.14.2,<3.15'
 export PYTHONPYCACHEPREFIX=$PWD/.venvs/bytecode
 unset PYTHONDONTWRITEBYTECODE
 
+# outside_venvs NAME: prints each program of that name on PATH, except those of our environments.
+# One script may call another with such an environment first on PATH. Its Python has no pip, and
+# its uv goes when it is rebuilt.
+outside_venvs() {
+  type -ap "$1" | grep -vF "$PWD/.venvs/" || true
+}
+
 find_uv() {
   local found
-  # Dependency groups in `uv pip` need a recent uv. One in .venvs goes when that is rebuilt.
-  if found=$(command -v uv) && [[ $found != "$PWD"/.venvs/* && $("$found" pip install --help) == *--group* ]]; then
-    echo "$found"
-    return
-  fi
+  while read -r found; do
+    # Dependency groups in `uv pip` need a recent uv.
+    if [[ $("$found" pip install --help) == *--group* ]]; then
+      echo "$found"
+      return
+    fi
+  done < <(outside_venvs uv)
   if [ ! -x "$CACHE/uv/bin/uv" ]; then
     echo "Installing uv into $CACHE/uv ..." >&2
-    python3 -m pip install --quiet --quiet --retries 1 --timeout 20 --upgrade \
-      --target "$CACHE/uv" "uv==$UV_VERSION" >&2 || return
+    "$(outside_venvs python3 | sed -n 1p)" -m pip install --quiet --quiet --retries 1 --timeout 20 \
+      --upgrade --target "$CACHE/uv" "uv==$UV_VERSION" >&2 || return
   fi
   echo "$CACHE/uv/bin/uv"
 }
