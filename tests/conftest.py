@@ -14,7 +14,7 @@ from .virtual_time import VirtualTime
 logging.getLogger("custom_components.gpo_display.sicp.line.exchange").setLevel(logging.INFO)
 # At the default threshold, an eighth of the tests' time goes to collecting garbage.
 gc.set_threshold(100_000)
-pytest.register_assert_rewrite("tests.daily_life")
+pytest.register_assert_rewrite("tests.daily_life", "tests.integration.months")
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
 )

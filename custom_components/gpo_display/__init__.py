@@ -1,7 +1,9 @@
 """GPO Display signage screens and kiosks, over RS-232 or TCP.
 
-A config entry is either a line of displays or a set of opening hours.
+A config entry is a line of displays, a set of opening hours, or a takeover.
 """
+
+from typing import Final
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
@@ -13,23 +15,28 @@ from .actions.handlers import async_setup_services
 from .const import DOMAIN
 from .coordinator import GpoConfigEntry, LineCoordinator
 from .devices.wall import async_rehome_walls
+from .entities.calls import async_record_calls
 from .entities.homekit import async_follow_homekit_keys
-from .keepers.hours import (
+from .keepers.owners import (
+    AnyOwner,
     Coverage,
-    HoursEntry,
+    Kind,
     OpeningHours,
+    Takeover,
     async_report_issues,
-    is_hours,
+    kind_of,
     line_entries,
 )
 from .site_features import async_offer_site_features, async_withdraw_site_features
-from .storage.hours import HoursStore
 from .storage.memory import Memory
+from .storage.owners import hours_store, takeover_store
+from .storage.plans import PlanStore
+from .storage.problems import ProblemStore
 from .storage.record import Record
 from .storage.saved import SavedSettings
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
-PLATFORMS = (
+PLATFORMS: Final = (
     Platform.BINARY_SENSOR,
     Platform.BUTTON,
     Platform.MEDIA_PLAYER,
@@ -40,19 +47,23 @@ PLATFORMS = (
     Platform.SWITCH,
     Platform.TIME,
 )
-HOURS_PLATFORMS = (Platform.BINARY_SENSOR, Platform.SWITCH)
+_OWNER_PLATFORMS: Final = (Platform.BINARY_SENSOR, Platform.SWITCH)
+_STORES: Final = (
+    Memory, PlanStore, ProblemStore, SavedSettings, Record, hours_store, takeover_store,
+)  # fmt: skip
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Register what all lines share."""
     async_follow_homekit_keys(hass)
+    async_record_calls(hass)
     async_setup_services(hass)
     return True
 
 
 async def async_setup_entry(hass: HomeAssistant, entry: ConfigEntry) -> bool:
-    """Set up a line, or opening hours."""
-    await (_async_setup_hours if is_hours(entry) else _async_setup_line)(hass, entry)
+    """Set up a line, opening hours or a takeover."""
+    await (_async_setup_owner if kind_of(entry) else _async_setup_line)(hass, entry)
     return True
 
 
@@ -80,35 +91,36 @@ async def _async_line_updated(hass: HomeAssistant, entry: GpoConfigEntry) -> Non
         await entry.runtime_data.async_follow_subentries()
 
 
-async def _async_setup_hours(hass: HomeAssistant, entry: HoursEntry) -> None:
-    entry.runtime_data = hours = OpeningHours(hass, entry)
-    await hours.async_start()
-    entry.async_on_unload(Coverage.of(hass).add(hours))
-    entry.async_on_unload(async_report_issues(hass, hours))
-    entry.async_on_unload(entry.add_update_listener(_async_hours_updated))
-    await hass.config_entries.async_forward_entry_setups(entry, HOURS_PLATFORMS)
+async def _async_setup_owner(hass: HomeAssistant, entry: ConfigEntry[AnyOwner]) -> None:
+    is_hours = kind_of(entry) is Kind.OPENING_HOURS
+    entry.runtime_data = owner = OpeningHours(hass, entry) if is_hours else Takeover(hass, entry)
+    await owner.async_start()
+    entry.async_on_unload(Coverage.of(hass).add(owner))
+    entry.async_on_unload(async_report_issues(hass, owner))
+    entry.async_on_unload(entry.add_update_listener(_async_owner_updated))
+    await hass.config_entries.async_forward_entry_setups(entry, _OWNER_PLATFORMS)
 
 
-async def _async_hours_updated(hass: HomeAssistant, entry: HoursEntry) -> None:
-    """Change without a reload, during which other opening hours would take their displays."""
+async def _async_owner_updated(hass: HomeAssistant, entry: ConfigEntry[AnyOwner]) -> None:
+    """Take over the changes without a reload."""
     entry.runtime_data.follow_entry()
     Coverage.of(hass).refresh()
 
 
 async def async_unload_entry(hass: HomeAssistant, entry: ConfigEntry) -> bool:
     """Unload an entry. A line is closed by its coordinator's shutdown."""
-    if is_hours(entry):
-        return await hass.config_entries.async_unload_platforms(entry, HOURS_PLATFORMS)
+    if kind_of(entry):
+        return await hass.config_entries.async_unload_platforms(entry, _OWNER_PLATFORMS)
     # Home Assistant waits only 10 s for that shutdown, and a check may need longer to restore.
     await entry.runtime_data.checks.async_stop()
     return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
 
 
 async def async_remove_entry(hass: HomeAssistant, entry: ConfigEntry) -> None:
-    """Delete what was stored for an entry."""
+    """End an entry's claims, and delete what was stored for it."""
+    Coverage.of(hass).drop(entry.entry_id)
     async_rehome_walls(hass, entry)
-    await Memory(hass, entry).async_remove()
-    for store in (SavedSettings, Record, HoursStore):
+    for store in _STORES:
         await store(hass, entry.entry_id).async_remove()
-    if not is_hours(entry) and all(other is entry for other in line_entries(hass)):
+    if not kind_of(entry) and all(other is entry for other in line_entries(hass)):
         await async_withdraw_site_features(hass)

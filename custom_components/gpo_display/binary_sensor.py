@@ -8,11 +8,12 @@ from homeassistant.components.binary_sensor import (
     BinarySensorEntityDescription,
 )
 from homeassistant.const import EntityCategory
+from homeassistant.util import dt as dt_util
 
 from .entities.base import DerivedEntity, DisplayEntity, LineEntity
-from .entities.hours import HoursEntity
+from .entities.owner import OwnerEntity
 from .entities.platform import offering
-from .keepers.hours import Coverage
+from .keepers.owners import Coverage, OpeningHours
 from .sicp.display import Display
 from .sicp.polling import Health
 from .sicp.protocol import Plain
@@ -68,7 +69,7 @@ class SettingsChanged(DerivedEntity, BinarySensorEntity):
 
     def _differences(self) -> dict[str, Plain] | None:
         saved = self.coordinator.saved.settings(self.device.id)
-        return known_differences(self.display, saved, self.device.set_by_hours) if saved else None
+        return known_differences(self.display, saved, self.device.borrowed) if saved else None
 
     @property
     @override
@@ -118,29 +119,32 @@ class Connection(LineEntity, BinarySensorEntity):
         return True if self.coordinator.line.traffic.connections else None
 
 
-class Open(HoursEntity, BinarySensorEntity):
+class Open(OwnerEntity[OpeningHours], BinarySensorEntity):
     """On while the site is open, so that its displays should be on."""
 
+    owner_class = OpeningHours
     _unrecorded_attributes = frozenset({"hours", "closed_by", "next_change", "overridden"})
 
     @override
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
-        self.async_on_remove(self.hours.on_overrides.add(self.refresh))
+        self.async_on_remove(self.owner.on_overrides.add(self.refresh))
 
     @property
     @override
     def is_on(self) -> bool | None:
-        return self.hours.is_open
+        return self.owner.is_open
 
     @property
     @override
     def extra_state_attributes(self) -> dict[str, Any]:
-        displays = Coverage.of(self.hass).displays_of(self.hours)
+        displays = Coverage.of(self.hass).displays_of(self.owner)
+        held = self.owner.store.state.override
         return {
-            "hours": self.hours.config.hours,
-            "closed_by": self.hours.closed_by,
-            "next_change": self.hours.next_change,
+            "held_until": held and dt_util.utc_from_timestamp(held["until"]),
+            "hours": self.owner.config.hours,
+            "closed_by": self.owner.closed_by,
+            "next_change": self.owner.next_change,
             "overridden": [
                 {"name": d.name, "device_id": d.device_id} for d in displays if d.is_overridden
             ],

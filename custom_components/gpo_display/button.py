@@ -10,7 +10,6 @@ from homeassistant.util import dt as dt_util
 
 from .entities.base import DisplayEntity
 from .entities.platform import offering
-from .errors import translated
 from .sicp.display import Display
 from .sicp.protocol import commands as c
 from .sicp.tasks import show_itself, sync_clock
@@ -61,8 +60,7 @@ class DisplayButton(DisplayEntity, ButtonEntity):
 
     @override
     async def async_press(self) -> None:
-        with translated(self.device):
-            await self.entity_description.press(self.display)
+        await self.async_serve(lambda: self.entity_description.press(self.display))
 
 
 async_setup_entry = offering({DisplayButton: BUTTONS})

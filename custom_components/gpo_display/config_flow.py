@@ -1,4 +1,4 @@
-"""Setting up a line, moving it to another port or address, and adding opening hours."""
+"""Setting up a line, moving it to another address, and adding opening hours or a takeover."""
 
 from collections.abc import Callable
 from typing import Any, Final, override
@@ -37,7 +37,6 @@ from .devices.names import line_name
 from .flows.display import DisplayFlow
 from .flows.entries import new_line
 from .flows.finding import FindingSteps
-from .flows.hours import HoursOptionsFlow, HoursSteps
 from .flows.lines import (
     Failure,
     async_at_any_rate,
@@ -49,8 +48,9 @@ from .flows.lines import (
 from .flows.many import ManyLinesSteps
 from .flows.next_steps import JUST_ADDED, JustAdded, async_start_next_steps
 from .flows.options import LineOptionsFlow
+from .flows.owners import OwnerOptionsFlow, OwnerSteps
 from .flows.wall import WallFlow
-from .keepers.hours import is_hours, line_entries
+from .keepers.owners import Kind, kind_of, line_entries
 from .sicp.protocol import (
     DEFAULT_PORT,
     BadValueError,
@@ -69,8 +69,8 @@ _PORT_SELECTOR: Final = NumberSelector(
 )
 
 
-class GpoConfigFlow(FindingSteps[ConfigFlowResult], ManyLinesSteps, HoursSteps, domain=DOMAIN):
-    """The flow of a line, or of opening hours."""
+class GpoConfigFlow(FindingSteps[ConfigFlowResult], ManyLinesSteps, OwnerSteps, domain=DOMAIN):
+    """The flow of a line, of opening hours or of a takeover."""
 
     VERSION = 1
 
@@ -83,7 +83,7 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], ManyLinesSteps, HoursSteps, 
     @callback
     @override
     def async_get_options_flow(config_entry: ConfigEntry) -> OptionsFlow:
-        return HoursOptionsFlow() if is_hours(config_entry) else LineOptionsFlow()
+        return OwnerOptionsFlow() if kind_of(config_entry) else LineOptionsFlow()
 
     @classmethod
     @callback
@@ -93,7 +93,7 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], ManyLinesSteps, HoursSteps, 
     ) -> dict[str, type[ConfigSubentryFlow]]:
         return (
             {}
-            if is_hours(config_entry)
+            if kind_of(config_entry)
             else {SUBENTRY_DISPLAY: DisplayFlow, SUBENTRY_WALL: WallFlow}
         )
 
@@ -103,15 +103,15 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], ManyLinesSteps, HoursSteps, 
         if user_input and JUST_ADDED in user_input:
             self.just_added = user_input[JUST_ADDED]
             return await self.async_step_next_steps()
-        more = ["site_names", "opening_hours"] if line_entries(self.hass) else []
+        more = ["site_names", *(kind.value for kind in Kind)] if line_entries(self.hass) else []
         return self.async_show_menu(step_id="user", menu_options=[*_LINE_KINDS, "many", *more])
 
     async def async_step_reconfigure(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask what to change."""
-        if is_hours(self._get_reconfigure_entry()):
-            return await self.async_step_opening_hours()
+        if kind := kind_of(self._get_reconfigure_entry()):
+            return self.owner_step(kind)
         self.lines_to_name = [self._get_reconfigure_entry().entry_id]
         return self.async_show_menu(step_id="reconfigure", menu_options=("names", *_LINE_KINDS))
 
@@ -283,7 +283,7 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], ManyLinesSteps, HoursSteps, 
         )
 
     async def async_step_import(self, entry: dict[str, Any]) -> ConfigFlowResult:
-        """Make an entry that was checked elsewhere: by `set_opening_hours`, or as one of many."""
+        """Make an entry that was checked elsewhere: by an action, or as one of many."""
         return self.async_create_entry(**entry)
 
     @override

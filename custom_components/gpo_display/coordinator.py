@@ -16,15 +16,17 @@ from .devices.line import LineDevice
 from .keepers.attention import Attention
 from .keepers.checks import Checks
 from .keepers.clocks import ClockKeeper
-from .keepers.hours import HoursKeeper
 from .keepers.outages import OutageReporter
 from .keepers.pending import PendingNotices
+from .keepers.plan import PlanKeeper
 from .keepers.problems import Announcer
 from .keepers.uptime import Uptime
 from .keepers.walls import WallKeeper
 from .sicp.line import Line, Listeners
 from .sicp.polling import Health, PolledDisplays
 from .storage.memory import Memory
+from .storage.plans import PlanStore
+from .storage.problems import ProblemStore
 from .storage.saved import SavedSettings
 
 type GpoConfigEntry = ConfigEntry[LineCoordinator]
@@ -59,13 +61,15 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         self.on_clock_change = Listeners()
         """Called when local time has jumped, as for daylight saving."""
         self._utc_offset = dt_util.now().utcoffset()
-        self._memory = memory = Memory(hass, entry)
+        self._memory = memory = Memory(hass, entry.entry_id)
+        self._plan_store = PlanStore(hass, entry.entry_id)
+        self._problem_store = ProblemStore(hass, entry.entry_id)
         self.uptime = Uptime(hass, entry)
-        announcer = Announcer(hass, self.devices, memory)
+        announcer = Announcer(hass, self.devices, self._problem_store)
         self.attention = Attention(hass, self.devices, announcer, self.uptime.note)
         self._walls = WallKeeper(hass, announcer, self.attention.on_change.notify)
         self.devices.on_new_wall.append(self._walls.follow)
-        self._hours = HoursKeeper(hass, entry, memory, self.attention.take_standing)
+        self.plans = PlanKeeper(hass, self.devices, self._plan_store, self.attention.take)
         self.outages = OutageReporter(hass, entry, self.polled)
         self._clocks = ClockKeeper(hass, entry) if self._options[CONF_KEEP_CLOCKS] else None
         self.checks = Checks(hass, self.devices)
@@ -74,7 +78,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
             lambda device: memory.keep(device.id, device.display),
             self.uptime.follow,
             self.attention.follow,
-            self._hours.follow,
+            self.plans.follow,
             self._notices.follow,
             *([self._clocks.keep] if self._clocks else []),
         ]
@@ -90,14 +94,16 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
 
     async def async_start(self) -> None:
         """Make the devices and begin polling. Waits for nothing on the wire."""
-        await self._memory.async_load()
+        old_notes = await self._memory.async_load()
+        await self._plan_store.async_load(old_notes)
+        await self._problem_store.async_load(old_notes)
         await self.saved.async_load()
         await self.uptime.record.async_load()
         await self.devices.async_start()
         self.polled.on_health.add(self._on_health)
         self.line.start()
         if self.hass.state is not CoreState.running:
-            self.config_entry.async_on_unload(async_at_started(self.hass, self.attention.begin))
+            self.config_entry.async_on_unload(async_at_started(self.hass, self._on_started))
         # A coordinator polls only while it has a listener, and every entity may be disabled.
         self.config_entry.async_on_unload(self.async_add_listener(lambda: None))
 
@@ -110,8 +116,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
     async def _async_update_data(self) -> Health:
         self.polled.poll()
         self.outages.check(self.devices.active)
-        self._hours.check_unsettled()
-        self.attention.check_unsettled()
+        self.plans.check_unsettled()
         self._walls.check()
         self.uptime.check()
         if (offset := dt_util.now().utcoffset()) != self._utc_offset:
@@ -122,9 +127,14 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         return self.polled.health
 
     @callback
+    def _on_started(self, _: HomeAssistant) -> None:
+        self.attention.recall()
+        self.plans.check_soon()
+
+    @callback
     def _on_health(self) -> None:
         self.outages.check(self.devices.active)
-        self.attention.check_soon()
+        self.plans.check_soon()
         self.data = self.polled.health
         self.async_update_listeners()
 
@@ -132,10 +142,11 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
     async def async_shutdown(self) -> None:
         await super().async_shutdown()
         await self.checks.async_stop()
+        self.plans.stop()
         self.devices.stop()
         await self.polled.close()
         self.outages.withdraw_issue()
         self._notices.withdraw()
         self.uptime.stop()
-        await self._memory.async_flush()
-        await self.uptime.record.async_flush()
+        for store in (self._plan_store, self._problem_store, self._memory, self.uptime.record):
+            await store.async_flush()

@@ -10,7 +10,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 
 from .coordinator import LineCoordinator
-from .keepers.hours import Coverage, OpeningHours, is_hours
+from .keepers.owners import AnyOwner, Coverage, OpeningHours, kind_of
 from .sicp.bridge import ask
 from .sicp.display import Display
 from .sicp.protocol import Priority, plain, socket_address
@@ -20,8 +20,8 @@ async def async_get_config_entry_diagnostics(
     hass: HomeAssistant, entry: ConfigEntry
 ) -> dict[str, Any]:
     """Describe a line and its displays, without hosts, MACs, secrets or users' names."""
-    if is_hours(entry):
-        return _describe_hours(hass, entry.runtime_data)
+    if kind_of(entry):
+        return _describe_owner(hass, entry.runtime_data)
     coordinator: LineCoordinator = entry.runtime_data
     line, traffic = coordinator.line, coordinator.line.traffic
     address = socket_address(line.target)
@@ -54,15 +54,20 @@ async def async_get_config_entry_diagnostics(
     }
 
 
-def _describe_hours(hass: HomeAssistant, hours: OpeningHours) -> dict[str, Any]:
-    displays = Coverage.of(hass).displays_of(hours)
-    return {
-        "open": hours.is_open,
-        "hours": hours.config.hours.partition(".")[0],
-        "undo_changes": hours.config.undo_changes,
-        "block": sorted(hours.block),
-        "stored": asdict(hours.store.state),
+def _describe_owner(hass: HomeAssistant, owner: AnyOwner) -> dict[str, Any]:
+    displays, state = Coverage.of(hass).displays_of(owner), asdict(owner.store.state)
+    described = {
+        "inputs": [entity_id.partition(".")[0] for entity_id in owner.config.entity_ids],
+        "stored": async_redact_data(state, {"block", "last_known", "empty", "when_was"}),
         "displays": len(displays),
+    }
+    if not isinstance(owner, OpeningHours):
+        return described | {"priority": owner.config.priority}
+    return described | {
+        "open": owner.is_open,
+        "hours": owner.config.hours.partition(".")[0],
+        "undo_changes": owner.config.undo_changes,
+        "block": sorted(state["block"]),
         "overridden": sum(device.is_overridden for device in displays),
     }
 

@@ -19,8 +19,8 @@ from homeassistant.helpers.llm import (
 from .const import DOMAIN
 from .devices.display import DisplayDevice
 from .errors import invalid
-from .sicp.polling import PROBLEMS
 from .sicp.protocol import fold, quote
+from .statuses import PROBLEMS
 from .voice.abilities import DONE, PENDING, Assistant
 from .voice.language import tidy
 from .voice.phrases import House, Speakable, exposed

@@ -1,4 +1,4 @@
-"""Describes in the logbook what opening hours did."""
+"""Describes in the logbook what was written for a display's plan, and which calls skipped it."""
 
 from collections.abc import Callable
 from typing import Any
@@ -12,7 +12,8 @@ from homeassistant.components.logbook import (
 from homeassistant.core import HomeAssistant, callback
 
 from .const import DOMAIN
-from .keepers.hours import EVENT_HOURS_ACTED
+from .devices.skipping import EVENT_SKIPPED
+from .keepers.plan import EVENT_PLAN_WRITTEN
 from .sicp.protocol import commands as c
 from .texts import Texts
 
@@ -24,26 +25,26 @@ def async_describe_events(
         [str, str, Callable[[LazyEventPartialState], dict[str, Any]]], None
     ],
 ) -> None:
-    """Register the description of our one event."""
+    """Register the descriptions of our events."""
+    # They run in the recorder's thread, where Home Assistant cannot be looked up.
+    texts = Texts(hass)
+
+    def in_words(key: str, value: object) -> str:
+        if key == c.POWER.key:
+            return texts(f"common.logbook_{value}")
+        if isinstance(value, bool):
+            return texts(f"common.logbook_{key}_{c.ON if value else c.OFF}")
+        return texts(f"common.logbook_{key}", value=texts.source_name(str(value)))
 
     def describe(event: LazyEventPartialState) -> dict[str, Any]:
-        # This runs in the recorder's thread, where Home Assistant cannot be looked up.
-        data, texts = event.data, Texts(hass)
-        parts = [
-            texts(
-                f"common.logbook_{value if key == c.POWER.key else key}",
-                value=texts.source_name(str(value)),
-            )
-            for key, value in data["settings"].items()
-        ]
+        data = event.data
+        settings = ", ".join(in_words(*setting) for setting in data.get("settings", {}).items())
+        path = f"common.logbook_{data.get('reason', 'skipped')}"
         return {
             LOGBOOK_ENTRY_NAME: data["name"],
-            LOGBOOK_ENTRY_MESSAGE: texts(
-                f"common.logbook_{data['reason']}",
-                name=data["name"],
-                settings=", ".join(parts),
-            ),
+            LOGBOOK_ENTRY_MESSAGE: texts(path, name=data["name"], settings=settings),
             LOGBOOK_ENTRY_ENTITY_ID: data["entity_id"],
         }
 
-    async_describe_event(DOMAIN, EVENT_HOURS_ACTED, describe)
+    for event_type in (EVENT_PLAN_WRITTEN, EVENT_SKIPPED):
+        async_describe_event(DOMAIN, event_type, describe)

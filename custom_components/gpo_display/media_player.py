@@ -1,6 +1,6 @@
 """A display's main entity: power, source, volume and mute."""
 
-from collections.abc import Awaitable
+from collections.abc import Awaitable, Callable
 from typing import Any, Final, override
 
 from homeassistant.components.media_player import (
@@ -111,19 +111,18 @@ class DisplayPlayer(DisplayEntity, Player):
 
     @override
     async def async_volume_up(self) -> None:
-        await self._async_change_sound(step_volume(self.display, _VOLUME_STEP, keep=True))
+        await self._async_change_sound(lambda: step_volume(self.display, _VOLUME_STEP, keep=True))
 
     @override
     async def async_volume_down(self) -> None:
-        await self._async_change_sound(step_volume(self.display, -_VOLUME_STEP, keep=True))
+        await self._async_change_sound(lambda: step_volume(self.display, -_VOLUME_STEP, keep=True))
 
     @override
     async def async_mute_volume(self, mute: bool) -> None:
-        await self._async_change_sound(set_mute(self.display, mute, keep=True))
+        await self._async_change_sound(lambda: set_mute(self.display, mute, keep=True))
 
-    async def _async_change_sound(self, change: Awaitable[None]) -> None:
-        with translated(self.device):
-            await change
+    async def _async_change_sound(self, change: Callable[[], Awaitable[None]]) -> None:
+        await self.async_serve(change)
         # On a family that mutes by volume, the level to return to changes without a write.
         self.refresh()
 

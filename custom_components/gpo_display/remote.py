@@ -13,7 +13,6 @@ from homeassistant.components.remote import (
 
 from .entities.base import DisplayEntity
 from .entities.platform import offering
-from .errors import translated
 from .sicp.display import Display
 from .sicp.protocol import commands as c
 from .sicp.tasks import press_keys
@@ -54,13 +53,10 @@ class DisplayRemote(DisplayEntity, RemoteEntity):
 
     @override
     async def async_send_command(self, command: Iterable[str], **kwargs: Any) -> None:
-        with translated(self.device):
-            await press_keys(
-                self.display,
-                command,
-                repeats=kwargs[ATTR_NUM_REPEATS],
-                delay=kwargs.get(ATTR_DELAY_SECS, DEFAULT_DELAY_SECS),
-            )
+        repeats, delay = kwargs[ATTR_NUM_REPEATS], kwargs.get(ATTR_DELAY_SECS, DEFAULT_DELAY_SECS)
+        await self.async_serve(
+            lambda: press_keys(self.display, command, repeats=repeats, delay=delay)
+        )
 
 
 async_setup_entry = offering({DisplayRemote: [REMOTE]})

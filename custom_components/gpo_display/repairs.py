@@ -7,7 +7,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
 
 from .errors import raise_failures
-from .keepers.hours import HoursEntry, async_contradicted, timers_off
+from .keepers.owners import HoursEntry, contradicted, timers_off
 from .sicp.tasks import for_each
 from .texts import escape
 
@@ -23,7 +23,7 @@ class TimersOffFlow(ConfirmRepairFlow):
     ) -> RepairsFlowResult:
         """Ask first, then write."""
         if user_input is not None:
-            devices = await async_contradicted(self.hass, self._entry.runtime_data)
+            devices = contradicted(self.hass, self._entry.runtime_data)
             outcome = await for_each(
                 (d.display for d in devices), lambda one: one.want(timers_off(one))
             )

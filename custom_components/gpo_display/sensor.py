@@ -23,9 +23,9 @@ from .entities.platform import offering
 from .entities.wall import WallEntity
 from .keepers.uptime import Uptime
 from .sicp.display import Display
-from .sicp.polling import Status
 from .sicp.protocol import commands as c
 from .sicp.tasks import clock_offset
+from .statuses import Status
 
 PARALLEL_UPDATES = 0
 
@@ -166,6 +166,11 @@ class StatusSensor(DerivedEntity, SensorEntity):
     @override
     def native_value(self) -> str | None:
         return self.device.status and self.device.status.value
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any]:
+        return {"reason": self.device.reason, "held_by": self.device.held_by}
 
 
 class WallStatus(WallEntity, SensorEntity):

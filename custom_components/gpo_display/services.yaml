@@ -135,28 +135,90 @@ set_opening_hours:
       selector:
         text:
     hours:
-      required: true
       selector:
         entity:
           filter: &on_or_off
             domain: [schedule, calendar, binary_sensor, input_boolean, switch]
-    closed_when:
-      selector:
-        entity:
-          multiple: true
-          filter: *on_or_off
     source:
       example: HDMI 1
       selector:
         text:
+    closed_when: &entities
+      selector:
+        entity:
+          multiple: true
+          filter: *on_or_off
+    only_while: *entities
+    also_open_when: *entities
+    presence: *entities
+    presence_minutes:
+      selector:
+        number: { min: 1, max: 1440, mode: box, unit_of_measurement: min }
+    brightness_from:
+      selector:
+        entity:
+          filter: { domain: [sensor, input_number, number] }
+    brightness_min: &percent
+      selector:
+        number: { min: 0, max: 100, unit_of_measurement: "%" }
+    brightness_max: *percent
     backup_source:
       example: HDMI 2
       selector:
         text:
     undo_changes:
-      default: true
       selector:
         boolean:
+
+override_hours:
+  target:
+    entity:
+      integration: gpo_display
+      domain: binary_sensor
+  fields:
+    state:
+      required: true
+      selector:
+        select:
+          translation_key: hours_state
+          options:
+            - { value: "open", label: "Open" }
+            - { value: "closed", label: "Closed" }
+            - { value: "usual", label: "Back to the usual hours" }
+    until:
+      example: "2027-03-10 22:00"
+      selector:
+        datetime:
+
+set_takeover:
+  target: *displays
+  fields:
+    all_displays: *all
+    name:
+      required: true
+      example: Fire alarm
+      selector:
+        text:
+    when:
+      selector:
+        entity:
+          filter: *on_or_off
+    source:
+      example: HDMI 3
+      selector:
+        text:
+    power: &power
+      selector:
+        select:
+          translation_key: power
+          options:
+            - { value: "on", label: "On" }
+            - { value: "off", label: "Off" }
+    brightness: *percent
+    volume: *percent
+    priority:
+      selector:
+        number: { min: 0, max: 100, mode: box }
 
 get_report:
   target: *displays

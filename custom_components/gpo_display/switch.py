@@ -1,19 +1,22 @@
-"""Settings that are on or off, the power of a whole line, and pausing opening hours."""
+"""Settings that are on or off, the power of a whole line, opening hours, takeovers and service."""
 
 from functools import partial
 from typing import Any, Final, override
 
 from homeassistant.components.switch import SwitchEntity, SwitchEntityDescription
 from homeassistant.const import EntityCategory
+from homeassistant.util import dt as dt_util
 
 from .devices.display import DisplayDevice
+from .devices.skipping import in_service
 from .devices.targets import devices_in
-from .entities.base import DisplayEntity, LineEntity, SettingEntity
-from .entities.hours import HoursEntity
+from .entities.base import DerivedEntity, DisplayEntity, LineEntity, SettingEntity
+from .entities.owner import OwnerEntity
 from .entities.platform import offering
 from .entities.wall import WallEntity
 from .entities.wide_switch import WideSwitch
 from .errors import raise_failures, translated
+from .keepers.owners import AnyOwner, Coverage, OpeningHours, Takeover
 from .sicp.protocol import Command
 from .sicp.protocol import commands as c
 from .sicp.tasks import power_all
@@ -26,6 +29,7 @@ ONE_PICTURE: Final = SwitchEntityDescription(key="video_wall")
 # With a category, it is not reached through an area.
 ACTIVE: Final = SwitchEntityDescription(key="active", entity_category=EntityCategory.CONFIG)
 _setting = partial(SwitchEntityDescription, entity_category=EntityCategory.CONFIG)
+OUT_OF_SERVICE: Final = _setting(key="out_of_service")
 SWITCHES: Final = (
     _setting(key="auto_dimming"),
     _setting(key="on_timer"),
@@ -63,7 +67,7 @@ class WallSwitch(WideSwitch, WallEntity, Toggle):
     @override
     async def async_write(self, value: object, command: Command[Any] | None = None) -> None:
         # Whoever turns an area off means the power, and not the layout.
-        if not self.area_target:
+        if not self.area_target():
             await super().async_write(value, command)
 
 
@@ -97,8 +101,8 @@ class AllDisplays(WideSwitch, LineEntity, SwitchEntity):
         await self._async_power(on=False)
 
     async def _async_power(self, *, on: bool) -> None:
-        coordinator, devices = self.coordinator, self._devices_meant()
-        # The wildcard would also reach a display that is disabled, or in another area.
+        coordinator, devices = self.coordinator, in_service(self._devices_meant(), self._context)
+        # The wildcard would also reach a display that is disabled, skipped or in another area.
         everyone = len(devices) == len(coordinator.devices.displays)
         displays = [device.display for device in devices]
         with translated(coordinator.config_entry.title):
@@ -107,34 +111,87 @@ class AllDisplays(WideSwitch, LineEntity, SwitchEntity):
 
     def _devices_meant(self) -> list[DisplayDevice]:
         """Return the line's displays or, if the call was for an area, those that are in it."""
-        if not (target := self.area_target):
+        if not (target := self.area_target()):
             return self.coordinator.devices.active
         meant = devices_in(self.hass, target)
         return [device for device in self.coordinator.devices.active if device in meant]
 
 
-class Active(HoursEntity, SwitchEntity):
-    """Off pauses opening hours. On also ends what was changed by hand."""
+class OutOfService(DerivedEntity, SwitchEntity):
+    """On while a display is away or being repaired."""
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        self.async_on_remove(self.device.on_new_status.add(self.refresh))
 
     @property
     @override
     def is_on(self) -> bool:
-        return self.hours.active
+        return self.device.is_out_of_service
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any]:
+        since = self.device.out_of_service_since
+        return {"since": since} if since else {}
 
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
-        self.hours.set_active(True)
+        self.coordinator.plans.set_out_of_service(self.device, True)
 
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:
-        self.hours.set_active(False)
+        self.coordinator.plans.set_out_of_service(self.device, False)
+
+
+class Active[OwnerT: AnyOwner](OwnerEntity[OwnerT], SwitchEntity):
+    """On while opening hours, or a takeover, are in force."""
+
+    @property
+    @override
+    def is_on(self) -> bool:
+        return self.owner.active
+
+    @override
+    async def async_turn_on(self, **kwargs: Any) -> None:
+        self.owner.set_active(True)
+
+    @override
+    async def async_turn_off(self, **kwargs: Any) -> None:
+        self.owner.set_active(False)
+
+
+class HoursActive(Active[OpeningHours]):
+    """Off pauses opening hours. On also ends what was changed by hand."""
+
+    owner_class = OpeningHours
+
+
+class TakeoverActive(Active[Takeover]):
+    """Starts and ends a takeover."""
+
+    owner_class = Takeover
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any]:
+        takeover, since = self.owner, self.owner.store.state.since
+        return {
+            "priority": takeover.config.priority,
+            "when": takeover.config.when,
+            "displays": len(Coverage.of(self.hass).displays_of(takeover)),
+            "since": since and dt_util.utc_from_timestamp(since).isoformat(timespec="seconds"),
+        }
 
 
 async_setup_entry = offering(
     {
         SettingSwitch: SWITCHES,
+        OutOfService: [OUT_OF_SERVICE],
         AllDisplays: [ALL_DISPLAYS],
         WallSwitch: [ONE_PICTURE],
-        Active: [ACTIVE],
+        HoursActive: [ACTIVE],
+        TakeoverActive: [ACTIVE],
     }
 )

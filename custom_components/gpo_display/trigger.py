@@ -22,7 +22,7 @@ from homeassistant.helpers.typing import ConfigType
 from .devices.targets import devices_watched_by
 from .devices.wall import WallDevice
 from .keepers.problems import SIGNAL_PROBLEM, ProblemChange, ProblemEvent
-from .sicp.polling import PROBLEMS, Status
+from .statuses import PROBLEMS, Status
 
 CONF_PROBLEMS: Final = "problems"
 _SCHEMA: Final = vol.Schema(

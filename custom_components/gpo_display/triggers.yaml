@@ -6,7 +6,7 @@ problem_started: &problem
   fields:
     problems:
       required: true
-      default: [no_signal, overheating, not_answering, line_down, unexpectedly_off, wrong_source, unexpectedly_on, incomplete]
+      default: [no_signal, overheating, not_answering, line_down, unexpectedly_off, wrong_source, unexpectedly_on, incomplete, on_backup, hours_unknown]
       selector:
         select:
           translation_key: problem
@@ -21,6 +21,8 @@ problem_started: &problem
             - { value: "wrong_source", label: "Wrong source" }
             - { value: "unexpectedly_on", label: "On while closed" }
             - { value: "incomplete", label: "Wall incomplete" }
+            - { value: "on_backup", label: "On backup source" }
+            - { value: "hours_unknown", label: "Opening hours unknown" }
     for:
       required: true
       default: "00:00:00"

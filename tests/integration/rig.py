@@ -157,6 +157,10 @@ class Rig:
         flow = await self.hass.config_entries.flow.async_init(DOMAIN, context={"source": "user"})
         return await self.submit(flow, kind)
 
+    async def reconfigure_flow(self, entry):
+        context = {"source": "reconfigure", "entry_id": entry.entry_id}
+        return await self.hass.config_entries.flow.async_init(DOMAIN, context=context)
+
     async def add_display_flow(self):
         return await self.hass.config_entries.subentries.async_init(
             (self.entry.entry_id, "display"), context={"source": "user"}

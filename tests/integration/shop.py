@@ -1,14 +1,19 @@
 """A site with opening hours, on a wall clock that follows virtual time."""
 
 import asyncio
+from copy import deepcopy
 from datetime import datetime
 
 from homeassistant.core import CoreState, callback
+from homeassistant.helpers import area_registry as ar
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 
+from custom_components.gpo_display import logbook
 from tests.wires import writes
 
 OPEN = "binary_sensor.shop_is_open"
@@ -34,6 +39,56 @@ class Shop:
             self.hass, "schedule", {"schedule": {"week": {"name": "Week", **blocks}}}
         )
 
+    async def set_takeover(self, name="Alarm", seconds=1, **data):
+        if not any(key.endswith("_id") for key in data):
+            data["entity_id"] = "all"
+        await self.rig.call("gpo_display.set_takeover", name=name, **data)
+        await asyncio.sleep(seconds)
+
+    async def switch(self, name, on, seconds=15):
+        """Switch opening hours or a takeover."""
+        await self.rig.call(f"switch.turn_{'on' if on else 'off'}", f"switch.{name}_active")
+        await asyncio.sleep(seconds)
+
+    def put_in(self, area, *displays_or_entities):
+        """Put displays, by set ID, and sensors into an area."""
+        area_id = ar.async_get(self.hass).async_get_or_create(area).id
+        for one in displays_or_entities:
+            if isinstance(one, int):
+                device_id = self.rig.device_id(one)
+                dr.async_get(self.hass).async_update_device(device_id, area_id=area_id)
+            else:
+                registry, (domain, name) = er.async_get(self.hass), one.split(".")
+                registry.async_get_or_create(domain, "test", name, suggested_object_id=name)
+                registry.async_update_entity(one, area_id=area_id)
+
+    def why(self, set_id=1):
+        """Return a display's status, its reason and who holds it."""
+        status = self.hass.states.get(f"sensor.display_{set_id}_status")
+        return status.state, status.attributes["reason"], status.attributes["held_by"]
+
+    def logbook(self):
+        """Return a list that collects the message of each of our logbook entries."""
+        messages = []
+
+        def listen(_, event_type, describe):
+            note = callback(lambda event: messages.append(describe(event)["message"]))
+            self.hass.bus.async_listen(event_type, note)
+
+        logbook.async_describe_events(self.hass, listen)
+        return messages
+
+    async def crash(self, storage, away=0, meanwhile=lambda: None):
+        """Restart with the files as they are now, as after `kill -9`."""
+        on_disk = deepcopy(storage)
+
+        def lose_the_rest():
+            storage.clear()
+            storage.update(on_disk)
+            meanwhile()
+
+        await self.restart(away, lose_the_rest)
+
     async def set_hours(self, name="Shop", hours=OPEN, seconds=15, **data):
         if hours == OPEN and not self.hass.states.get(OPEN):
             await self.say("on", 0)
@@ -48,6 +103,7 @@ class Shop:
     async def restart(self, away=0, meanwhile=lambda: None):
         """Unload every entry, and load them again as Home Assistant's start does."""
         entries = self.hass.config_entries.async_loaded_entries("gpo_display")
+        self.hass.set_state(CoreState.not_running)
         for entry in entries:
             assert await self.hass.config_entries.async_unload(entry.entry_id)
         meanwhile()

@@ -5,6 +5,7 @@ import asyncio
 import pytest
 from homeassistant.components.homeassistant.exposed_entities import async_should_expose
 from homeassistant.core import Context
+from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import area_registry as ar
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import device_registry as dr
@@ -153,3 +154,15 @@ async def test_a_hidden_player_does_not_silence_a_trigger(rig, hass, bar, kind):
     rig.chain[1].behaviour.dead = rig.chain[2].behaviour.dead = True
     await asyncio.sleep(60)
     assert [call.data["name"] for call in told] == ["Display 1"]
+
+
+async def test_entities_parted_by_commas_are_named(rig, bar):
+    await rig.call("switch.turn_off", f"switch.plug, {ALL}")
+    assert on(rig) == []
+
+
+async def test_a_call_that_cannot_be_placed_switches_nothing(rig, hass, bar):
+    switch = hass.data["entity_components"]["switch"].get_entity(ALL)
+    with pytest.raises(ServiceValidationError, match="nothing was switched"):
+        await switch.async_turn_off()
+    assert on(rig) == [1, 2, 3]

@@ -57,7 +57,7 @@ async def test_removing_a_display(rig, hass, hass_storage):
     assert hass.states.get("media_player.display_2") is None
     assert not [request for request in chain.requests if request.startswith(b"002")]
     key = f"gpo_display.{rig.entry.entry_id}"
-    assert list(hass_storage[key]["data"]) == ["display1", rig.entry.entry_id]
+    assert list(hass_storage[key]["data"]) == ["display1"]
     await hass.config_entries.async_remove(rig.entry.entry_id)
     await asyncio.sleep(20)
     assert key not in hass_storage
@@ -92,7 +92,7 @@ async def test_auto_has_basic_entities_until_first_seen_on(rig, family, manner):
         "media_player.display_1", "remote.display_1_remote", "select.display_1_source",
         "sensor.display_1_status", "button.display_1_identify",
         "sensor.display_1_hours_on", "sensor.display_1_downtime",
-        "binary_sensor.display_1_settings_changed",
+        "binary_sensor.display_1_settings_changed", "switch.display_1_out_of_service",
     }  # fmt: skip
     chain[1].switch(True, now())
     await asyncio.sleep(120)

@@ -266,28 +266,23 @@ async def test_a_block_has_settings_of_its_own(rig, shop):
     ]  # fmt: skip
 
 
-@pytest.mark.parametrize("why", ["unavailable", "paused", "holiday unavailable"])
-async def test_nothing_is_written_while_the_hours_do_not_hold(rig, shop, why):
+@pytest.mark.parametrize(
+    ("why", "status"), [("unavailable", "hours_unknown"), ("paused", "standby")]
+)
+async def test_nothing_is_written_while_the_hours_do_not_hold(rig, shop, why, status):
     chain = await rig.start("dk")
     await shop.say("off", entity_id="calendar.holidays")
     await shop.set_hours(closed_when="calendar.holidays")
     if why == "paused":
         await rig.call("switch.turn_off", ACTIVE)
     else:
-        await shop.say(
-            "unavailable", entity_id=OPEN if why == "unavailable" else "calendar.holidays"
-        )
+        await shop.say("unavailable")
     chain[1].switch(False, now())
     await shop.restart()
     await asyncio.sleep(300)
-    assert (shop.written(), rig.state("sensor.display_1_status"), shop.issues()) == (
-        [],
-        "standby",
-        {},
-    )
+    assert (shop.written(), rig.state("sensor.display_1_status"), shop.issues()) == ([], status, {})
     await rig.call("switch.turn_on", ACTIVE)
     await shop.say("on")
-    await shop.say("off", entity_id="calendar.holidays")
     assert chain[1].on
     await shop.say("on", entity_id="calendar.holidays")
     assert not chain[1].on

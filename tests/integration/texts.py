@@ -4,12 +4,29 @@ import json
 from pathlib import Path
 from string import Formatter
 
+from homeassistant.data_entry_flow import section
+
 INTEGRATION = Path(__file__).parents[2] / "custom_components/gpo_display"
 TEXTS = json.loads((INTEGRATION / "translations/en.json").read_bytes())
 
 
 def placeholders_in(text):
     return {name for _, name, _, _ in Formatter().parse(text) if name}
+
+
+def _texts_of_fields(schema, step, step_id):
+    for field, selector in (schema.schema if schema else {}).items():
+        if step_id == "source_names":
+            # A code that the user added is its own label.
+            assert field in step["data"] or str(field).isupper()
+        elif isinstance(selector, section):
+            yield step["sections"][field]["name"]
+            yield from _texts_of_fields(selector.schema, step["sections"][field], step_id)
+        else:
+            yield from (step["data"][field], step["data_description"][field])
+            config = getattr(selector, "config", {})
+            if key := config.get("translation_key"):
+                yield from (TEXTS["selector"][key]["options"][o] for o in config["options"])
 
 
 def check_flow_texts(flow, texts):
@@ -25,15 +42,7 @@ def check_flow_texts(flow, texts):
         step = texts["step"][flow["step_id"]]
         shown += [step["title"], step["description"]]
         shown += [texts["error"][error] for error in (flow["errors"] or {}).values()]
-        for field, selector in (flow["data_schema"].schema if flow["data_schema"] else {}).items():
-            if flow["step_id"] == "source_names":
-                # A code that the user added is its own label.
-                assert field in step["data"] or str(field).isupper()
-                continue
-            shown += [step["data"][field], step["data_description"][field]]
-            config = getattr(selector, "config", {})
-            if key := config.get("translation_key"):
-                shown += [TEXTS["selector"][key]["options"][o] for o in config["options"]]
+        shown += _texts_of_fields(flow["data_schema"], step, flow["step_id"])
     given = set(flow.get("description_placeholders") or ())
     assert all(placeholders_in(text) <= given for text in shown)
     return flow

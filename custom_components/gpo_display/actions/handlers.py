@@ -42,10 +42,17 @@ from ..sicp.tasks import (
     settings_to_copy,
 )
 from ..texts import first_few, listing, text
-from .hours import HOURS_FIELDS, async_set_opening_hours
+from .owners import (
+    HOURS_FIELDS,
+    OVERRIDE_SCHEMA,
+    TAKEOVER_FIELDS,
+    async_override_hours,
+    async_set_opening_hours,
+    async_set_takeover,
+)
 from .permissions import async_ordinary_user, async_require, async_targets, withheld_settings
 from .report import async_get_report
-from .responses import single_or_list_response
+from .responses import single_or_list_response, skipped_in
 from .saving import async_restore_settings, async_save_settings
 from .walls import async_set_video_wall
 
@@ -97,6 +104,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
     restore_schema = _with_target({vol.Optional("dry_run", default=False): cv.boolean})
     for name, handler, schema, response in (
         ("set_video_wall", async_set_video_wall, _WALL_SCHEMA, SupportsResponse.NONE),
+        ("override_hours", async_override_hours, OVERRIDE_SCHEMA, SupportsResponse.NONE),
         ("set_schedule", _set_schedule, schedule_schema, SupportsResponse.OPTIONAL),
         ("export_settings", _export_settings, _with_target({}), SupportsResponse.ONLY),
         ("apply_settings", _apply_settings, apply_schema, SupportsResponse.OPTIONAL),
@@ -106,6 +114,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
         hass.services.async_register(DOMAIN, name, handler, schema, response)
     for_administrators: dict[str, tuple[_Handler, VolDictType, SupportsResponse]] = {
         "set_opening_hours": (async_set_opening_hours, HOURS_FIELDS, SupportsResponse.NONE),
+        "set_takeover": (async_set_takeover, TAKEOVER_FIELDS, SupportsResponse.NONE),
         "save_settings": (async_save_settings, {}, SupportsResponse.OPTIONAL),
         "send_command": (_send_command, _COMMAND_FIELDS, SupportsResponse.OPTIONAL),
     }
@@ -133,7 +142,7 @@ async def _write_each(
     if skipped and (outcome.failures or not call.return_response):
         LOGGER.warning("%s skipped settings: %s", call.service, first_few(skipped))
     raise_failures(devices, outcome)
-    return {"displays": reports}
+    return {"displays": reports} | skipped_in(call, devices)
 
 
 async def _set_schedule(call: ServiceCall) -> ServiceResponse:

@@ -12,7 +12,8 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.target import TargetSelection
 
 from ..devices.display import DisplayDevice
-from ..devices.targets import targeted_devices
+from ..devices.skipping import in_service
+from ..devices.targets import named_devices, targeted_devices
 from ..sicp.protocol import Command
 
 _SETTING_PLATFORMS: Final = ("number", "select", "switch", "time")
@@ -55,8 +56,9 @@ async def async_permitted(
 
 
 async def async_targets(call: ServiceCall) -> list[DisplayDevice]:
-    """Return the displays in a call's target, or raise if the user may not control one."""
-    return await async_permitted(call, targeted_devices(call))
+    """Return the displays to act on for a call, or raise if the user may not control one."""
+    devices = await async_permitted(call, targeted_devices(call))
+    return in_service(devices, call.context, named_devices(call.hass, TargetSelection(call.data)))
 
 
 def withheld_settings(

@@ -13,9 +13,9 @@ from ..coordinator import GpoConfigEntry
 from ..devices.display import DisplayDevice
 from ..devices.targets import devices_watched_by
 from ..errors import invalid, translated
-from ..keepers.verdicts import CAUSES
 from ..sicp.protocol import commands as c
 from ..sicp.tasks import as_text_cell
+from ..statuses import CAUSES
 from ..storage.record import DAYS_KEPT, LIT, OBSERVED, OPEN, Seconds, causes_in
 from ..texts import text
 from .permissions import async_permitted

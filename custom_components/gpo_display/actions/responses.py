@@ -9,6 +9,8 @@ from homeassistant.core import ServiceCall, ServiceResponse
 
 from ..const import DOMAIN
 from ..devices.display import DisplayDevice
+from ..devices.registry import active_devices
+from ..devices.targets import targeted_devices
 from ..errors import describe, failure_of, raise_failures
 from ..sicp.tasks import Outcome
 from ..texts import escape, text
@@ -31,14 +33,26 @@ def list_response(
         error = outcome.failures.get(device.display)
         result = {"error": describe(error, device)} if error else outcome.results[device.display]
         reports.append({"name": device.name, "device_id": device.device_id} | more(device) | result)
-    return {"displays": reports}
+    return {"displays": reports} | skipped_in(call, devices)
+
+
+def skipped_in(call: ServiceCall, served: list[DisplayDevice]) -> dict[str, Any]:
+    """Return the part of a response that lists the displays left out for being out of service."""
+    if not any(device.is_out_of_service for device in active_devices(call.hass).values()):
+        return {}
+    skipped = [
+        {"name": device.name, "device_id": device.device_id}
+        for device in targeted_devices(call)
+        if device.is_out_of_service and device not in served
+    ]
+    return {"out_of_service": skipped} if skipped else {}
 
 
 def single_or_list_response(
     call: ServiceCall, devices: list[DisplayDevice], outcome: Outcome[_Report]
 ) -> ServiceResponse:
     """Do as `list_response`, but for a single display, return just its result or raise."""
-    if len(devices) > 1:
+    if len(devices) > 1 or skipped_in(call, devices):
         return list_response(call, devices, outcome)
     raise_failures(devices, outcome)
     return outcome.results[devices[0].display]

@@ -7,7 +7,7 @@ from homeassistant.core import ServiceCall, ServiceResponse
 from ..coordinator import GpoConfigEntry
 from ..devices.display import DisplayDevice
 from ..sicp.display import Display
-from ..sicp.protocol import BadValueError
+from ..sicp.protocol import BadValueError, plain
 from ..sicp.tasks import back_up, for_each, restore
 from ..storage.saved import SavedSettings
 from .permissions import async_targets
@@ -28,7 +28,12 @@ async def async_save_settings(call: ServiceCall) -> ServiceResponse:
     devices = {device.display: device for device in await async_targets(call)}
 
     async def read(display: Display) -> dict[str, Any]:
-        return await back_up(display, _saved(devices[display]).values(devices[display].id))
+        device = devices[display]
+        document = await back_up(display, _saved(device).values(device.id))
+        # What a block or a takeover has set for a while is not the display's own setting.
+        usual = device.entry.runtime_data.plans.usual_values(device)
+        document["settings"] |= {k: plain(v) for k, v in usual.items() if k in document["settings"]}
+        return document
 
     outcome = await for_each(devices, read)
     exports = {devices[display].id: export for display, export in outcome.results.items()}
@@ -37,13 +42,21 @@ async def async_save_settings(call: ServiceCall) -> ServiceResponse:
     return list_response(call, list(devices.values()), outcome, _saved_at)
 
 
+async def async_restore(device: DisplayDevice, *, dry_run: bool = False) -> dict[str, Any]:
+    """Write what differs from a display's copy, and report it."""
+    entry: GpoConfigEntry = device.entry
+    if (saved := _saved(device).values(device.id)) is None:
+        raise BadValueError("no_saved_settings")
+    due = entry.runtime_data.plans.divert_restore(device, saved, dry_run=dry_run)
+    report = await restore(device.display, due, dry_run=dry_run, keep=True)
+    report["skipped"] |= {row.key: "held" for row in saved if row not in due}
+    return report
+
+
 async def async_restore_settings(call: ServiceCall) -> ServiceResponse:
-    """Write what differs from each display's copy."""
+    """Restore each display."""
     devices = {device.display: device for device in await async_targets(call)}
-
-    async def write(display: Display) -> dict[str, Any]:
-        if (values := _saved(devices[display]).values(devices[display].id)) is None:
-            raise BadValueError("no_saved_settings")
-        return await restore(display, values, dry_run=call.data["dry_run"], keep=True)
-
-    return list_response(call, list(devices.values()), await for_each(devices, write), _saved_at)
+    outcome = await for_each(
+        devices, lambda display: async_restore(devices[display], dry_run=call.data["dry_run"])
+    )
+    return list_response(call, list(devices.values()), outcome, _saved_at)

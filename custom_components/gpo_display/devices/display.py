@@ -45,23 +45,35 @@ class DisplayDevice(SubentryDevice):
         self.on_reshape = Listeners()
         """Called when its entities, or their options, may have to change."""
         self.cause: Context | None = None
-        """What the logbook gives as the cause, while opening hours are changing the display."""
+        """What the logbook gives as the cause, while its plan is being written."""
         self.is_overridden = False
         """Whether someone has set something that holds against its opening hours."""
         self.is_in_check = False
         """While it is, it raises no problem, and nothing writes to it unasked."""
         self.last_check: CheckReport | None = None
-        self.set_by_hours: Collection[str] = ()
-        """The settings that opening hours have replaced for a while, and will put back."""
+        self.borrowed: Collection[str] = ()
+        """The settings that its plan has replaced for a while, and will put back."""
+        self.out_of_service_since: str | None = None
         self._followed: Mapping[str, Any] = {}
         self._followed_title = ""
         self._answered = 0
         self.follow_subentry()
 
-    def show_set_by_hours(self, keys: Collection[str]) -> None:
-        """Take a new `set_by_hours`, and tell whoever compares settings with the saved copy."""
-        if {*keys} != {*self.set_by_hours}:
-            self.set_by_hours = tuple(keys)
+    @property
+    def is_out_of_service(self) -> bool:
+        """Whether we leave it alone, raise no problem for it and count no downtime."""
+        return self.out_of_service_since is not None
+
+    def show_out_of_service(self, since: str | None) -> None:
+        """Take a new `out_of_service_since`, and tell whoever shows it."""
+        if since != self.out_of_service_since:
+            self.out_of_service_since = since
+            self.on_new_status.notify()
+
+    def show_borrowed(self, keys: Collection[str]) -> None:
+        """Take a new `borrowed`, and tell whoever compares settings with the saved copy."""
+        if {*keys} != {*self.borrowed}:
+            self.borrowed = tuple(keys)
             self.display.on_memory.notify()
 
     def neighbour_name(self, set_id: int) -> str:

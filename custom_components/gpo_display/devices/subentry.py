@@ -11,7 +11,7 @@ from homeassistant.helpers import entity_registry as er
 
 from ..const import DOMAIN
 from ..sicp.line import Listeners
-from ..sicp.polling import Status
+from ..statuses import Status
 
 
 class SubentryDevice:
@@ -28,6 +28,10 @@ class SubentryDevice:
         self.device_id = ""
         self.own_status: Status | None = None
         """What its status sensor shows."""
+        self.reason: str | None = None
+        """Why it is on or off."""
+        self.held_by: str | None = None
+        """The name of the takeover or the opening hours that decide that."""
         self.on_new_status = Listeners()
         self.on_remove: list[Callable[[], None]] = []
 
@@ -54,10 +58,12 @@ class SubentryDevice:
         """How it is doing, if that is known."""
         return self.own_status
 
-    def show_status(self, status: Status | None) -> None:
+    def show_status(
+        self, status: Status | None, reason: str | None = None, held_by: str | None = None
+    ) -> None:
         """Take a new status, and tell whoever shows it."""
-        if status != self.own_status:
-            self.own_status = status
+        if (status, reason, held_by) != (self.own_status, self.reason, self.held_by):
+            self.own_status, self.reason, self.held_by = status, reason, held_by
             self.on_new_status.notify()
 
     def entity_id(self, domain: str, key: str) -> str | None:

@@ -148,8 +148,7 @@ def only_by_area(hass: HomeAssistant, target: Mapping[str, Any], entity_id: str)
 def area_id(hass: HomeAssistant, entity_id: str) -> str | None:
     """Return an entity's own area, or else its device's."""
     entity = er.async_get(hass).async_get(entity_id)
-    device = entity and dr.async_get(hass).async_get(entity.device_id or "")
-    return (entity and entity.area_id) or (device and device.area_id) or None
+    return er.async_get_effective_area_id(hass, entity) if entity else None
 
 
 def targeted_devices(call: ServiceCall) -> list[DisplayDevice]:

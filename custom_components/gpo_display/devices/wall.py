@@ -13,8 +13,8 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from ..const import CONF_COLUMNS, CONF_MEMBERS, DOMAIN, SUBENTRY_WALL
 from ..errors import invalid
 from ..sicp.line import Listeners
-from ..sicp.polling import PROBLEMS, Status
 from ..sicp.protocol import Command
+from ..statuses import PROBLEMS, TABLE, Status
 from ..texts import text
 from .display import DisplayDevice
 from .registry import SIGNAL_DISPLAYS_CHANGED, active_devices, loaded_lines
@@ -59,9 +59,9 @@ class WallDevice(SubentryDevice):
     @property
     @override
     def status(self) -> Status | None:
-        """The first problem of a panel, if any has one. Otherwise, the wall's own status."""
-        statuses = [*(member.status for member in self.members), self.own_status]
-        return next((status for status in (*PROBLEMS, *Status) if status in statuses), None)
+        """The worst problem of a panel, if any has one. Otherwise, the wall's own status."""
+        of_panels = {member.status for member in self.members}.intersection(PROBLEMS)
+        return next((status for status in TABLE if status in of_panels), self.own_status)
 
     @property
     def is_loaded(self) -> bool:

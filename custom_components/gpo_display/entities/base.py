@@ -1,6 +1,7 @@
 """What all entities share."""
 
 from abc import abstractmethod
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from typing import Any, override
 
@@ -11,10 +12,12 @@ from homeassistant.helpers.entity import Entity, EntityDescription
 from ..const import DOMAIN
 from ..coordinator import LineCoordinator
 from ..devices.display import DisplayDevice
+from ..devices.skipping import in_service
 from ..errors import translated
 from ..sicp.display import Display
 from ..sicp.protocol import Command, SicpError
 from ..sicp.protocol import commands as c
+from .calls import is_named
 
 
 class GpoEntity(Entity):
@@ -179,8 +182,18 @@ class DisplayEntity(SettingEntity):
 
     @override
     async def async_write(self, value: object, command: Command[Any] | None = None) -> None:
-        with translated(self.device):
-            await self.display.want({command or self.command: value})
+        await self.async_serve(lambda: self.display.want({command or self.command: value}))
+
+    async def async_serve(self, work: Callable[[], Awaitable[object]]) -> None:
+        """Carry out a call. One for an area or for all skips a display that is out of service."""
+        device = self.device
+        is_one_of_many = device.is_out_of_service and not is_named(
+            self.hass, self.entity_id, self._context
+        )
+        if is_one_of_many and not in_service([device], self._context):
+            return
+        with translated(device):
+            await work()
 
     async def async_write_source(self, given: str) -> None:
         """Switch to the source that a name, a standard value or a code means."""

@@ -16,9 +16,9 @@ from ..const import DOMAIN
 from ..coordinator import LineCoordinator
 from ..devices.display import DisplayDevice
 from ..devices.wall import WallDevice
-from ..keepers.hours import is_hours
+from ..keepers.owners import kind_of
 from .base import DisplayEntity, GpoEntity, LineEntity
-from .hours import HoursEntity
+from .owner import OwnerEntity
 from .wall import WallEntity
 
 type Offer = Mapping[type[GpoEntity], Iterable[EntityDescription]]
@@ -33,11 +33,12 @@ def offering(
     async def async_setup_entry(
         hass: HomeAssistant, entry: ConfigEntry, add_entities: AddConfigEntryEntitiesCallback
     ) -> None:
-        if is_hours(entry):
+        if kind_of(entry):
             add_entities(
                 kind(entry.runtime_data, what)
                 for kind, what in kinds
-                if issubclass(kind, HoursEntity)
+                if issubclass(kind, OwnerEntity)
+                and isinstance(entry.runtime_data, kind.owner_class)
             )
             return
         coordinator: LineCoordinator = entry.runtime_data

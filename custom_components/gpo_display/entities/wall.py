@@ -5,6 +5,7 @@ from typing import Any, override
 from homeassistant.helpers.entity import EntityDescription
 
 from ..coordinator import LineCoordinator
+from ..devices.skipping import in_service
 from ..devices.wall import WallDevice
 from ..errors import raise_failures, translated
 from ..sicp.display import Display
@@ -46,9 +47,11 @@ class WallEntity(SettingEntity):
     @override
     async def async_write(self, value: object, command: Command[Any] | None = None) -> None:
         """Write a setting to every display, past any that fails."""
-        row, members = command or self.command, self.wall.members
+        row = command or self.command
         with translated(self.wall.name):
             value = row.parse_for_writing(value)
-        outcome = await for_each(self.displays, lambda one: one.want({row: value}, as_group=True))
+        members = in_service(self.wall.members, self._context)
+        displays = (member.display for member in members)
+        outcome = await for_each(displays, lambda one: one.want({row: value}, as_group=True))
         raise_failures(members, outcome)
         self.wall.require_all_lines()

@@ -35,6 +35,7 @@ from . import sources
 from .check import CheckSteps
 from .entries import add_displays
 from .finding import FAMILY_SELECTOR, FindingSteps
+from .replaced import ReplacedSteps
 
 CONF_NEW_SET_ID: Final = "new_set_id"
 _SET_ID_SELECTOR: Final = vol.All(
@@ -45,7 +46,7 @@ _SET_ID_SELECTOR: Final = vol.All(
 )
 
 
-class DisplayFlow(FindingSteps[SubentryFlowResult], CheckSteps):
+class DisplayFlow(FindingSteps[SubentryFlowResult], CheckSteps, ReplacedSteps):
     """The flow of a line's `display` subentries."""
 
     _source_choices: dict[str, Any]
@@ -99,7 +100,7 @@ class DisplayFlow(FindingSteps[SubentryFlowResult], CheckSteps):
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
         """Ask what to change."""
-        steps = ["details", "sources", "check"]
+        steps = ["details", "sources", "check", "replaced"]
         if c.SET_ID.key in self._family.commands:
             steps.append("change_set_id")
         return self.async_show_menu(

@@ -17,7 +17,7 @@ from homeassistant.util.network import is_ip_address
 from .. import options
 from ..const import CONF_BAUD_RATE
 from ..coordinator import GpoConfigEntry
-from ..keepers.hours import line_entries
+from ..keepers.owners import line_entries
 from ..sicp.bridge import Bridge, ask, diagnose, discover
 from ..sicp.line import Line
 from ..sicp.protocol import (

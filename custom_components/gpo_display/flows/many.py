@@ -18,7 +18,7 @@ from homeassistant.helpers.translation import async_load_integrations
 
 from ..const import CONF_SET_ID, DOMAIN, SUBENTRY_DISPLAY
 from ..devices.names import line_name
-from ..keepers.hours import line_entries
+from ..keepers.owners import line_entries
 from ..sicp.protocol import BadValueError
 from ..sicp.tasks import Roster, read_roster
 from ..texts import escape, text

@@ -12,7 +12,7 @@ from homeassistant.helpers import device_registry as dr
 
 from ..const import CONF_SET_ID, DOMAIN, SUBENTRY_DISPLAY
 from ..devices.names import line_name
-from ..keepers.hours import line_entries
+from ..keepers.owners import line_entries
 from ..sicp.protocol import BadValueError, parse_target, quote
 from ..sicp.tasks import Roster, RosterEntry, RosterRow, format_roster, read_roster, tidy
 from ..texts import escape, text

@@ -10,7 +10,7 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.selector import TextSelector, TextSelectorConfig
 
 from ..const import SUBENTRY_DISPLAY
-from ..keepers.hours import line_entries
+from ..keepers.owners import line_entries
 from ..sicp.tasks import MOST_CHARACTERS, Roster
 from ..texts import escape, text
 

@@ -47,6 +47,7 @@ class ClockKeeper:
             if (
                 not display.available
                 or device.is_in_check
+                or device.is_out_of_service
                 or not display.has(c.CLOCK)
                 or not (unread or _is_wrong(display))
             ):

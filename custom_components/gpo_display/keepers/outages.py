@@ -5,11 +5,11 @@ from typing import Final
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers import issue_registry as ir
 
-from ..const import DOMAIN, LOGGER
+from ..const import LOGGER
 from ..devices.display import DisplayDevice
 from ..devices.names import line_name
+from ..issues import raise_issue, withdraw_issue
 from ..sicp.bridge import BridgeProblem, ask
 from ..sicp.line import Listeners
 from ..sicp.polling import Health, PolledDisplays
@@ -48,7 +48,7 @@ class OutageReporter:
 
     def withdraw_issue(self) -> None:
         """Remove the repair issue, if there is one."""
-        ir.async_delete_issue(self._hass, DOMAIN, self._entry.entry_id)
+        withdraw_issue(self._hass, self._entry.entry_id)
         self._show_cause(None)
 
     def _show_cause(self, cause: BridgeProblem | None) -> None:
@@ -73,7 +73,7 @@ class OutageReporter:
 
     def _log_display(self, device: DisplayDevice) -> None:
         if device.id not in self._displays_reported:
-            if self._polled.lost_alone(device.display):
+            if self._polled.lost_alone(device.display) and not device.is_out_of_service:
                 self._displays_reported.add(device.id)
                 LOGGER.warning("%s on %s does not answer", device.name, self._name)
         elif not device.display.power.missing:
@@ -95,13 +95,6 @@ class OutageReporter:
         ):
             self.withdraw_issue()
             return
-        ir.async_create_issue(
-            self._hass,
-            DOMAIN,
-            self._entry.entry_id,
-            is_fixable=False,
-            severity=ir.IssueSeverity.ERROR,
-            translation_key=problem.value,
-            translation_placeholders={"line": escape(self._name), "rate": str(rate)},
-        )
+        words = {"line": escape(self._name), "rate": str(rate)}
+        raise_issue(self._hass, self._entry.entry_id, problem.value, words)
         self._show_cause(problem)

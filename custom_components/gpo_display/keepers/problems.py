@@ -1,6 +1,6 @@
 """Announces problems to the triggers, and remembers them so that a restart repeats none."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from enum import StrEnum, auto
 from typing import Final, NamedTuple
 
@@ -12,8 +12,9 @@ from homeassistant.util.signal_type import SignalType
 from ..const import DOMAIN
 from ..devices.line import LineDevice
 from ..devices.subentry import SubentryDevice
-from ..sicp.polling import Status
-from ..storage.memory import Memory
+from ..statuses import Status
+from ..storage.problems import Began, ProblemStore
+from ..wall_clock import clock_offset
 
 
 class ProblemEvent(StrEnum):
@@ -35,42 +36,37 @@ class ProblemChange(NamedTuple):
 
 
 SIGNAL_PROBLEM: Final[SignalType[ProblemChange]] = SignalType(f"{DOMAIN}_problem")
-_PROBLEM: Final = "problem"
-_SINCE: Final = "since"
 
 
 class Announcer:
     """The announced problems of one line. A device of None means the line itself."""
 
-    def __init__(self, hass: HomeAssistant, line: LineDevice, memory: Memory) -> None:
+    def __init__(self, hass: HomeAssistant, line: LineDevice, store: ProblemStore) -> None:
         self._hass = hass
         self._line = line
-        self._memory = memory
+        self._store = store
 
-    def announced(self, device: SubentryDevice | None) -> Status | None:
-        """Return the problem that has started and not yet cleared."""
-        problem = self._memory.notes(self._key(device)).get(_PROBLEM)
-        return Status(problem) if problem else None
+    def announced(self, device: SubentryDevice | None) -> Began:
+        """Return the problems that have started and not yet cleared."""
+        return self._store.of(self._key(device))
 
-    def since(self, device: SubentryDevice | None) -> str | None:
-        """Return when that problem began."""
-        return self._memory.notes(self._key(device)).get(_SINCE)
-
-    def announce(
-        self, device: SubentryDevice | None, problem: Status | None, began: float | None = None
-    ) -> None:
-        """Take a device's present problem, and fire the triggers if it is a new one."""
-        if self._hass.state is not CoreState.running:
-            return  # No automation is listening.
-        key, before = self._key(device), self.announced(device)
-        # An earlier release stored problems without their time.
-        if problem != before or (problem and not self.since(device)):
-            since = dt_util.utc_from_timestamp(began) if began else dt_util.utcnow()
-            self._memory.note(key, _SINCE, problem and since.isoformat(timespec="seconds"))
-        if problem != before:
-            self._memory.note(key, _PROBLEM, problem and problem.value)
-            self._send(device, before, ProblemEvent.CLEARED)
-            self._send(device, problem, ProblemEvent.STARTED)
+    def announce(self, device: SubentryDevice | None, problems: Mapping[Status, float]) -> None:
+        """Take a device's problems, each with its beginning by the event loop's clock."""
+        before = self.announced(device)
+        # Until Home Assistant has started, no automation is listening.
+        if problems.keys() == before.keys() or self._hass.state is not CoreState.running:
+            return
+        offset = clock_offset(self._hass)
+        self._store.put(
+            self._key(device),
+            {
+                problem: before.get(problem)
+                or dt_util.utc_from_timestamp(began + offset).isoformat(timespec="seconds")
+                for problem, began in problems.items()
+            },
+        )
+        self._send(device, (one for one in before if one not in problems), ProblemEvent.CLEARED)
+        self._send(device, (one for one in problems if one not in before), ProblemEvent.STARTED)
 
     def recall(self, devices: Iterable[SubentryDevice | None]) -> None:
         """Fire the triggers for the problems that were announced before a restart."""
@@ -81,8 +77,8 @@ class Announcer:
         return device.id if device else self._line.entry.entry_id
 
     def _send(
-        self, device: SubentryDevice | None, problem: Status | None, event: ProblemEvent
+        self, device: SubentryDevice | None, problems: Iterable[Status], event: ProblemEvent
     ) -> None:
-        if problem:
+        for problem in problems:
             change = ProblemChange(self._line, device, problem, event)
             async_dispatcher_send(self._hass, SIGNAL_PROBLEM, change)

@@ -10,7 +10,7 @@ from homeassistant.util import dt as dt_util
 
 from ..devices.display import DisplayDevice
 from ..sicp.line import Listeners
-from ..storage.record import LIT, Record, Seconds, causes_in
+from ..storage.record import LIT, NOT_DOWNTIME, Record, Seconds, causes_in
 
 _QUIET_SECONDS: Final = 15 * 60
 
@@ -48,10 +48,20 @@ class Uptime:
         """Return the hours for which a display has been down."""
         return sum(causes_in(self.record.totals[device.id]).values()) / 3600
 
-    def note(self, device: DisplayDevice, condition: frozenset[str]) -> None:
-        """Take the names under which a display's time counts from now on."""
+    def restart_hours_on(self, device: DisplayDevice) -> None:
+        """Count a display's hours on from zero, as its screen is new. The report keeps its days."""
+        self._count(device, self._conditions[device][0])
+        self.record.restart_total(device.id, LIT)
+        self._listeners[device].notify()
+
+    def note(self, device: DisplayDevice, condition: frozenset[str], missed: float) -> None:
+        """Take the names under which a display's time counts from now on.
+
+        `missed` is for how long its downtime had lasted before we knew that it was any.
+        """
         if condition != self._conditions[device][0]:
             self._count(device, condition)
+            self._book(device, condition - NOT_DOWNTIME, missed)
             self._listeners[device].notify()
 
     def check(self) -> None:
@@ -86,7 +96,11 @@ class Uptime:
         # The length is by the loop's clock, which no clock change moves.
         (condition, since), now = self._conditions[device], self._hass.loop.time()
         self._conditions[device] = (next_condition, now)
-        left, end = now - since if condition else 0, dt_util.utcnow()
+        self._book(device, condition, now - since)
+
+    def _book(self, device: DisplayDevice, condition: frozenset[str], length: float) -> None:
+        """Count the time that has just ended, on the day or days that it fell on."""
+        left, end = length if condition else 0, dt_util.utcnow()
         while left > 0:
             day = dt_util.as_local(end - timedelta(microseconds=1)).date()
             midnight = dt_util.as_utc(dt_util.start_of_local_day(day))

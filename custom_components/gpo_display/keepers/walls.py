@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from typing import Any, Final
 
 from homeassistant.core import HomeAssistant
-from homeassistant.util import dt as dt_util
 
 from ..devices.display import DisplayDevice
 from ..devices.wall import WallDevice
-from ..sicp.polling import Status
 from ..sicp.protocol import Command
 from ..sicp.protocol import commands as c
+from ..statuses import Status
+from .assess import Findings, History, judge
 from .problems import Announcer
 
 _SAME_ON_EVERY_PANEL: Final[tuple[Command[Any], ...]] = (c.POWER, c.SOURCE, c.VIDEO_WALL)
@@ -43,52 +43,50 @@ class WallKeeper:
         self._hass = hass
         self._announcer = announcer
         self._on_change = on_change
-        self._differing_since: dict[WallDevice, float | None] = {}
+        self._histories: dict[WallDevice, History] = {}
 
     def follow(self, wall: WallDevice) -> None:
-        """Judge a wall until it is released. That has its panels' source and wall mode polled."""
-        self._differing_since[wall] = None
+        """Keep a wall's status until it is released. That has its panels' wall mode polled."""
+        announced = dict.fromkeys(self._announcer.announced(wall), self._hass.loop.time())
+        self._histories[wall] = History(announced=announced)
 
         def judge_soon() -> None:
             self._hass.loop.call_soon(self._judge, wall)
 
         def forget() -> None:
-            del self._differing_since[wall]
+            del self._histories[wall]
+            if wall.id not in wall.entry.subentries:  # It was deleted, and not just unloaded.
+                self._announcer.announce(wall, {})
             self._on_change()
 
         wall.on_remove += [forget, wall.watch(_SAME_ON_EVERY_PANEL, judge_soon)]
 
     def check(self) -> None:
         """Judge every wall, as time alone can make one incomplete."""
-        for wall in self._differing_since:
+        for wall in self._histories:
             self._judge(wall)
 
     def _judge(self, wall: WallDevice) -> None:
-        if wall not in self._differing_since:
+        if (past := self._histories.get(wall)) is None:
             return
-        found = compare_panels(wall.members) if wall.enabled and wall.is_loaded else None
-        if found is not Status.INCOMPLETE:
-            self._differing_since[wall] = None
-        elif not self._has_lasted(wall):
-            return
-        # While nothing can be told, as during an outage, a problem neither starts nor clears.
-        if found:
-            problem = found if found is Status.INCOMPLETE else None
-            now = self._hass.loop.time()
-            lasted = now - (self._differing_since[wall] or now)
-            self._announcer.announce(wall, problem, dt_util.utcnow().timestamp() - lasted)
-        if found != wall.own_status:
-            wall.show_status(found)
-            self._on_change()
-
-    def _has_lasted(self, wall: WallDevice) -> bool:
-        if self._announcer.announced(wall):
-            return True
-        displays, now = [panel.display for panel in wall.members], self._hass.loop.time()
-        if (since := self._differing_since[wall]) is None:
-            since = self._differing_since[wall] = now
+        panels = [panel for panel in wall.members if not panel.is_out_of_service]
+        displays = [panel.display for panel in panels]
+        looks = compare_panels(panels) if wall.is_loaded else None
+        if looks is Status.INCOMPLETE and looks not in past.since:
             # All may have changed together, and only one have been polled since.
             for display in displays:
                 display.may_have_changed(_SAME_ON_EVERY_PANEL)
-        start_takes = max(display.line.timing.warm_up for display in displays)
-        return now - since > start_takes and not any(display.is_busy for display in displays)
+        # While nothing can be told, as during an outage, a problem neither starts nor clears.
+        holds: dict[Status, bool | None] = {looks: True} if looks else {Status.INCOMPLETE: None}
+        is_changing = any(display.is_busy for display in displays)
+        found = Findings(
+            self._hass.loop.time(),
+            holds if wall.enabled else {},
+            max((display.line.timing.warm_up for display in displays), default=0),
+            excused=frozenset([Status.INCOMPLETE] if is_changing else []),
+        )
+        history = self._histories[wall] = judge(found, past)
+        self._announcer.announce(wall, history.announced)
+        if (shown := history.shown if looks else None) != wall.own_status:
+            wall.show_status(shown)
+            self._on_change()

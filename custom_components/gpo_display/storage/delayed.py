@@ -1,5 +1,6 @@
-"""A file that is saved a moment after it changes, so that many changes make one write."""
+"""A file that is saved a while after it changes, so that many changes make one write."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import Any, Final
 
@@ -8,24 +9,28 @@ from homeassistant.helpers.storage import Store
 
 from ..const import DOMAIN
 
-_SAVE_DELAY_SECONDS: Final = 10
+AT_ONCE: Final = 0.5
+"""The delay for what a user did. It lets a call for a whole area make few writes."""
+SOON: Final = 10.0
+SELDOM: Final = 15 * 60.0
 
 
 class DelayedStore(ABC):
-    """A store that saves 10 s after the first unsaved change.
+    """A store that saves by the earliest time that any unsaved change asked for.
 
     Home Assistant's own delay restarts at each change, so on a busy line it might never save.
     """
 
     def __init__(self, hass: HomeAssistant, name: str, minor_version: int = 1) -> None:
+        self._hass = hass
         self._store = Store[dict[str, Any]](
-            hass, 1, f"{DOMAIN}.{name}", minor_version=minor_version
+            hass, 1, f"{DOMAIN}.{name}", minor_version=minor_version, atomic_writes=True
         )
-        self._unsaved = False
+        self._save_at = math.inf
 
     async def async_flush(self) -> None:
         """Save now what a reload would otherwise miss."""
-        if self._unsaved:
+        if self._save_at < math.inf:
             await self._store.async_save(self._take())
 
     async def async_remove(self) -> None:
@@ -35,13 +40,13 @@ class DelayedStore(ABC):
     async def _async_read(self) -> dict[str, Any]:
         return await self._store.async_load() or {}
 
-    def _save_soon(self) -> None:
-        if not self._unsaved:
-            self._unsaved = True
-            self._store.async_delay_save(self._take, _SAVE_DELAY_SECONDS)
+    def _save(self, delay: float = SOON) -> None:
+        if (save_at := self._hass.loop.time() + delay) < self._save_at:
+            self._save_at = save_at
+            self._store.async_delay_save(self._take, delay)
 
     def _take(self) -> dict[str, Any]:
-        self._unsaved = False
+        self._save_at = math.inf
         return self._data()
 
     @abstractmethod

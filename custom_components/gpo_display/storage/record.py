@@ -10,21 +10,24 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.storage import Store
 
 from ..const import DOMAIN
-from .delayed import DelayedStore
+from .delayed import AT_ONCE, DelayedStore
 
 DAYS_KEPT: Final = 400
 OBSERVED: Final = "observed"
 OPEN: Final = "open"
 LIT: Final = "lit"
+EXPECTED: Final = "expected"
+"""The display should have shown a picture."""
 _ALWAYS: Final = (OBSERVED, OPEN, LIT)
+NOT_DOWNTIME: Final = frozenset((*_ALWAYS, EXPECTED))
 
 type Seconds = defaultdict[str, float]
-"""Seconds by what they were: OBSERVED, OPEN, LIT, or a cause of downtime."""
+"""Seconds by what they were: OBSERVED, OPEN, LIT, EXPECTED, or a cause of downtime."""
 
 
 def causes_in(seconds: Seconds) -> dict[str, float]:
     """Return the seconds of downtime by cause."""
-    return {name: amount for name, amount in seconds.items() if name not in _ALWAYS}
+    return {name: amount for name, amount in seconds.items() if name not in NOT_DOWNTIME}
 
 
 def pack(day: date, seconds: Seconds) -> str:
@@ -69,7 +72,12 @@ class Record(DelayedStore):
         for name in names:
             of_day[name] += seconds
             self.totals[key][name] += seconds
-        self._save_soon()
+        self._save()
+
+    def restart_total(self, key: str, name: str) -> None:
+        """Set one running total to zero."""
+        self.totals[key][name] = 0
+        self._save(AT_ONCE)
 
     def has_days_before(self, day: date) -> bool:
         """Whether there is anything to archive."""
@@ -107,7 +115,7 @@ class Record(DelayedStore):
                 if key not in past:
                     del self._recent[key]
                     self.totals.pop(key, None)
-            self._save_soon()
+            self._save()
 
     async def async_sums(self, keys: Collection[str], start: date, end: date) -> dict[str, Seconds]:
         """Return each display's seconds from the first day to the last."""

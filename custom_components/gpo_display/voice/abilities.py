@@ -13,7 +13,7 @@ from homeassistant.helpers import entity_registry as er
 
 from ..devices.display import DisplayDevice
 from ..devices.wall import WallDevice
-from ..keepers.hours import Coverage
+from ..keepers.owners import Coverage
 from ..texts import source_name
 from .phrases import Speakable
 

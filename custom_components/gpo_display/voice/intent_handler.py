@@ -9,7 +9,7 @@ from homeassistant.helpers import intent
 from ..const import ASSIST
 from ..devices.targets import area_id
 from ..devices.wall import WallDevice
-from ..sicp.polling import Status
+from ..statuses import Status
 from .abilities import COMMANDS, Assistant
 from .dialogue import ABOUT_ALL, Dialogue
 from .grammar import INTENT

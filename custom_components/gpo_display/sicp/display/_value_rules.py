@@ -1,5 +1,6 @@
 """Decides the next step of a value, a key or a read. No I/O."""
 
+from functools import cached_property
 from typing import Final
 
 from ..protocol import commands as c
@@ -19,6 +20,16 @@ class ValueRules:
     def __init__(self, line: LineView) -> None:
         self._line = line
 
+    @cached_property
+    def _sources_are_due(self) -> bool:
+        """Whether a display that is on has yet to be sent a source that nobody set by hand."""
+        return any(
+            goal.row.key == c.SOURCE.key and _is_automatic(goal) and not goal.tries
+            for m in self._line.order
+            if m.power.phase in (Phase.FOUND, Phase.ON) and not m.power.silences
+            for goal in m.goals.others
+        )
+
     def step_for(self, m: Member, goal: Goal) -> Step:
         """Decide the step for a value, a key or a read."""
         power, is_key = m.power, not goal.row.repeatable
@@ -27,6 +38,8 @@ class ValueRules:
             change and (change.value == c.ON or (change.tries and power.shown != c.OFF))
         ):
             return WAIT
+        if _is_automatic(goal) and goal.row.key != c.SOURCE.key and self._sources_are_due:
+            return WAIT  # The right picture on every display matters more than its brightness.
         if power.phase is Phase.TOLD_OFF:
             return Step(Action.ASK, power.asked_at + RETRY_SECONDS)
         unproven = is_key or goal.value is READY or bool(goal.error)
@@ -80,3 +93,8 @@ class ValueRules:
                 return True
         changed = power.readable(self._line.now) and power.since > goal.asked_at
         return goal.tries < _ENOUGH_TRIES and (changed or goal.unattended)
+
+
+def _is_automatic(goal: Goal) -> bool:
+    """Whether a goal is a write that a caller makes by itself, such as one of opening hours."""
+    return goal.is_write and not (goal.by_hand or goal.unattended)

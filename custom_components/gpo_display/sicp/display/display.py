@@ -66,6 +66,8 @@ class Display(Shorthands):
         """Held by whoever changes the volume relative to what it is."""
         self.keys_lock = asyncio.Lock()
         """Held for a sequence of keys, so that no other is mixed into it."""
+        self.check_by_hand: Callable[[Values], None] = lambda _values: None
+        """Given the values of each call before anything is sent. It raises to refuse the call."""
         self.on_set_by_hand: Callable[[str, Any], None] = lambda _key, _value: None
         """Told the key and value of each setting that a caller has changed, or made pending."""
         self._planner = line.shared(Planner)
@@ -189,9 +191,11 @@ class Display(Shorthands):
 
         In standby, values become pending, and their keys are returned. Without `keep`, that is
         an error instead. A call `as_group` yields to one for this display that comes with it.
-        One that is not `by_hand` is not reported to `on_set_by_hand`.
+        One that is not `by_hand` passes neither `check_by_hand` nor `on_set_by_hand`.
         """
         checked = self._checked(values)
+        if by_hand:
+            self.check_by_hand(checked)
         return await self._planner.want(
             self._client, checked, keep=keep, as_group=as_group, by_hand=by_hand
         )
@@ -203,6 +207,7 @@ class Display(Shorthands):
     async def set_many(self, values: Mapping[Command[Any], object], *, keep: bool = False) -> None:
         """Check all values, then write them in the order given, up to the first that fails."""
         checked = self._checked(values)
+        self.check_by_hand(checked)
         frames: defaultdict[tuple[str, int], Values] = defaultdict(dict)
         for row, value in checked.items():
             frames[row.slot][row] = value
@@ -289,6 +294,16 @@ class Display(Shorthands):
                     values[key] = (
                         clock_values(now)[row] if value == _WHEN_SENT else row.parse(given)
                     )
+
+    def start_afresh(self) -> None:
+        """Forget what was learned of the display, as another one has taken its place."""
+        record = self.channel.record
+        self.habits.recall(asdict(Habits()))
+        record.pause.seconds = None
+        record.slow_acks.clear()
+        self.abilities.rested.clear()
+        self.abilities.working_reads.clear()
+        self.publish_status()
 
     def publish_status(self) -> None:
         """Tell the listeners if power, reachability or the settings on offer have changed."""

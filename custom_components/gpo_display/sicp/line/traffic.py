@@ -33,6 +33,8 @@ class DisplayTraffic:
     late_replies: int = 0
     garbled: int = 0
     """Time-outs during which bytes came that made no frame."""
+    writes: Counter[str] = field(default_factory=Counter)
+    """The write frames sent to it, by code."""
     timeouts: Counter[str] = field(default_factory=Counter)
     refusals: Counter[str] = field(default_factory=Counter)
     latencies: deque[float] = field(default_factory=lambda: deque(maxlen=16))
@@ -69,7 +71,10 @@ class Traffic:
 
     def sent(self, frame: Frame, now: float) -> None:
         """Record a request."""
-        self.displays[frame.address].requests += 1
+        record = self.displays[frame.address]
+        record.requests += 1
+        if frame.kind is Kind.WRITE:
+            record.writes[frame.code] += 1
         self.quiet_since = now + self.frame_seconds
         if frame.code == POWER.write:
             self._switched_at[frame.address] = now

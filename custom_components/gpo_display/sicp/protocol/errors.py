@@ -25,6 +25,7 @@ MESSAGES: Final = {
     "not_alone": "the display is not alone on the line; disconnect all others first",
     "use_set_id": "the set ID has a step of its own, which checks that the display is alone",
     "settings_refused": "the display refused {settings}",
+    "held": "{setting} is held by {holder}",
     # What the user gave
     "out_of_range": "{setting} must be a whole number from {minimum} to {maximum}, not {value}",
     "fan_after_shutdown": (

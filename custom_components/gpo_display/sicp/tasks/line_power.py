@@ -20,7 +20,8 @@ async def power_all(
 
     outcome = await for_each(displays, switch)
     # It must undo no other call, and start no displays together that are to be staggered.
-    unopposed = all(display.power_wanted == target for display in displays)
+    held = any(error.reason == "held" for error in outcome.failures.values())
+    unopposed = not held and all(display.power_wanted == target for display in displays)
     works = outcome.results or not displays
     if others_too and unopposed and works and not (on and line.timing.power_on_stagger):
         await line.broadcast(c.POWER.write_request(EVERY_DISPLAY, c.POWER.value.encode(target)))

@@ -195,6 +195,7 @@ async def carry_out(display: Display, plan: Plan, *, keep: bool = False) -> dict
 
     With `keep`, what the display does not take in standby is reported as `pending`.
     """
+    display.check_by_hand(plan.values)
     pending: list[str] = []
 
     async def refused_among(frames: list[list[Command[Any]]]) -> list[list[Command[Any]]]:

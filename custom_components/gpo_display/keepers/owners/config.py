@@ -1,0 +1,130 @@
+"""What the user chose for opening hours or for a takeover. Each is a config entry of its own."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from enum import StrEnum, auto
+from typing import Any, Self
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+
+from ...const import DOMAIN
+from ...sicp.protocol import commands as c
+
+
+class Kind(StrEnum):
+    """The kinds of config entry that are not a line."""
+
+    OPENING_HOURS = auto()
+    TAKEOVER = auto()
+
+
+def kind_of(entry: ConfigEntry) -> Kind | None:
+    """Return what a config entry is, or None for a line."""
+    return Kind(entry.data["kind"]) if "kind" in entry.data else None
+
+
+def new_owner(kind: Kind, name: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the arguments of `async_create_entry` for opening hours or a takeover."""
+    return {"title": name, "data": {"kind": kind.value}, "options": options}
+
+
+def line_entries(hass: HomeAssistant) -> list[ConfigEntry]:
+    """Return the config entries that are lines."""
+    entries = hass.config_entries.async_entries(DOMAIN, include_ignore=False)
+    return [entry for entry in entries if not kind_of(entry)]
+
+
+def find_owner(hass: HomeAssistant, kind: Kind, name: str) -> ConfigEntry | None:
+    """Return the opening hours, or the takeover, of this name."""
+    entries = (e for e in hass.config_entries.async_entries(DOMAIN) if kind_of(e) is kind)
+    return next((entry for entry in entries if entry.title.casefold() == name.casefold()), None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class OwnerConfig:
+    """The options that both kinds have."""
+
+    target: Mapping[str, Any] = field(default_factory=dict)
+    """Empty for all displays."""
+    source: str | None = None
+
+    @property
+    def on_off_entities(self) -> list[str]:
+        """The entities whose state it follows, and which must be on or off."""
+        return []
+
+    @property
+    def entity_ids(self) -> list[str]:
+        """All entities that it follows."""
+        return self.on_off_entities
+
+    @property
+    def sources(self) -> list[str]:
+        """The sources that it names."""
+        return [self.source] if self.source else []
+
+    def as_options(self) -> dict[str, Any]:
+        """Return what to store."""
+        return asdict(self)
+
+    def renamed(self, old: str, new: str) -> Self:
+        """Return the same with an entity's new ID."""
+
+        def replaced(value: Any) -> Any:
+            if isinstance(value, Mapping):
+                return {key: replaced(part) for key, part in value.items()}
+            if isinstance(value, list):
+                return [replaced(part) for part in value]
+            return new if value == old else value
+
+        return type(self)(**replaced(self.as_options()))
+
+
+@dataclass(frozen=True, kw_only=True)
+class HoursConfig(OwnerConfig):
+    """The options of opening hours. docs/opening-hours.md explains each."""
+
+    hours: str
+    also_open_when: list[str] = field(default_factory=list)
+    only_while: list[str] = field(default_factory=list)
+    closed_when: list[str] = field(default_factory=list)
+    backup_source: str | None = None
+    undo_changes: bool = True
+    presence: list[str] = field(default_factory=list)
+    presence_minutes: int = 10
+    brightness_from: str | None = None
+    brightness_min: int = 20
+    brightness_max: int = 100
+
+    @property
+    def conditions(self) -> list[str]:
+        """The entities that widen or narrow `hours`."""
+        return [*self.also_open_when, *self.only_while, *self.closed_when]
+
+    @property
+    def on_off_entities(self) -> list[str]:
+        return [self.hours, *self.conditions, *self.presence]
+
+    @property
+    def entity_ids(self) -> list[str]:
+        return [*self.on_off_entities, *filter(None, [self.brightness_from])]
+
+    @property
+    def sources(self) -> list[str]:
+        return [*filter(None, (self.source, self.backup_source))]
+
+
+@dataclass(frozen=True, kw_only=True)
+class TakeoverConfig(OwnerConfig):
+    """The options of a takeover. docs/takeovers.md explains each."""
+
+    when: str | None = None
+    power: str = c.ON
+    brightness: int | None = None
+    volume: int | None = None
+    priority: int = 0
+
+    @property
+    def on_off_entities(self) -> list[str]:
+        return [self.when] if self.when else []

@@ -1,0 +1,143 @@
+"""The repair issues of opening hours and takeovers. Each goes away by itself."""
+
+from collections.abc import Callable, Collection, Iterable
+from datetime import datetime, timedelta
+from typing import Final
+
+from homeassistant.core import CoreState, HomeAssistant, callback
+from homeassistant.helpers import issue_registry as ir
+from homeassistant.helpers.debounce import Debouncer
+from homeassistant.helpers.event import async_track_time_interval
+from homeassistant.util import dt as dt_util
+
+from ...const import LOGGER
+from ...devices.display import DisplayDevice
+from ...devices.targets import area_id
+from ...issues import raise_issue, withdraw_issue
+from ...sicp.protocol import BadValueError
+from ...texts import escape, listing, setting_name
+from . import inputs
+from .coverage import AnyOwner, Coverage
+from .hours import OpeningHours
+from .timers import contradicts
+from .values import fitted
+
+TIMERS_ISSUE: Final = "hours_timers"
+_KINDS: Final = (
+    "hours_missing", "hours_unavailable", "hours_loop", "hours_tie", "hours_unusable",
+    "hours_presence", "takeover_missing", "takeover_unavailable", "takeover_unusable",
+    "takeover_empty", TIMERS_ISSUE,
+)  # fmt: skip
+# A display's timers change without a word to us.
+_INTERVAL: Final = timedelta(minutes=5)
+# An entity is missing for a moment while its integration reloads.
+_SETTLE_SECONDS: Final = 10
+
+type _Details = dict[str, dict[str, Collection[str]]]
+"""By kind of issue, what its placeholders list. An issue with nothing to list does not apply."""
+
+
+def async_report_issues(hass: HomeAssistant, owner: AnyOwner) -> Callable[[], None]:
+    """Keep the issues up to date, until the result is called."""
+
+    @callback
+    def check() -> None:
+        if hass.state is CoreState.running:
+            _update_issues(hass, owner)
+
+    soon = Debouncer(hass, LOGGER, cooldown=_SETTLE_SECONDS, immediate=False, function=check)
+
+    @callback
+    def check_soon(_: object = None) -> None:
+        soon.async_schedule_call()
+
+    undo = [
+        Coverage.of(hass).on_change.add(check_soon),
+        async_track_time_interval(hass, check_soon, _INTERVAL, cancel_on_shutdown=True),
+        soon.async_shutdown,
+    ]
+    check_soon()
+
+    def stop() -> None:
+        for one in undo:
+            one()
+        for kind in _KINDS:
+            withdraw_issue(hass, f"{kind}_{owner.entry.entry_id}")
+
+    return stop
+
+
+def _update_issues(hass: HomeAssistant, owner: AnyOwner) -> None:
+    """Raise each issue that applies, and withdraw the others."""
+    displays, missing = Coverage.of(hass).displays_of(owner), owner.missing
+    values, lacking = _unusable(owner, displays)
+    prefix = "hours" if isinstance(owner, OpeningHours) else "takeover"
+    details: _Details = {
+        f"{prefix}_missing": {"entities": missing},
+        f"{prefix}_unavailable": {"entities": {*owner.failing} - {*missing}},
+        f"{prefix}_unusable": {"displays": _names(lacking), "values": values},
+    }
+    if isinstance(owner, OpeningHours):
+        details |= _of_hours(hass, owner)
+    else:
+        details["takeover_empty"] = {"name": [] if displays else [owner.name]}
+    for kind, found in details.items():
+        issue_id = f"{kind}_{owner.entry.entry_id}"
+        if not any(found.values()):
+            withdraw_issue(hass, issue_id)
+            continue
+        words = {"name": escape(owner.name)} | {key: listing(own) for key, own in found.items()}
+        if kind == TIMERS_ISSUE:
+            fix = {"entry_id": owner.entry.entry_id}
+            raise_issue(hass, issue_id, kind, words, severity=ir.IssueSeverity.WARNING, fix=fix)
+        else:
+            raise_issue(hass, issue_id, kind, words)
+
+
+def _of_hours(hass: HomeAssistant, hours: OpeningHours) -> _Details:
+    ties = Coverage.of(hass).ties_of(hours)
+    others = {other.name for tied in ties.values() for other in tied[1:]}
+    nowhere = {sensor for sensor in hours.config.presence if not area_id(hass, sensor)}
+    return {
+        "hours_loop": {"entities": hours.looping},
+        "hours_tie": {"displays": _names(ties), "others": others},
+        "hours_presence": {"entities": nowhere - {*hours.missing}},
+        TIMERS_ISSUE: {"displays": _names(contradicted(hass, hours))},
+    }
+
+
+def _names(devices: Iterable[DisplayDevice]) -> list[str]:
+    return [device.name for device in devices]
+
+
+def contradicted(hass: HomeAssistant, hours: OpeningHours) -> list[DisplayDevice]:
+    """Return the displays whose own timers contradict the hours."""
+    if not hours.active:
+        return []
+    now, week = dt_util.now(), hours.weeks.get(hours.config.hours)
+    # Only a Schedule helper tells its week. Of any other entity, we know what it did.
+    is_open_at = inputs.from_week(week, now.timestamp()).is_on_at if week else hours.was_open_at
+
+    def by_date(moment: datetime) -> bool | None:
+        return is_open_at(moment.timestamp())
+
+    return [
+        device
+        for device in Coverage.of(hass).displays_of(hours)
+        if not device.is_out_of_service and contradicts(device.display, by_date, now)
+    ]
+
+
+def _unusable(
+    owner: AnyOwner, displays: list[DisplayDevice]
+) -> tuple[set[str], set[DisplayDevice]]:
+    """Return the values that some display cannot take, and those displays."""
+    values, lacking = set(), set()
+    for device in displays:
+        for key, value in owner.wanted_values():
+            try:
+                fitted(device, key, value)
+            except BadValueError as error:
+                values.add(f"{setting_name(key)} {error.details['value']}")
+                lacking.add(device)
+    return values, lacking

@@ -1,0 +1,1 @@
+"""Random months in a museum, checked against an oracle that knows only the docs."""

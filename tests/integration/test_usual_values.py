@@ -1,0 +1,134 @@
+"""A setting returns to its usual value when the claim on it ends."""
+
+import asyncio
+
+import pytest
+
+from tests.virtual_time import now
+
+from .test_hours_inputs import overridden
+from .test_opening_hours import picture
+
+BRIGHTNESS = "number.display_1_brightness"
+
+
+@pytest.mark.parametrize("what", ["by hand", "crash", "deleted", "paused", "reloaded"])
+async def test_the_usual_brightness_comes_back(rig, hass, shop, hass_storage, what):
+    chain = await rig.start("dk")
+    await shop.set_hours()
+    await rig.call("number.set_value", BRIGHTNESS, value=70)
+    await shop.say("on", 3, brightness=25)
+    assert chain[1].registers["DIM"] == b"025"
+    if what == "by hand":
+        await rig.call("number.set_value", BRIGHTNESS, value=10)
+        await shop.say("on")
+        assert chain[1].registers["DIM"] == b"010"
+        await shop.say("off")
+    elif what == "crash":
+        await shop.crash(hass_storage)
+    elif what == "deleted":
+        await hass.config_entries.async_remove(shop.entry.entry_id)
+    elif what == "paused":
+        await shop.switch("shop", False)
+    else:
+        shop.written()
+        await hass.config_entries.async_reload(shop.entry.entry_id)
+        await asyncio.sleep(30)
+        assert shop.written() == []
+    await shop.say("on", 30)
+    assert chain[1].registers["DIM"] == b"070"
+
+
+async def test_the_usual_value_is_on_disk_before_the_first_write(rig, shop, hass_storage):
+    chain = await rig.start("dk")
+    await shop.set_hours(seconds=60)
+    key, on_disk = f"gpo_display.{rig.entry.entry_id}.plans", []
+    chain.on_exchange = lambda request, _: b"DIMW" in request and on_disk.append(hass_storage[key])
+    await shop.say("on", brightness=25)
+    assert on_disk[0]["data"]["display1"]["usual"] == {"brightness": 80}
+
+
+async def test_a_hand_change_outlasts_a_crash_a_second_later(rig, shop, hass_storage):
+    chain = await rig.start("dk")
+    await shop.set_hours(source="hdmi1", seconds=2)
+    await rig.play("select_source", source="hdmi3")
+    await asyncio.sleep(1)
+    await shop.crash(hass_storage)
+    assert picture(chain) == ["HD3"]
+
+
+async def test_a_setting_that_no_claim_holds_is_not_changed_by_hand(rig, hass, shop):
+    chain = await rig.start("dk")
+    await shop.set_hours(source="hdmi1")
+    await rig.play("volume_set", volume_level=0.2)
+    assert overridden(hass) == 0
+    await shop.say("off")
+    await rig.call("number.set_value", BRIGHTNESS, value=33)
+    await shop.say("on", 60, brightness=90)
+    assert chain[1].registers["DIM"] == b"090"
+    await shop.say("on")
+    assert (chain[1].registers["DIM"], chain[1].registers["VOL"]) == (b"033", b"020")
+
+
+async def test_saving_and_restoring_are_about_the_usual_values(rig, hass, shop):
+    chain = await rig.start("dk")
+    await shop.say("on", brightness=25)
+    await shop.set_hours()
+    await rig.act("save_settings", 1)
+    await shop.say("on")
+    await rig.call("number.set_value", BRIGHTNESS, value=5)
+    await rig.play("volume_set", volume_level=0.2)
+    await shop.say("on", brightness=25)
+    await rig.call("number.set_value", BRIGHTNESS, value=10)
+    (report,) = (await rig.act("restore_settings", 1))["displays"]
+    await asyncio.sleep(5)
+    assert (report["skipped"], overridden(hass)) == ({"brightness": "held"}, 0)
+    assert (chain[1].registers["DIM"], chain[1].registers["VOL"]) == (b"025", b"050")
+    await shop.say("on")
+    assert chain[1].registers["DIM"] == b"080"
+
+
+async def test_no_backup_while_the_player_boots(rig, shop):
+    chain = await rig.start("dk")
+    await shop.say("off")
+    await shop.set_hours(source="hdmi1", backup_source="hdmi2")
+    chain[1].registers["SGS"] = b"002"
+    await shop.say("on", 110)
+    assert picture(chain) == ["HD1"]
+    await asyncio.sleep(20)
+    assert picture(chain) == ["HD2"]
+
+
+@pytest.mark.parametrize("problem", ["unexpectedly_off", "wrong_source"])
+async def test_a_hand_change_to_another_setting_hides_no_problem(rig, shop, problem):
+    chain = await rig.start("dk")
+    await shop.say("on", brightness=50)
+    await shop.set_hours(source="hdmi1", undo_changes=False)
+    told = shop.problems()
+    chain[1].registers["MIN"] = b"HD2"
+    chain[1].switch(problem == "wrong_source", now())
+    for level in range(5):
+        await rig.call("number.set_value", BRIGHTNESS, value=level)
+        await asyncio.sleep(60)
+    assert told == [f"+1 {problem}"]
+
+
+async def test_resume_does_not_clear_a_problem_that_lasts(rig, shop):
+    chain = await rig.start("dk", refuses={"PWRW-ON"})
+    await shop.set_hours()
+    told = shop.problems()
+    chain[1].switch(False, now())
+    await asyncio.sleep(300)
+    await shop.switch("shop", True, 300)
+    assert (told, shop.why()) == (["+1 unexpectedly_off"], ("unexpectedly_off", "open", "Shop"))
+
+
+async def test_a_value_set_in_standby_outlasts_a_crash_a_second_later(rig, shop, hass_storage):
+    chain = await rig.start("dk")
+    await rig.play("turn_off")
+    await rig.call("number.set_value", BRIGHTNESS, value=33)
+    await asyncio.sleep(1)
+    await shop.crash(hass_storage)
+    await rig.play("turn_on")
+    await asyncio.sleep(10)
+    assert chain[1].registers["DIM"] == b"033"
