@@ -10,8 +10,15 @@ from typing import Final
 from custom_components.gpo_display.sicp.emulator import EmulatedChain
 
 from .configuration import free_port
-from .demo_hours import HOURS_NAME, add_history, add_opening_hours, check_report
-from .instance import PASSWORD, USERNAME, Instance, eventually, running
+from .demo_hours import (
+    HOURS_NAME,
+    PRESENCE_NAME,
+    TAKEOVER_NAME,
+    add_history,
+    add_opening_hours,
+    check_report,
+)
+from .instance import PASSWORD, USERNAME, Instance, eventually, running, until
 from .sites import emulated_kiosks, emulated_line, table_of_kiosks, table_of_names
 
 DASHBOARD: Final = "gpo-displays"
@@ -53,6 +60,12 @@ async def _check(instance: Instance, chain: EmulatedChain, entity_id: str) -> No
         if (found := chain[1].registers[register]) != expected:
             raise RuntimeError(f"After {path}, the emulator's {register} is {found!r}")
     await instance.state_becomes(player["entity_id"], "off")
+    drill, welcome = {"entity_id": "switch.fire_drill_active"}, chain[1].registers
+    before = dict(welcome)
+    await instance.api("services/switch/turn_on", drill)
+    await until("the takeover has it", lambda: (welcome["PWR"], welcome["DIM"]) == (b"-ON", b"100"))
+    await instance.api("services/switch/turn_off", drill)
+    await until("it is as it was", lambda: welcome == before)
 
 
 def _step(text: str) -> None:
@@ -109,6 +122,8 @@ async def _demo(options: argparse.Namespace) -> None:
         else:
             print(f"Home Assistant {version} has {count} emulated displays.")
             print(f'They are under the opening hours "{HOURS_NAME}".')
+            print(f'Start the takeover "{TAKEOVER_NAME}" on the dashboard.')
+            print(f'Turn the helper "{PRESENCE_NAME}" off, and the cafe sleeps a minute later.')
             print(f"Open {instance.url} and log in as {USERNAME}, with the password {PASSWORD}.")
             print(f"Its log is {instance.log}. Ctrl-C stops it and keeps nothing.", flush=True)
             with suppress(asyncio.CancelledError):

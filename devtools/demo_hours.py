@@ -1,4 +1,4 @@
-"""Opening hours for the demo, with a week of history that is made up."""
+"""Opening hours, a presence sensor, a takeover and a made-up week of history for the demo."""
 
 import asyncio
 import json
@@ -13,6 +13,9 @@ from . import DOMAIN
 from .instance import Instance
 
 HOURS_NAME: Final = "Shop hours (last week's history is made up)"
+TAKEOVER_NAME: Final = "Fire drill"
+PRESENCE_NAME: Final = "Someone in the cafe"
+PRESENCE: Final = "input_boolean.someone_in_the_cafe"
 _DAYS: Final = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _OPEN_SECONDS: Final = 14 * 3600
 _CAUSES: Final = ("no_signal", "not_answering", "unexpectedly_off", "wrong_source")
@@ -30,8 +33,19 @@ async def add_opening_hours(instance: Instance) -> None:
         "name": HOURS_NAME,
         "hours": "schedule.shop_week",
         "source": "HDMI 1",
+        "presence": await _add_presence_sensor(instance),
+        "presence_minutes": 1,
     }
     await instance.api(f"services/{DOMAIN}/set_opening_hours", data)
+    takeover = {"name": TAKEOVER_NAME, "source": "HDMI 2", "brightness": 100, "volume": 80}
+    await instance.api(f"services/{DOMAIN}/set_takeover", takeover | {"all_displays": True})
+
+
+async def _add_presence_sensor(instance: Instance) -> str:
+    """Add a toggle that stands for a presence sensor in the cafe, and return its entity ID."""
+    await instance.websocket("input_boolean/create", name=PRESENCE_NAME, initial=True)
+    await instance.websocket("config/entity_registry/update", entity_id=PRESENCE, area_id="cafe")
+    return PRESENCE
 
 
 async def add_history(instance: Instance, entry_ids: list[str]) -> None:

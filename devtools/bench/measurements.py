@@ -25,6 +25,7 @@ from .site import SETTINGS, Site, p95, wait_until
 
 EXCHANGE_SECONDS: Final = 26 * 10 / 9600
 _OPEN: Final = "binary_sensor.open"
+_ALARM: Final = "binary_sensor.alarm"
 _UNTIL_STEADY_SECONDS: Final = 15
 _DEAD: Final = list(range(5, 101, 10))
 _MIXED: Final = LineKind("mixed")
@@ -213,13 +214,7 @@ class Bench:
         await wait_until(lambda: site.all_are("off"))
         await asyncio.sleep(15)
 
-        async def seconds_until_right() -> float:
-            began = perf_counter()
-            async with asyncio.timeout(300):
-                while not await self._emulators.call("all_show", site.url, b"HD2"):  # noqa: ASYNC110
-                    await asyncio.sleep(0.05)
-            return perf_counter() - began
-
+        seconds_until_right = partial(self._seconds_until_all_show, site, b"HD2")
         hass.states.async_set(_OPEN, "on")
         self.report(
             "Opening hours: all 100 show their source", await seconds_until_right(), "s", 20
@@ -235,9 +230,33 @@ class Bench:
             await self._emulators.call("put", site.url, set_id, "PWR", b"OFF")
             delays.append(await seconds_until_right())
         self.report("Opening hours: one switched off is back, worst of 5", max(delays), "s", 20)
+        await self._takeover(site, line)
         for entry in hass.config_entries.async_entries(DOMAIN):
             if entry is site.entry or entry.title == data["name"]:
                 await hass.config_entries.async_remove(entry.entry_id)
+
+    async def _takeover(self, site: Site, line: str) -> None:
+        """Take a lit site over with a source, a brightness and a volume, three times."""
+        hass, delays = self._hass, []
+        hass.states.async_set(_ALARM, "off")
+        data = {"device_id": line, "name": "Benchmark", "when": _ALARM, "source": "hdmi1"}
+        data |= {"brightness": "100", "volume": "90"}
+        await hass.services.async_call(DOMAIN, "set_takeover", data, blocking=True)
+        for _ in range(3):
+            await asyncio.sleep(Timing().warm_up + 5)
+            hass.states.async_set(_ALARM, "on")
+            delays.append(await self._seconds_until_all_show(site, b"HD1"))
+            await asyncio.sleep(15)
+            hass.states.async_set(_ALARM, "off")
+            await self._seconds_until_all_show(site, b"HD2")
+        self.report("Takeover: all 100 show its source, worst of 3", max(delays), "s", 4)
+
+    async def _seconds_until_all_show(self, site: Site, source: bytes) -> float:
+        began = perf_counter()
+        async with asyncio.timeout(300):
+            while not await self._emulators.call("all_show", site.url, source):  # noqa: ASYNC110
+                await asyncio.sleep(0.05)
+        return perf_counter() - began
 
     async def ten_lines(self, first: Site) -> None:
         """Measure a thousand displays."""

@@ -15,7 +15,7 @@ from ..configuration import free_port
 from ..demo_hours import add_history, add_opening_hours
 from ..instance import Instance, running
 from ..sites import emulated_kiosks, emulated_line, table_of_names
-from . import dashboard, opening_hours, questions
+from . import dashboard, opening_hours, plans, questions
 from .tour import Tour
 
 _CHROMIUM_FLAGS: Final = (
@@ -77,6 +77,10 @@ async def _full_line(
     await staff.log_in("staff")
     await dashboard.look_at(staff, url, "staff")
     await questions.put_right(staff, url, bridge)
+    await plans.take_over(staff, url, bridge.chain)
+    await plans.close_early(staff, url, bridge.chain)
+    await plans.empty_the_cafe(staff, instance, url)
+    await plans.take_out_of_service(staff, url)
     await staff.page.close()
     await questions.lose_the_line(owner, url, bridge)
 

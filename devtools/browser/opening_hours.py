@@ -16,11 +16,12 @@ async def use(tour: Tour, instance: Instance, chain: EmulatedChain) -> None:
     """Leave the displays on, and without opening hours again."""
     page = tour.page
     await tour.integration_page()
-    await tour.press("Add line or opening hours")
+    await tour.press("Add line, opening hours or takeover")
     await tour.choose("Opening hours")
     await page.locator("input[name=name]").fill("Shop hours")
     await tour.photograph("opening-hours")
     await page.locator("ha-entity-picker").first.click()
+    await tour.photograph("opening-hours-list")
     await page.get_by_text(re.compile("Create a new Schedule helper", re.IGNORECASE)).click()
     await page.locator("ha-schedule-form input").first.fill("Week")
     await tour.photograph("opening-hours-schedule")

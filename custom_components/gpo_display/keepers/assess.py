@@ -38,7 +38,9 @@ class Findings(NamedTuple):
     excused: frozenset[Status] = frozenset()
     """These do not start yet, as a change that will end them is under way."""
     stubborn: frozenset[Status] = frozenset()
-    """These keep coming back. They start at once, and do not clear."""
+    """These keep coming back, and so start at once."""
+    hidden: frozenset[Status] = frozenset()
+    """These may not hold just now, but their cause is not known to be over. They do not clear."""
     is_closed: bool = False
 
 
@@ -123,7 +125,7 @@ def _has_lasted(status: Status, found: Findings, since: float) -> bool:
 def _has_cleared(status: Status, found: Findings, gone_since: Mapping[Status, float]) -> bool:
     if found.holds.get(Status.OUT_OF_SERVICE):
         return True
-    is_gone = found.holds.get(status, False) is False and status not in found.stubborn
+    is_gone = found.holds.get(status, False) is False and status not in found.hidden
     return is_gone and found.now - gone_since[status] >= TABLE[status].stays_away
 
 
@@ -138,6 +140,8 @@ def _findings(standing: Standing, warm_up: float) -> Findings:
     if standing.is_out_of_service:
         return Findings(seen.now, {Status.OUT_OF_SERVICE: True})
     is_taken_over = bool(plan and plan.rank_of(_POWER) is Rank.TAKEOVER)
+    is_source_taken = bool(plan and plan.rank_of(_SOURCE) is Rank.TAKEOVER)
+    stubborn = frozenset(s for s, key in _ABOUT_THE_PLAN.items() if key in standing.out_of_tries)
     is_unasked = _POWER in seen.unreadable and not seen.silent
     holds = {
         Status.LINE_DOWN: seen.line_down,
@@ -155,7 +159,9 @@ def _findings(standing: Standing, warm_up: float) -> Findings:
         warm_up,
         seen_at={Status.NO_SIGNAL: seen.blank_at},
         excused=frozenset(_ABOUT_THE_PLAN if standing.is_changing else ()),
-        stubborn=frozenset(s for s, key in _ABOUT_THE_PLAN.items() if key in standing.out_of_tries),
+        stubborn=stubborn,
+        # A takeover's source hides whether the player is back.
+        hidden=stubborn | {Status.ON_BACKUP} if is_source_taken else stubborn,
         is_closed=bool(hours and hours.is_open is False and not is_taken_over),
     )
 
@@ -191,7 +197,7 @@ def _of_the_picture(standing: Standing) -> dict[Status, bool | None]:
         return {}  # Someone wants no picture of it. Otherwise it will be on again, and we will see.
     if plan.rank_of(_SOURCE) is Rank.BACKUP:
         on_backup = seen.confirmed.get(_SOURCE) == plan.values[_SOURCE] or None
-    elif plan.rank_of(_SOURCE) is Rank.TAKEOVER or not standing.plan:
+    elif not standing.plan:
         on_backup = None
     else:  # It is back once its own source has a signal again.
         has_picture = seen.blank is False and not standing.is_changing

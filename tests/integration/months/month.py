@@ -46,7 +46,9 @@ class Month:
         rig, shop, chance, kinds = self.rig, self.shop, self.chance, self.kinds
         chain = await rig.wire("dk", "dk", "dk")
         self.traits = {n: chance.sample(USABLE, 1) for n in (1, 2, 3)}
-        chain.displays[:] = [emulated(n, chance.choice(("dk", "mk")), self.traits[n]) for n in (1, 2, 3)]
+        chain.displays[:] = [
+            emulated(n, chance.choice(("dk", "mk")), self.traits[n]) for n in (1, 2, 3)
+        ]
         chain[chance.randint(1, 3)].behaviour.highest_volume = 60
         chain[chance.randint(1, 3)].behaviour.refuses = chance.choice((set(), set(), {"DIMW"}))
         await rig.load(options={"poll_interval": self.poll}, settle=60)
@@ -125,7 +127,8 @@ class Month:
         """Return what led up to a failure."""
         state = {key: value for key, value in vars(self.oracle).items() if key != "week"}
         screens = [
-            f"{n} {self.traits[n]} {self.shop.why(n)} {screen}" for n, screen in state.pop("screens").items()
+            f"{n} {self.traits[n]} {self.shop.why(n)} {screen}"
+            for n, screen in state.pop("screens").items()
         ]
         today = self.oracle.week[DAYS[dt_util.now().weekday()]]
         now_is = f"{dt_util.now():%d %a %H:%M} {today} {state}"

@@ -99,9 +99,9 @@ class Referee:
         return {int(one["name"].split()[1]): one["problem"] for one in listed["displays"]}
 
     def check_that_the_owner_is_told(self):
-        """A display that has not had its plan for five minutes, and two polls, needs attention."""
+        """A display that has not had its plan for five minutes, or six rare polls, is listed."""
         for set_id, since in self._wrong_since.items():
-            if now() - since > 300 + 2 * self.poll:
+            if now() - since > max(300, 6 * self.poll):
                 assert set_id in self.problems(), f"{set_id} is wrong, and nothing says so"
 
     def check_plans(self):
@@ -124,6 +124,7 @@ class Referee:
         """Whether no display still lacks a value that it refuses."""
         return not any(
             "DIMW" in display.behaviour.refuses
+            and not self.oracle.screens[display.set_id].out_of_service
             and self.oracle.plan(self.oracle.screens[display.set_id]).get("DIM", 80) != 80
             for display in self.rig.chain.displays
         )

@@ -67,6 +67,7 @@ export function deviceView(hass, say, device) {
       tile(entities.temperature, HALF),
       entities.temperature && { type: "history-graph", entities: [entities.temperature], show_names: false },
       entities.settings_changed && ourCard("settings", { device: id }),
+      tile(entities.out_of_service, { hide_state: true, ...inline("toggle") }),
     ],
     remote(say, entities.remote),
     [

@@ -6,6 +6,7 @@ import { HoursCard } from "./cards/hours.js";
 import { PendingCard } from "./cards/pending.js";
 import { PowerCard } from "./cards/power.js";
 import { SettingsCard } from "./cards/settings.js";
+import { TakeoverCard } from "./cards/takeover.js";
 import { WallCard } from "./cards/wall.js";
 import { WeekCard } from "./cards/week.js";
 import { Strategy } from "./strategy.js";
@@ -17,6 +18,7 @@ const ELEMENTS = {
   "gpo-display-pending": PendingCard,
   "gpo-display-power": PowerCard,
   "gpo-display-settings": SettingsCard,
+  "gpo-display-takeover": TakeoverCard,
   "gpo-display-wall": WallCard,
   "gpo-display-week": WeekCard,
   "ll-strategy-dashboard-gpo-display": Strategy,

@@ -1,5 +1,13 @@
 // Shorthands for the configuration of sections and cards.
 
+import { takeoversOf } from "./site.js";
+
 export const section = (cards, more) => ({ type: "grid", cards: cards.filter(Boolean), ...more });
 export const heading = (text, icon) => ({ type: "heading", heading: text, icon });
 export const ourCard = (name, config) => ({ type: `custom:gpo-display-${name}`, ...config });
+
+/** Returns a card for each takeover, which shows only while that is in force. */
+export const takeoversInForce = (hass) =>
+  takeoversOf(hass).map(({ id, entities }) =>
+    ourCard("takeover", { device: id, visibility: [{ condition: "state", entity: entities.active, state: "on" }] }),
+  );

@@ -1,7 +1,7 @@
 // The first view: the site as a whole, then its walls and areas.
 
-import { heading, ourCard, section } from "./layout.js";
-import { displaysOf, gridOf, panelsOf, siteOf, wallsOf } from "./site.js";
+import { heading, ourCard, section, takeoversInForce } from "./layout.js";
+import { displaysOf, gridOf, panelsOf, siteOf, takeoversOf, wallsOf } from "./site.js";
 
 // A site with more displays than this folds its areas.
 const FEW = 12;
@@ -34,8 +34,8 @@ function sections(hass, say) {
   const displays = displaysOf(hass).filter(shown);
   const alone = displays.filter((display) => !panels.has(display));
   return [
-    section([ourCard("attention")]),
-    section([ourCard("power"), ourCard("hours"), ourCard("settings")]),
+    section([...takeoversInForce(hass), ourCard("attention")]),
+    section([ourCard("power"), ourCard("hours"), takeoversOf(hass).length > 0 && ourCard("takeover"), ourCard("settings")]),
     section([ourCard("week")]),
     ...walls.map((wall) =>
       section([ourCard("wall", { device: wall.id })], { column_span: Math.ceil(gridOf(hass, wall).columns / 4) }),

@@ -2,7 +2,7 @@
 
 import { areaOf, displaysOf, siteOf, stateOf } from "./site.js";
 
-const WELL = ["ok", "standby", "starting", "unknown"];
+const WELL = ["ok", "standby", "starting", "out_of_service", "unknown"];
 const OF_A_LINE = ["line_down", "not_loaded"];
 
 /** Returns a display's or a wall's status. Without a status sensor, its media player has to tell. */

@@ -1,4 +1,4 @@
-// The site's displays, walls, lines and opening hours, as Home Assistant's registries list them.
+// The site's displays, walls, lines, opening hours and takeovers, as Home Assistant's registries list them.
 
 export const DOMAIN = "gpo_display";
 
@@ -36,6 +36,7 @@ function readRegistries(hass) {
     onLines,
     lines: devices.filter(({ entities }) => entities.connection || entities.all_displays || entities.needs_attention),
     hours: devices.filter(({ entities }) => entities.open),
+    switches: devices.filter(({ entities }) => entities.active && !entities.open),
   };
 }
 
@@ -47,6 +48,8 @@ export function gridOf(hass, device) {
 
 export const wallsOf = (hass) => siteOf(hass).onLines.filter((device) => gridOf(hass, device));
 export const displaysOf = (hass) => siteOf(hass).onLines.filter((device) => !gridOf(hass, device));
+// Opening hours whose Open sensor is disabled have only a switch too, but no priority.
+export const takeoversOf = (hass) => siteOf(hass).switches.filter((device) => "priority" in (stateOf(hass, device, "active")?.attributes ?? {}));
 
 /** Returns the display in each place of a wall, or nothing where a place is empty. */
 export function panelsOf(hass, wall) {

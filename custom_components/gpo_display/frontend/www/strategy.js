@@ -2,7 +2,7 @@
 
 import { deviceView } from "./device-view.js";
 import { overview } from "./overview.js";
-import { gridOf, siteOf } from "./site.js";
+import { gridOf, siteOf, takeoversOf } from "./site.js";
 import { loadWords } from "./words.js";
 
 const grids = (hass, devices) => JSON.stringify(devices.map((device) => gridOf(hass, device)));
@@ -17,7 +17,7 @@ export class Strategy extends HTMLElement {
   static shouldRegenerate(_config, before, hass) {
     if (["entities", "devices", "areas", "language"].some((part) => before[part] !== hass[part])) return true;
     const { onLines } = siteOf(hass);
-    return grids(before, onLines) !== grids(hass, onLines);
+    return grids(before, onLines) !== grids(hass, onLines) || takeoversOf(before).length !== takeoversOf(hass).length;
   }
 
   static async generate(_config, hass) {

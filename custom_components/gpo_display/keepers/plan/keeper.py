@@ -161,12 +161,8 @@ class PlanKeeper:
         lacking = differences(kept, plan, seen, writer.progress)
         writer.follow(plan, lacking, seen)
         self._trouble.note(device, plan, writer.tries, seen.now)
-        # A reading that confirms a value is no news, so nothing but a poll would bring us back.
-        is_unconfirmed = (
-            not seen.is_off and plan.values.keys() - seen.confirmed.keys() - seen.unreadable
-        )
         is_timed = kept.rest_until or kept.blank_since or daylight.wants_a_step(kept, wishes.hours)
-        if lacking or writer.tries or seen.busy or is_unconfirmed or is_timed:
+        if lacking or writer.tries or seen.busy or is_timed:
             self._unsettled.add(device)
         return Standing(
             seen,

@@ -96,10 +96,10 @@ def seen_of(display: Display, polled: PolledDisplays, now: float) -> Seen:
 
 def _line_down(display: Display, polled: PolledDisplays) -> bool | None:
     if polled.health is Health.OK:
-        # Just after a start, the line has shown nothing yet either way.
-        was_heard = polled.line.traffic.heard_at > -math.inf
-        return False if was_heard or display.power.asleep else None
-    return polled.health is Health.DOWN or not display.power.asleep
+        # Just after a start, or while all are silent in standby, the line shows nothing either way.
+        is_heard = polled.line.traffic.heard_at > -math.inf and not polled.all_silent
+        return False if is_heard else None
+    return True if polled.health is Health.DOWN or not display.power.asleep else None
 
 
 def _not_answering(display: Display, polled: PolledDisplays) -> bool | None:

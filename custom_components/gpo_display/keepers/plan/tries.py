@@ -37,6 +37,8 @@ class Result(Enum):
     REFUSED = auto()
     UNANSWERED = auto()
     """The display was silent. It gets a try as soon as it answers."""
+    LINE_DOWN = auto()
+    """The whole line was silent. The display gets a try as soon as any other answers."""
     IN_STANDBY = auto()
     """The display did not come on. It gets a try as soon as it does."""
     NAPPING = auto()
@@ -74,10 +76,13 @@ class Tries:
         )
         is_over = {
             Result.UNANSWERED: is_answering,
+            Result.LINE_DOWN: seen.line_down is False,
             Result.IN_STANDBY: seen.is_on,
             Result.NAPPING: not seen.saving_power,
         }
         for (key, value), struggle in list(self._struggles.items()):
+            if struggle.result is Result.UNANSWERED and seen.line_down:
+                struggle.result = Result.LINE_DOWN
             if key in lacking and lacking[key] == value:
                 struggle.lacked_at = seen.now
             if is_over.get(struggle.result) or seen.now - struggle.lacked_at >= _TRIES_SECONDS:

@@ -50,7 +50,7 @@ class Readings:
         """Called when what a display remembers may have changed."""
 
     def watch(self, commands: Iterable[Command[Any]], callback: Callable[[], None]) -> None:
-        """Report changes of these settings."""
+        """Report each change of these settings, and each reading that ends a doubt."""
         for command in commands:
             self.watchers[command.key].add(callback)
         self.revision += 1
@@ -77,9 +77,12 @@ class Readings:
 
     def store(self, row: Command[T], value: T | None) -> None:
         """Take a new value, or None for one that is no longer known."""
+        was_in_doubt = row.key in self.stale or row.key not in self.seen_at
         self.seen_at[row.key] = loop_time()
         self.stale.discard(row.key)
         if self.values.get(row.key) == value:
+            if was_in_doubt and (watchers := self.watchers.get(row.key)):
+                watchers.notify()
             return
         self.values[row.key] = value
         self.new_since[row.key] = self.seen_at[row.key]

@@ -1,8 +1,8 @@
 // What is wrong, longest first, with what to try. With `device`, for that display or wall alone.
 
 import { problemsOf, statusOf } from "../problems.js";
-import { displaysOf, linkTo, panelsOf, siteOf, stateOf } from "../site.js";
-import { duration } from "../words.js";
+import { areaOf, displaysOf, linkTo, panelsOf, siteOf, stateOf } from "../site.js";
+import { duration, moment } from "../words.js";
 import { Card, h, header, link, note } from "./card.js";
 
 export class AttentionCard extends Card {
@@ -14,14 +14,24 @@ export class AttentionCard extends Card {
     const doubt = unknown.length > 0 && note(say("unknown_count", { count: unknown.length }));
     if (!problems.length) {
       const [iconName, title] = doubt ? ["mdi:help-circle-outline", "none_known"] : ["mdi:check-circle-outline", "all_well"];
-      return h("ha-card", { class: doubt ? "" : "well" }, header(iconName, say(title), doubt));
+      return h("ha-card", { class: doubt ? "" : "well" }, header(iconName, say(title), doubt), this.#outOfService(hass, say, devices));
     }
     return h(
       "ha-card",
       { class: "bad" },
       h("div", { class: "red" }, header("mdi:alert-circle", say("attention", { count: problems.length }), doubt)),
       this.shortList(say, problems, 4, (problem) => this.#row(hass, say, problem)),
+      this.#outOfService(hass, say, devices),
     );
+  }
+
+  #outOfService(hass, say, devices) {
+    const row = (device) => {
+      const since = stateOf(hass, device, "out_of_service")?.attributes.since;
+      const facts = note(since ? say("out_since", { time: moment(hass, since) }) : say.status("out_of_service"), areaOf(hass, device));
+      return h("li", { class: "item" }, link(linkTo(hass, device), device.name), facts);
+    };
+    return h("ul", {}, devices.filter((device) => statusOf(hass, device) === "out_of_service").map(row));
   }
 
   #row(hass, say, { problem, device, line, name, area, count, since }) {

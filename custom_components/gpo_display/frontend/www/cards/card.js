@@ -124,8 +124,8 @@ export class Card extends HTMLElement {
   }
 
   /** Calls an action. Its error is thrown, and not shown in a toast. */
-  async call(action, target) {
-    await this.#hass.callService(...action.split("."), {}, target, false);
+  async call(action, target, data = {}) {
+    await this.#hass.callService(...action.split("."), data, target, false);
   }
 
   /** Calls one of our actions, and resolves to its response. */

@@ -1,6 +1,6 @@
 // How the cards show one display, and count and switch several.
 
-import { problemOf } from "../problems.js";
+import { problemOf, statusOf } from "../problems.js";
 import { stateOf } from "../site.js";
 import { h } from "./card.js";
 
@@ -17,6 +17,7 @@ export function countOn(hass, say, displays) {
 export function looksOf(hass, say, device) {
   const problem = problemOf(hass, device);
   if (problem) return { text: say.status(problem), tone: "red", icon: "mdi:alert-circle" };
+  if (statusOf(hass, device) === "out_of_service") return { text: say.status("out_of_service"), tone: "", icon: "mdi:wrench" };
   const player = powerOf(hass, device);
   const on = isOn(hass, device);
   const source = on && player.attributes.source && hass.formatEntityAttributeValue(player, "source");
@@ -27,6 +28,18 @@ export function looksOf(hass, say, device) {
     tone: on ? "on" : "",
     icon: pending ? "mdi:timer-sand" : on ? "mdi:monitor" : "mdi:monitor-off",
   };
+}
+
+// The power state that a reason explains. The others explain either.
+const EXPLAINS = { open: "on", closed: "off", nobody_there: "off", resting: "off" };
+
+/** Returns why a display is on or off, such as "Off: nobody there". Nothing, if it is not as planned. */
+export function whyOf(hass, say, device) {
+  const { reason, held_by } = stateOf(hass, device, "status")?.attributes ?? {};
+  const power = isOn(hass, device) ? "on" : powerOf(hass, device)?.state;
+  const isAgainstPlan = ["unexpectedly_off", "unexpectedly_on", "not_answering", "line_down"].includes(problemOf(hass, device));
+  if (!reason || isAgainstPlan || !["on", "off"].includes(power) || (EXPLAINS[reason] ?? power) !== power) return undefined;
+  return say(`why_${reason}`, { power: say(power), name: held_by });
 }
 
 /** On and Off for some entities. Both always work, and Off for more than one display asks first. */

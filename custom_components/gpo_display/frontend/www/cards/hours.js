@@ -5,8 +5,18 @@ import { moment } from "../words.js";
 import { Card, h, header, link, note } from "./card.js";
 
 const ADD_HOURS = "/config/integrations/dashboard/add?domain=gpo_display";
+const HOUR = 3_600_000;
+
+/** Returns the full hour after the next, as a date and time field holds it. */
+function inAWhile(hass) {
+  const timeZone = hass.locale.time_zone === "server" ? hass.config.time_zone : undefined;
+  return `${new Date(Date.now() + 2 * HOUR).toLocaleString("sv", { timeZone }).slice(0, 13).replace(" ", "T")}:00`;
+}
 
 export class HoursCard extends Card {
+  // The opening hours and the state for which the user is choosing a time.
+  #asking;
+
   render(hass, say) {
     const sets = siteOf(hass).hours.filter((hours) => stateOf(hass, hours, "open"));
     if (!sets.length) {
@@ -19,7 +29,7 @@ export class HoursCard extends Card {
   #set(hass, say, hours) {
     const { name, entities } = hours;
     const open = stateOf(hass, hours, "open");
-    const { hours: week, next_change, closed_by = [], overridden = [] } = open.attributes;
+    const { hours: week, next_change, held_until, closed_by = [], overridden = [] } = open.attributes;
     const paused = stateOf(hass, hours, "active")?.state === "off";
     const closers = closed_by.map((entity) => hass.states[entity]?.attributes.friendly_name ?? entity).join(", ");
     const facts = [
@@ -37,6 +47,7 @@ export class HoursCard extends Card {
         h("div", {}, facts),
         week && h("div", { class: "buttons" }, this.button(edit, () => this.#openWeek(hass, week), { label: `${edit}: ${name}` })),
       ),
+      !paused && this.#override(hass, say, hours, open.state, held_until),
       (paused || overridden.length > 0) &&
         h(
           "div",
@@ -50,6 +61,36 @@ export class HoursCard extends Card {
           this.shortList(say, overridden, 3, changed),
         ),
     ];
+  }
+
+  #override(hass, say, { id, name, entities }, state, heldUntil) {
+    const hold = async (data) => {
+      await this.call("gpo_display.override_hours", { entity_id: entities.open }, data);
+      this.#asking = undefined;
+    };
+    const choice = (text, asking) => {
+      const onclick = () => {
+        this.#asking = asking;
+        this.update();
+      };
+      return h("button", { onclick, "aria-label": `${text}: ${name}` }, text);
+    };
+    const row = (...children) => h("div", { class: "buttons below" }, children);
+    if (this.#asking?.id === id) {
+      const { wanted, text, suggested } = this.#asking;
+      const until = () => {
+        const { value } = this.shadowRoot.querySelector("input");
+        return hass.locale.time_zone === "server" || !value ? value : new Date(value).toISOString();
+      };
+      const field = h("label", {}, `${text} `, h("input", { type: "datetime-local", value: suggested }));
+      return row(field, this.button(say("set"), () => hold({ state: wanted, until: until() })), choice(say("cancel")));
+    }
+    if (heldUntil) {
+      const text = say(state === "on" ? "held_open" : "held_closed", { time: moment(hass, heldUntil) });
+      return row(h("p", { class: "grow" }, text), this.button(say("usual_hours"), () => hold({ state: "usual" }), { label: `${say("usual_hours")}: ${name}` }));
+    }
+    const ask = (wanted, key) => choice(say(key), { id, wanted, text: say(key), suggested: inAWhile(hass) });
+    return row(ask("open", state === "on" ? "stay_open_until" : "open_until"), ask("closed", "close_until"));
   }
 
   /** Opens the editor of a Schedule helper, which is its settings, or else the entity itself. */

@@ -2,7 +2,7 @@
 
 import { displaysOf, siteOf } from "../site.js";
 import { Card, h, header, note } from "./card.js";
-import { countOn, looksOf, powerButtons } from "./displays.js";
+import { countOn, looksOf, powerButtons, whyOf } from "./displays.js";
 
 export class PowerCard extends Card {
   render(hass, say) {
@@ -11,7 +11,8 @@ export class PowerCard extends Card {
     if (device) {
       const { text, tone, icon } = looksOf(hass, say, device);
       const buttons = powerButtons(this, say, device.name, [device.entities.media_player], 1);
-      return h("ha-card", { class: tone }, header(icon, device.name, note(text), buttons));
+      const why = whyOf(hass, say, device);
+      return h("ha-card", { class: tone }, header(icon, device.name, h("div", {}, why && h("p", {}, why), note(text)), buttons));
     }
     const displays = displaysOf(hass);
     // A line's switch is quicker than its players, but the user may have disabled it.

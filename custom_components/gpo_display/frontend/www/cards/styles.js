@@ -4,6 +4,7 @@ export const STYLES = `
   :host { display: block; }
   ha-card { padding: 12px 16px; overflow-wrap: anywhere; }
   ha-card.bad { border: 2px solid var(--error-color); }
+  ha-card.loud { border: 2px solid var(--warning-color); }
   h2 { margin: 0; font-size: 1.1rem; font-weight: 500; }
   p { margin: 0; }
   ul { margin: 0; padding: 0; list-style: none; }
@@ -30,6 +31,10 @@ export const STYLES = `
   button:hover { background: var(--secondary-background-color); }
   button[aria-disabled="true"] { color: var(--disabled-text-color); cursor: progress; }
   button.fold { padding: 0; border: none; border-radius: 8px; color: inherit; text-align: start; }
+  input {
+    min-height: 32px; padding: 0 8px; border: 1px solid var(--divider-color); border-radius: 8px;
+    background: none; color: inherit; font: inherit; color-scheme: light dark;
+  }
   .bar { height: 6px; min-width: 2px; margin: 4px 0; border-radius: 3px; background: var(--warning-color); }
   .grid { display: grid; gap: 4px; overflow-x: auto; }
   .panel { display: block; padding: 8px 4px; border: 2px solid var(--divider-color); border-radius: 6px; text-align: center; }

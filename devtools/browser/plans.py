@@ -1,0 +1,70 @@
+"""Staff start a takeover, close early, see why a screen is off, and take one out of service."""
+
+import re
+
+from playwright.async_api import expect
+
+from custom_components.gpo_display.sicp.emulator import EmulatedChain
+
+from ..demo_hours import PRESENCE, TAKEOVER_NAME
+from ..instance import Instance, until
+from .dashboard import card, open_display
+from .tour import Tour
+
+
+async def take_over(tour: Tour, url: str, chain: EmulatedChain) -> None:
+    """Start it after being asked, see it at the top and in a display's view, and end it."""
+    page, last = tour.page, chain.displays[-1].registers
+    await page.goto(url)
+    await expect(card(tour, "takeover")).to_have_count(1)
+    await tour.press(f"Start: {TAKEOVER_NAME}")
+    await expect(page.get_by_text("Displays that it takes over: 100")).to_be_visible()
+    await tour.press("Start")
+    await expect(card(tour, "takeover").first).to_contain_text("In force since")
+    await until("the last display is taken", lambda: (last["MIN"], last["VOL"]) == (b"HD2", b"080"))
+    await tour.photograph("takeover")
+    await open_display(tour, url, "Welcome", "Lobby")
+    await expect(card(tour, "power")).to_contain_text(f"On: {TAKEOVER_NAME}")
+    await tour.press("Turn off: Welcome")
+    await expect(card(tour, "power").get_by_role("alert")).to_contain_text(TAKEOVER_NAME)
+    await page.goto(url)
+    await card(tour, "takeover").first.get_by_role("button", name="End").click()
+    await until("it is as it was", lambda: (last["MIN"], last["VOL"]) == (b"HD1", b"050"))
+    await expect(card(tour, "takeover")).to_have_count(1)
+
+
+async def close_early(tour: Tour, url: str, chain: EmulatedChain) -> None:
+    """Close until the time that is suggested, and go back to the usual hours."""
+    await tour.page.goto(url)
+    await tour.press("Close until: .*")
+    await tour.photograph("close-until")
+    await tour.press("Set")
+    await expect(card(tour, "hours")).to_contain_text(re.compile("Closed.*Held closed until"))
+    await until("all are off", lambda: not any(display.on for display in chain.displays))
+    await tour.press("Usual hours: .*")
+    await until("all are on", lambda: all(display.on for display in chain.displays))
+
+
+async def empty_the_cafe(tour: Tour, instance: Instance, url: str) -> None:
+    """Read in a display's view that it is off because nobody is there."""
+    await instance.api("services/input_boolean/turn_off", {"entity_id": PRESENCE})
+    await open_display(tour, url, "Order kiosk", "Cafe")
+    await expect(card(tour, "power")).to_contain_text("Off: nobody there", timeout=90_000)
+    await tour.photograph("nobody-there")
+    await instance.api("services/input_boolean/turn_on", {"entity_id": PRESENCE})
+    await expect(card(tour, "power")).to_contain_text(re.compile("On: Shop hours.* is open"))
+
+
+async def take_out_of_service(tour: Tour, url: str) -> None:
+    """Use the switch in a display's view, and find the display listed."""
+    page = tour.page
+    tile = page.locator("hui-tile-card", has_text="Out of service").last
+    for is_out in (True, False):
+        await open_display(tour, url, "Directory", "Lobby")
+        await tile.locator("ha-control-switch, ha-control-button").last.click()
+        listed = card(tour, "attention").get_by_text("Out of service since")
+        await expect(listed).to_have_count(is_out)
+        await page.goto(url)
+        await expect(card(tour, "hours")).to_be_visible()
+        await expect(listed).to_have_count(is_out)
+        await tour.photograph(f"out-of-service-{is_out}")
