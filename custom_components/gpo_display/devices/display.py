@@ -135,10 +135,11 @@ class DisplayDevice(SubentryDevice):
 
     def find_source(self, given: str) -> str:
         """Return the source meant by a name, a standard value or a code."""
-        for source in self._known_sources:
-            if fold(self.source_label(source)) == fold(given):
+        known, name = self._known_sources, fold(given)
+        for source in known:
+            if fold(self.source_label(source)) == name:
                 return source
         with suppress(BadValueError):
-            if (source := c.SOURCE.parse(given)) in self._known_sources:
+            if (source := c.SOURCE.parse(given)) in known:
                 return source
         raise not_a_choice(c.SOURCE.key, given, self.source_labels)

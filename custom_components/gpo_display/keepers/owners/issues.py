@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable
 from datetime import datetime, timedelta
+from functools import cache
 from typing import Final
 
 from homeassistant.core import CoreState, HomeAssistant, callback
@@ -51,9 +52,14 @@ def async_report_issues(hass: HomeAssistant, owner: AnyOwner) -> Callable[[], No
     def check_soon(_: object = None) -> None:
         soon.async_schedule_call()
 
+    @callback
+    def check_timers(_: datetime) -> None:
+        if isinstance(owner, OpeningHours) and hass.state is CoreState.running:
+            _show(hass, owner, {TIMERS_ISSUE: {"displays": _names(contradicted(hass, owner))}})
+
     undo = [
         Coverage.of(hass).on_change.add(check_soon),
-        async_track_time_interval(hass, check_soon, _INTERVAL, cancel_on_shutdown=True),
+        async_track_time_interval(hass, check_timers, _INTERVAL, cancel_on_shutdown=True),
         soon.async_shutdown,
     ]
     check_soon()
@@ -68,7 +74,6 @@ def async_report_issues(hass: HomeAssistant, owner: AnyOwner) -> Callable[[], No
 
 
 def _update_issues(hass: HomeAssistant, owner: AnyOwner) -> None:
-    """Raise each issue that applies, and withdraw the others."""
     displays, missing = Coverage.of(hass).displays_of(owner), owner.missing
     values, lacking = _unusable(owner, displays)
     prefix = "hours" if isinstance(owner, OpeningHours) else "takeover"
@@ -81,6 +86,11 @@ def _update_issues(hass: HomeAssistant, owner: AnyOwner) -> None:
         details |= _of_hours(hass, owner)
     else:
         details["takeover_empty"] = {"name": [] if displays else [owner.name]}
+    _show(hass, owner, details)
+
+
+def _show(hass: HomeAssistant, owner: AnyOwner, details: _Details) -> None:
+    """Raise each of these issues that applies, and withdraw the others."""
     for kind, found in details.items():
         issue_id = f"{kind}_{owner.entry.entry_id}"
         if not any(found.values()):
@@ -115,11 +125,12 @@ def contradicted(hass: HomeAssistant, hours: OpeningHours) -> list[DisplayDevice
     if not hours.active:
         return []
     now, week = dt_util.now(), hours.weeks.get(hours.config.hours)
-    # Only a Schedule helper tells its week. Of any other entity, we know what it did.
-    is_open_at = inputs.from_week(week, now.timestamp()).is_on_at if week else hours.was_open_at
+    schedule = cache(lambda: week and inputs.from_week(week, now.timestamp()))
 
     def by_date(moment: datetime) -> bool | None:
-        return is_open_at(moment.timestamp())
+        # Only a Schedule helper tells its week. Of any other entity, we know what it did.
+        known = schedule()
+        return (known.is_on_at if known else hours.was_open_at)(moment.timestamp())
 
     return [
         device

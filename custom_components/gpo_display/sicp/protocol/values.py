@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from datetime import date, time
 from difflib import get_close_matches
+from functools import lru_cache
 from typing import Final, Generic, TypeVar
 
 from .errors import BadValueError, quote
@@ -26,7 +27,12 @@ _SOURCE_CODE = re.compile(r"(?!000)[A-Z0-9-]{3}")
 
 def fold(text: object) -> str:
     """Reduce text to what matters in a name: `HDMI 1` and `hdmi_1` are the same."""
-    return re.sub(r"[\s_.-]", "", _text(text).casefold())
+    return _folded(_text(text))
+
+
+@lru_cache(maxsize=1024)
+def _folded(text: str) -> str:
+    return re.sub(r"[\s_.-]", "", text.casefold())
 
 
 def plain(value: object) -> Plain:
