@@ -1,6 +1,7 @@
 """Compares what the library reports with what really happened at the emulator.
 
-Some things cannot be told from the wire. Each such excuse is a method here, with its reason.
+Some things cannot be told from the wire. Each such excuse is a method here, with its reason. An
+excuse rests on the emulator's truth and on what the wire showed, never on the library's beliefs.
 """
 
 import math
@@ -26,6 +27,9 @@ POWER = {b"-ON": "on", b"OFF": "off", b"DPM": "power_saving"}
 # A change at the display may go unseen for a start, a poll and a reconnection.
 UNSEEN_SECONDS = 20
 RECOVERY_SECONDS = 35
+# It takes this long to tell standby from a start, in which a display may say off too.
+STANDBY_SECONDS = 75
+FEW = 10
 # Calls this close arrive together.
 TOGETHER_SECONDS = 0.025
 
@@ -39,11 +43,26 @@ class Call:
     ended: float = math.inf
     dark: frozenset = frozenset()
     """The blockers that passed no frames when it began."""
-    shown_off: frozenset = frozenset()
-    """The displays that were known to be off when it began."""
+    seen_off: frozenset = frozenset()
+    """The displays that had last said or acknowledged off when it began."""
 
     def overlaps(self, other):
         return other is not self and other.began <= self.ended and self.began <= other.ended
+
+
+@dataclass
+class Heard:
+    """What the wire has shown of one display."""
+
+    at: float = -math.inf
+    acknowledges: bool = False
+    off_since: float | None = None
+    """Since when it has said or acknowledged off."""
+    standbys: int = 0
+    in_standby: bool = False
+    """It has answered throughout a standby."""
+    passes_frames: bool = False
+    """One behind it has answered throughout its standby."""
 
 
 class Referee:
@@ -61,6 +80,8 @@ class Referee:
         self._refused_at = defaultdict(lambda: -math.inf)
         self._unreadable = set()
         self._swapped = set()
+        self._has_blocked = set()
+        self._heard = defaultdict(Heard)
         self._trouble_until = self._outage_until = self._restarted_at = -math.inf
         self._noisy_frames = 0
         self._receive, chain.receive = chain.receive, self._on_request
@@ -83,6 +104,8 @@ class Referee:
     def swapped(self, set_id):
         self.touched(set_id)
         self._swapped.add(set_id)
+        if self._chain[set_id].behaviour.blocks_in_standby:
+            self._has_blocked.add(set_id)
 
     def wire_trouble(self, seconds):
         self._outage_until = max(self._outage_until, now() + seconds)
@@ -115,7 +138,10 @@ class Referee:
 
     def _on_exchange(self, request, reply):
         self.log.append((now() - self._began, request, reply))
-        if request[6:7] != b"W" or not (set_id := int(request[:3])):
+        if not (set_id := int(request[:3])):
+            return
+        self._listen(set_id, request, reply)
+        if request[6:7] != b"W":
             return
         key = KEYS[request[3:6].decode()]
         if key == "power":
@@ -123,14 +149,41 @@ class Referee:
         elif self._holds(set_id, key, self._owed.get((set_id, key))):
             self._owed[set_id, key] = None
 
+    def _listen(self, set_id, request, reply):
+        heard, is_power_write = self._heard[set_id], request[3:7] == b"PWRW"
+        if not reply or self._trouble_until >= now():
+            return
+        heard.at = now()
+        if request[3:6] in (b"PWR", b"PWS") and not reply.endswith(b"ERROR"):
+            heard.acknowledges |= is_power_write
+            is_off = not self._chain[set_id].on
+            heard.standbys += is_off and not heard.off_since
+            heard.off_since = (heard.off_since or now()) if is_off else None
+            heard.in_standby |= self._is_long_off(set_id)
+        for nearer in self._nearer(set_id):
+            self._heard[nearer.set_id].passes_frames |= self._is_long_off(nearer.set_id)
+
+    def _is_long_off(self, set_id):
+        since = self._heard[set_id].off_since
+        is_undisturbed = (
+            since and max(self._trouble_until, self._touched_at[set_id, "power"]) < since
+        )
+        return bool(is_undisturbed) and now() - since > STANDBY_SECONDS
+
+    def _nearer(self, set_id):
+        displays = self._chain.displays
+        return displays[: displays.index(self._chain[set_id])]
+
     def _live(self, set_id):
         return [call for call in self._calls if call.ended > now() - 1 and set_id in call.wanted]
 
     def _check_was_asked(self, set_id, key, data):
+        # A frame that was on its way as a later call came cannot be called back.
         asked = [
             call.wanted[set_id or 1].get(key)
             for call in self._live(set_id or 1)
-            if set_id or call.wildcard
+            if (set_id and not self._is_replaced(call, set_id, key, now() - 1, ties=False))
+            or (not set_id and call.wildcard)
         ]
         if set_id and (pending := self._pending(set_id, key)) is not None:
             kept = (call.wanted.get(set_id, {}).get(key) for call in self._calls if call.keeps)
@@ -147,7 +200,7 @@ class Referee:
     def began(self, call):
         call.began = now()
         call.dark = frozenset(d.set_id for d in self._chain.displays if not d.passes_frames(now()))
-        call.shown_off = frozenset(n for n, d in self.displays.items() if d.value(c.POWER) == "off")
+        call.seen_off = frozenset(n for n, heard in self._heard.items() if heard.off_since)
         self._calls.append(call)
         for set_id, values in call.wanted.items():
             self._presses[set_id] += "remote" in values
@@ -180,10 +233,28 @@ class Referee:
             return display.on == (value == "on")
         return value is not None and display.registers[code] == data(value)
 
-    def _check_success(self, call, set_id, key, value):
-        replaced = any(
-            call.overlaps(other) and key in other.wanted.get(set_id, ()) for other in self._calls
+    def _is_replaced(self, call, set_id, key, by, *, ties):
+        """Whether another call had the last word on a setting, by that time.
+
+        Calls of the same instant have no order. `ties` says whether those count.
+        """
+
+        value = call.wanted[set_id].get(key)
+
+        def outranks(other):
+            is_together = abs(other.began - call.began) < 2 * TOGETHER_SECONDS
+            if is_together and other.wildcard != call.wildcard:
+                return call.wildcard  # What names one display outranks a call for all.
+            return other.began > call.began or (ties and other.began == call.began)
+
+        return key != "remote" and any(
+            call.overlaps(other) and other.began <= by and outranks(other)
+            for other in self._calls
+            if other.wanted.get(set_id, {}).get(key, value) != value
         )
+
+    def _check_success(self, call, set_id, key, value):
+        replaced = self._is_replaced(call, set_id, key, now(), ties=True)
         if key == "remote" or replaced or (call.keeps and self._pending(set_id, key) == value):
             return
         if not self._holds(set_id, key, value) and not self._looked_done(call, set_id, key, value):
@@ -201,18 +272,23 @@ class Referee:
         if self._touched_at[set_id, "power"] > call.began - UNSEEN_SECONDS:
             return True
         unheard = has.dead or self._blockers(set_id, call) or self._trouble_until >= call.began
+        heard = self._heard[set_id]
         if display.family == "mk_diamond":
-            return set_id in self._unreadable or (
-                unheard and not self.displays[set_id].habits.acknowledges_power
-            )
-        # Silence after power-off is taken for standby.
-        return value == "off" and unheard and self.displays[set_id].value(c.POWER) == "off"
+            return set_id in self._unreadable or (unheard and not heard.acknowledges)
+        return value == "off" and unheard and self._silence_confirms_off(call, set_id)
+
+    def _silence_confirms_off(self, call, set_id):
+        heard, has = self._heard[set_id], self._chain[set_id].behaviour
+        line_works = any(other.at > call.began for n, other in self._heard.items() if n != set_id)
+        may_be_known_silent = has.standby is Manner.SILENT or set_id in self._swapped
+        in_front = (self._heard[display.set_id] for display in self._nearer(set_id))
+        may_lack_ack = not heard.acknowledges or any(one.off_since for one in in_front)
+        return heard.off_since or may_be_known_silent or (line_works and may_lack_ack)
 
     def _blockers(self, set_id, call=None):
-        nearer = self._chain.displays[: set_id - 1]
         return [
             display.set_id
-            for display in nearer
+            for display in self._nearer(set_id)
             if not display.passes_frames(now()) or (call and display.set_id in call.dark)
         ]
 
@@ -220,20 +296,30 @@ class Referee:
         display, values = self._chain[set_id], call.wanted[set_id]
         if self._trouble_until >= call.began or display.behaviour.dead:
             return True
+        blockers = {d.set_id for d in self._nearer(set_id) if d.behaviour.blocks_in_standby}
+        blockers |= self._has_blocked & {d.set_id for d in self._nearer(set_id)}
         if any(
-            self._touched_at[n, "power"] > call.began - UNSEEN_SECONDS
-            and (n in {set_id} | self._swapped or self._chain[n].behaviour.blocks_in_standby)
-            for n in range(1, set_id + 1)
+            self._touched_at[n, "power"] > call.began - UNSEEN_SECONDS for n in (set_id, *blockers)
         ):
             return True
+        is_hurried = call.wildcard and len(call.wanted) > FEW
+        is_new = any(self._heard[n].standbys < 2 for n in blockers)
+        if is_hurried and blockers and (is_new or display.family == "mk_diamond"):
+            # A long line goes off at once, until a standby has shown the blocker. One that is
+            # never asked cannot show it.
+            return True
+        is_yet_to_show = (
+            not display.behaviour.acknowledges_power and self._heard[set_id].standbys < 2
+        )
+        if is_hurried and is_yet_to_show:
+            return True  # It is not asked first, so it looks like one that has just died.
+        if any(n > set_id for n in blockers):
+            return True  # Only several nights show that a higher set ID stands in front.
         if set_id in self._unreadable or any(
             self._was_in_the_way(n, call) for n in self._blockers(set_id, call)
         ):
             return True
-        if (
-            display.family == "mk_diamond"
-            and not self.displays[set_id].line.traffic.displays[f"{set_id:03}"].replies
-        ):
+        if display.family == "mk_diamond" and self._heard[set_id].at <= self._restarted_at:
             return True  # It has never sent a byte, so nothing shows that it is there.
         if values.keys() == {"power"}:
             # Silent in standby and never acknowledging, it looks dead until it is turned on.
@@ -242,11 +328,10 @@ class Referee:
                 and not display.behaviour.acknowledges_power
             )
             return mute and values["power"] == "off" and not display.on
-        shown = self.displays[set_id].value(c.POWER)
         if error.reason == "in_standby":
-            return not call.keeps and not (display.on and shown == "on")
+            return not call.keeps and (not display.on or set_id in call.seen_off)
         hides = display.behaviour.standby in HIDES_STANDBY or display.family == "mk_diamond"
-        known_off = shown == "off" and set_id in call.shown_off
+        known_off = set_id in call.seen_off and self._heard[set_id].off_since
         unseen_standby = hides and not display.on and not known_off
         return unseen_standby or (display.behaviour.naps and display.behaviour.saving_power)
 
@@ -298,16 +383,14 @@ class Referee:
         """Whether a silent display could as well be in standby."""
         if self._chain[set_id].behaviour.standby is Manner.SILENT or set_id in self._swapped:
             return True
-        never_heard_in_standby = self.displays[set_id].habits.silent_in_standby is None
-        return (
-            never_heard_in_standby
-            or any(
-                (n in self._unreadable or not self._chain[n].on)
-                and not self.displays[n].habits.passes_frames_in_standby
-                for n in range(1, set_id)
-            )
-            or bool(self._blockers(set_id))
-        )
+        may_cut_it_off = [
+            display
+            for display in self._chain.displays
+            if display.set_id < set_id
+            and (display.set_id in self._unreadable or not display.on)
+            and not self._heard[display.set_id].passes_frames
+        ]
+        return not self._heard[set_id].in_standby or may_cut_it_off or self._blockers(set_id)
 
     def check_nothing_is_owed(self):
         for (set_id, key), value in self._owed.items():
@@ -324,11 +407,13 @@ class Referee:
                 "acknowledges_power": has.acknowledges_power,
                 "passes_frames_in_standby": not has.blocks_in_standby,
             }
+            if any(nearer.set_id > set_id for nearer in self._nearer(set_id)):
+                del truths["passes_frames_in_standby"]  # That one seems to be heard through it.
             # What a swapped display's predecessor showed stands until it is contradicted.
             for name in () if self._swapped or set_id in self._unreadable else truths:
                 if getattr(habits[set_id], name) not in (None, truths[name]):
                     self.fail(f"display {set_id} has the false habit {name}")
-            if any(n <= set_id for n in habits[set_id].cuts_off):
+            if {*habits[set_id].cuts_off} & {set_id, *(d.set_id for d in self._nearer(set_id))}:
                 self.fail(f"display {set_id} is said to cut off a nearer one")
 
     def check_same_habits(self, habits, unglitched):
@@ -341,7 +426,7 @@ class Referee:
             ):
                 ours, theirs = getattr(habits[set_id], name), getattr(expected, name)
                 # With a blocker, it is a matter of timing whether a night gives evidence.
-                nearer = self._chain.displays[:set_id]
+                nearer = (*self._nearer(set_id), self._chain[set_id])
                 may_lack = ours is None and any(d.behaviour.blocks_in_standby for d in nearer)
                 if theirs not in (None, ours) and not may_lack and set_id not in self._unreadable:
                     self.fail(f"display {set_id} lacks the habit {name}")

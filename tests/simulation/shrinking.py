@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 
-from .stories import Story
 from .world import live
 
 
@@ -27,7 +26,8 @@ def _simpler(story):
             fewer = event._replace(details=(tuple(p for p in parts if p != part),))
             yield replace(story, events=(*events[:n], fewer, *events[n + 1 :]))
     if len(screens) > 1:
-        yield Story(screens[:-1], tuple(e for e in events if not _mentions(e, len(screens))))
+        left = tuple(e for e in events if not _mentions(e, len(screens)))
+        yield replace(story, screens=screens[:-1], events=left)
     for n, screen in enumerate(screens):
         for trait in screen.traits:
             plainer = screen._replace(traits=tuple(t for t in screen.traits if t != trait))

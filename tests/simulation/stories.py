@@ -34,27 +34,32 @@ class Event(NamedTuple):
 class Story:
     screens: tuple[Screen, ...]
     events: tuple[Event, ...]
+    swapped_cables: tuple[int, ...] = ()
+    """Two set IDs whose places on the chain are exchanged."""
 
     def __str__(self):
         lines = [f"display {n}: {s.family} {list(s.traits)}" for n, s in enumerate(self.screens, 1)]
+        lines += [f"cables swapped: {self.swapped_cables}"] * bool(self.swapped_cables)
         lines += [f"{event.kind} {event.details}, then {event.gap} s" for event in self.events]
         return "\n".join(lines)
 
 
 def make_story(seed):
-    """Every third story has ordinary displays only."""
+    """Every third story has ordinary displays only, and every tenth a long line."""
     chance = random.Random(seed)
     most_traits = 4 if seed % 3 else 0
     screens = tuple(
         Screen(chance.choice(FAMILIES), _traits(chance, most_traits))
-        for _ in range(chance.randint(1, 6))
+        for _ in range(chance.randint(12, 14) if seed % 10 == 9 else chance.randint(1, 6))
     )
     kinds = chance.choices(list(WEIGHTS), list(WEIGHTS.values()), k=chance.randint(4, 20))
     events = tuple(
         Event(kind, _details(chance, kind, screens, most_traits), chance.choice(GAPS))
         for kind in kinds
     )
-    return Story(screens, events)
+    is_out_of_order = seed % 5 == 2 and len(screens) > 1
+    swapped = chance.sample(range(1, len(screens) + 1), 2) if is_out_of_order else ()
+    return Story(screens, events, tuple(swapped))
 
 
 def _traits(chance, most):

@@ -48,11 +48,13 @@ class Running:
 class World:
     """Each kind of event is a method."""
 
-    def __init__(self, screens):
+    def __init__(self, screens, swapped_cables=()):
         self.screens = list(screens)
-        self.chain = EmulatedChain(
-            (emulated(n, *screen) for n, screen in enumerate(screens, 1)), paced=True
-        )
+        order = list(range(1, len(screens) + 1))
+        if swapped_cables and max(swapped_cables) <= len(screens):
+            one, other = swapped_cables
+            order[one - 1], order[other - 1] = other, one
+        self.chain = EmulatedChain((emulated(n, *screens[n - 1]) for n in order), paced=True)
         self.referee = Referee(self.chain)
         self._bridge = TcpBridge(self.chain)
         self._mending = []
@@ -222,7 +224,8 @@ class World:
     def _swap(self, set_id, traits):
         self.referee.swapped(set_id)
         self.screens[set_id - 1] = screen = self.screens[set_id - 1]._replace(traits=traits)
-        self.chain.displays[set_id - 1] = emulated(set_id, *screen)
+        place = self.chain.displays.index(self.chain[set_id])
+        self.chain.displays[place] = emulated(set_id, *screen)
 
     def _outage(self, kind, seconds):
         def count(change):
@@ -259,13 +262,13 @@ def _by_set_id(outcome):
 
 async def live(story):
     """Play a story, and return its referee."""
-    async with World(story.screens) as world:
+    async with World(story.screens, story.swapped_cables) as world:
         await world.play(story.events)
         glitched = any(event.kind in GLITCHES for event in story.events)
         habits = await world.ordinary_days(2 if glitched else 0)
     world.referee.check_habits_are_true(habits)
     if glitched:
-        async with World(world.screens) as twin:
+        async with World(world.screens, story.swapped_cables) as twin:
             await asyncio.sleep(DAY)
             world.referee.check_same_habits(habits, await twin.ordinary_days(2))
         if twin.referee.failures:

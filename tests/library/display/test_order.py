@@ -6,6 +6,7 @@ import pytest
 
 from custom_components.gpo_display.sicp import FAMILIES, Display, NoAnswerError, RefusedError
 from custom_components.gpo_display.sicp.emulator import Fault, Manner
+from custom_components.gpo_display.sicp.line import Timing
 from custom_components.gpo_display.sicp.protocol import commands as c
 from custom_components.gpo_display.sicp.tasks import arrive, catch_up, power_all
 from custom_components.gpo_display.sicp.tasks.scene import only_changes
@@ -140,3 +141,45 @@ async def test_no_request_is_sent_while_a_reply_trickles_in(line_of):
     chain.inject(Fault.TRICKLE, b"001")
     await asyncio.gather(first.read(c.VOLUME), second.read(c.VOLUME))
     assert chain.overlaps == 0
+
+
+async def test_a_cancelled_power_on_that_waits_for_its_turn_is_never_sent(connect):
+    chain = make_chain("dk", "dk")
+    line = await connect(chain, Timing(power_on_stagger=10))
+    first, second = (Display(line, n, FAMILIES["dk"]) for n in (1, 2))
+    for display in chain.displays:
+        display.registers["PWR"] = b"OFF"
+    await first.set(c.POWER, "on")
+    waiting = asyncio.create_task(second.set(c.POWER, "on"))
+    await asyncio.sleep(3)
+    waiting.cancel()
+    await asyncio.sleep(0.1)
+    # Its place in the stagger is free too: the next call for it need not wait behind itself.
+    began = now()
+    await second.set(c.POWER, "off")
+    assert now() - began < 2
+    await asyncio.sleep(30)
+    assert (b"002PWRW-ON0" in writes(chain), chain[2].on) == (False, False)
+
+
+async def test_in_a_long_all_off_a_blocker_waits_for_a_frame_that_was_lost_behind_it(line_of):
+    chain, *displays = await line_of(12)
+    chain[1].behaviour.blocks_in_standby = True
+    displays[0].habits.cuts_off = list(range(2, 13))
+    chain.inject(Fault.DROP_REQUEST, b"007PWRW")
+    outcome = await power_all(displays[0].line, displays, on=False, others_too=False)
+    assert (outcome.failures, writes(chain)[-1]) == ({}, b"001PWRWOFF0")
+    assert not any(display.on for display in chain.displays)
+
+
+async def test_a_named_call_outranks_a_group_also_when_it_joins_an_older_one(line_of):
+    chain, first, second = await line_of(2, warm_up=10)
+    await first.set(c.POWER, "off")
+    await asyncio.sleep(20)
+    await first.set(c.POWER, "on")
+    waiting = asyncio.create_task(first.want({c.POWER: "off"}))
+    await asyncio.sleep(0.2)
+    await asyncio.gather(
+        waiting, first.want({c.POWER: "off"}), power_all(first.line, [first, second], on=True)
+    )
+    assert (chain[1].on, chain[2].on) == (False, True)

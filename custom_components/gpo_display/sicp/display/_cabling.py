@@ -111,6 +111,8 @@ class Cabling:
     def explain(self, silent: Member) -> Event:
         """Say what it means that a display has been silent for a while."""
         power, habits = silent.power, silent.habits
+        if power.phase is Phase.TOLD_OFF and not self._silence_confirms_off(silent):
+            return Event.SILENT
         off = power.remembered == c.OFF or power.phase is Phase.TOLD_OFF
         if off and not power.answers_in_standby:
             return Event.ASLEEP
@@ -177,6 +179,15 @@ class Cabling:
             blamed.habits.observe_cut(set_id, False)
         elif starting == {blamed} and not woken:
             blamed.habits.observe_cut(set_id, True)
+
+    def _silence_confirms_off(self, silent: Member) -> bool:
+        """Whether a display that did not acknowledge power-off can be taken to have got it."""
+        told_at, habits = silent.power.since, silent.habits
+        ack_may_be_cut_off = any(
+            n.may_block and n.is_dark and n.heard_at > told_at for n in self.nearer(silent)
+        )
+        may_lack_ack = not habits.acknowledges_power or ack_may_be_cut_off
+        return bool(habits.silent_in_standby) or (self._traffic.heard_at > told_at and may_lack_ack)
 
     def _passes(self, member: Member, heard: frozenset[int]) -> None:
         member.heard_through = (-math.inf, frozenset())

@@ -71,6 +71,14 @@ class Driver:
             ):
                 m.habits.observe("silent_in_standby", True)
 
+    def gave_up(self, goal: Goal, error: SicpError | None) -> None:
+        """Learn from a power change that has failed."""
+        power = self.member.power
+        is_unexplained = error is not None and error.reason == "no_answer"
+        if goal.value == c.ON and is_unexplained and power.silences and not power.assumed:
+            power.take(Event.NOT_WOKEN, loop_time())
+            self.publish()
+
     async def _probe(self) -> None:
         m = self.member
         priority = Priority.COMMAND if m.power.phase is Phase.FOUND else Priority.POWER
@@ -86,9 +94,13 @@ class Driver:
         slept = power.long_silent and power.silent_since < goal.asked_at
         unheard = slept and not power.heard_in_standby and power.phase is not Phase.HIDDEN
         slept_until = power.asked_at if unheard else None
+        # One that went silent while lit may have a loose cable, and come back by itself at any
+        # time. So only an answer to the very first frame shows that power-on woke it.
+        if power.was_lit and goal.tries:
+            slept_until = None
         if not goal.tries:
             # After an unanswered try, silence may as well mean that the display is starting.
-            self._slept_until = slept_until
+            self._slept_until = None if power.was_lit else slept_until
         options = RequestOptions(priority, 1, answer_due=not (off and power.state == c.OFF))
         just_gone = power.silent_since >= goal.asked_at and not power.silence_is_normal
         if power.silences and (just_gone or not (options.answer_due or power.assumed)):

@@ -40,6 +40,8 @@ class Goal:
     """Those who wait for it, and whether each accepts that it becomes pending."""
     unattended: bool = False
     """It goes on without a caller, as a pending value does."""
+    joined_at: float = -math.inf
+    """When another call last asked for the same."""
     tries: int = 0
     first_try_at: float = math.inf
     try_began_at: float = -math.inf

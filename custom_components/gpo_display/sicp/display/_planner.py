@@ -113,9 +113,10 @@ class Planner:
         """Record a goal. It replaces an older one for the same setting, whose callers return."""
         member = client.driver.member
         if old := goal.is_write and member.goals.writing(goal.row.key):
-            together = goal.asked_at - old.asked_at < TOGETHER_SECONDS
+            together = goal.asked_at - max(old.asked_at, old.joined_at) < TOGETHER_SECONDS
             if old.value == goal.value and not old.tries:
                 old.callers |= goal.callers
+                old.joined_at = goal.asked_at
                 old.as_group &= goal.as_group
                 old.by_hand |= goal.by_hand
                 return
@@ -210,6 +211,8 @@ class Planner:
         self._remove(member, goal)
         if is_power and step.action is Action.DONE:
             client.driver.switched(goal)
+        elif is_power:
+            client.driver.gave_up(goal, step.error)
         client.on_end(goal, step)
         if step.action is Action.IN_STANDBY:
             kind = NoAnswerError if member.power.silences else RefusedError

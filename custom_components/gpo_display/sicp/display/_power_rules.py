@@ -115,7 +115,10 @@ class PowerRules:
         for n in self._line.farther(m) if m.may_block and m.power.state != c.OFF else ():
             off = n.goals.power if n.goals.power and n.goals.power.value == c.OFF else None
             sent = off and (off.tries or n in self._switching or _is_sending(n, off))
-            if n.goals and not (sent and not n.goals.others and (in_a_hurry or n.power.missing)):
+            needs_no_more = (
+                sent and not n.goals.others and not (off and off.asked_at < n.blind_until)
+            )
+            if n.goals and not (needs_no_more and (in_a_hurry or n.power.missing)):
                 return WAIT
             quiet_at = max(quiet_at, n.goals.active_at)
         quiet_at += TOGETHER_SECONDS
@@ -133,7 +136,7 @@ class PowerRules:
         if power.asked_at < opened_at:
             return Step(Action.ASK)
         # It may be starting or stopping unheard, unless it should answer and does not.
-        unheard = power.state == c.OFF if goal.value == c.OFF else _may_start_unheard(m)
+        unheard = _may_stop_unheard(m) if goal.value == c.OFF else _may_start_unheard(m)
         if m.heard_at >= goal.asked_at or unheard or (power.assumed and m.channel.record.replies):
             given_up = goal.tried_at >= max(goal.first_try_at, opened_at) + power.allowance(c.ON)
         else:
@@ -201,6 +204,13 @@ def _should_answer(m: Member, goal: Goal) -> bool:
 def _is_sending(m: Member, goal: Goal) -> bool:
     """Whether this goal's frame is under way, and not that of a goal which it replaced."""
     return m.goals.switching and m.goals.busy is goal
+
+
+def _may_stop_unheard(m: Member) -> bool:
+    """Whether a display may have taken power-off, although it is silent."""
+    acks_late = c.POWER.write in m.channel.record.slow_acks
+    expects_no_ack = m.habits.acknowledges_power is False or acks_late
+    return m.power.state == c.OFF or (m.power.phase is Phase.TOLD_OFF and expects_no_ack)
 
 
 def _may_start_unheard(m: Member) -> bool:

@@ -80,6 +80,9 @@ class LineView:
         """Give up on a goal, naming the blocker if there is one."""
         if blocker := m.power.silences and self.blocker(m):
             return Step(Action.FAIL, error=NoAnswerError("cut_off", set_id=blocker.channel.set_id))
+        went_silent = m.power.silences and m.heard_at >= goal.asked_at
+        if goal is m.goals.power and goal.value == c.OFF and went_silent:
+            return Step(Action.FAIL, error=NoAnswerError("not_confirmed"))
         return Step(Action.FAIL, error=goal.error)
 
     def await_start(self, m: Member, goal: Goal, *, unproven: bool) -> Step | None:

@@ -46,6 +46,10 @@ class Habits:
         if self._concludes(habit, habit, seen, getattr(self, habit)):
             setattr(self, habit, seen)
 
+    def forget_occasions(self, habit: str) -> None:
+        """Start counting anew, as what was counted may have had another cause."""
+        self.evidence = {key: count for key, count in self.evidence.items() if key != habit}
+
     def observe_cut(self, set_id: int, seen: bool) -> None:
         """Count one standby in which another display fell silent, or was still heard."""
         if self._concludes("cuts_off", str(set_id), seen, set_id in self.cuts_off):

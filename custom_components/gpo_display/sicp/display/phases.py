@@ -36,6 +36,8 @@ class Phase(StrEnum):
     """It is silent, and a nearer display in standby may be the cause."""
     LOST = auto()
     """It is silent, and nothing explains that."""
+    UNWOKEN = auto()
+    """It was taken to be in standby, and power-on did not end its silence."""
 
 
 class Event(StrEnum):
@@ -58,6 +60,8 @@ class Event(StrEnum):
     """It is silent, as it may be in standby."""
     CUT_OFF = auto()
     """It is silent, and a nearer display may be the cause."""
+    NOT_WOKEN = auto()
+    """We have given up on a power-on, without having heard anything."""
     LINE_DOWN = auto()
     TIME_UP = auto()
 
@@ -75,7 +79,7 @@ _SILENCES: Final = {E.SILENT: P.LOST, E.ASLEEP: P.STANDBY, E.CUT_OFF: P.HIDDEN}
 _WHILE_LIT: Final = {E.ACK_OFF: P.STOPPING, E.NO_ACK_OFF: P.TOLD_OFF, E.LINE_DOWN: P.LOST}
 _ANSWERING: Final = {**_WHILE_LIT, **_SILENCES, E.SAYS_OFF: P.STANDBY}
 _UNHEARD: Final = {**_ANSWERING, E.ACK_ON: P.STARTING, E.SAYS_ON: P.FOUND, E.REFUSES: P.UNKNOWN}
-_WHILE_OFF: Final = {E.ACK_ON: P.STARTING, E.SAYS_ON: P.WAKING}
+_WHILE_OFF: Final = {E.ACK_ON: P.STARTING, E.SAYS_ON: P.WAKING, E.NOT_WOKEN: P.UNWOKEN}
 
 TRANSITIONS: Final[dict[Phase, dict[Event, Phase]]] = {
     P.UNKNOWN:  _UNHEARD,
@@ -89,6 +93,7 @@ TRANSITIONS: Final[dict[Phase, dict[Event, Phase]]] = {
     P.STANDBY:  {**_WHILE_OFF, E.NO_ACK_ON: P.TOLD_ON, E.SILENT: P.LOST},
     P.HIDDEN:   _UNHEARD,
     P.LOST:     _UNHEARD,
+    P.UNWOKEN:  {**_WHILE_OFF, E.ACK_OFF: P.STOPPING, E.SAYS_OFF: P.STANDBY},
 }
 """An event that a phase does not list leaves it as it is."""
 # fmt: on

@@ -62,12 +62,17 @@ class PowerTracker:
     @property
     def missing(self) -> bool:
         """Whether it should answer and does not, be it on or off."""
-        return self.phase is Phase.LOST
+        return self.phase in (Phase.LOST, Phase.UNWOKEN)
 
     @property
     def lost(self) -> bool:
         """Whether it went missing while it was not off. One that was off may be on a smart plug."""
         return self.missing and self.remembered != c.OFF
+
+    @property
+    def was_lit(self) -> bool:
+        """Whether it was on when its state was last known."""
+        return self.remembered not in (None, c.OFF)
 
     @property
     def long_silent(self) -> bool:
@@ -217,4 +222,9 @@ class PowerTracker:
                 self._answering_since = None
             elif self.phase is Phase.STOPPING:
                 self._saving = False
+            if (before, self.phase) == (Phase.TOLD_OFF, Phase.LOST):
+                self.remembered = None  # It may have obeyed, or not.
+            elif (before, self.phase) == (Phase.LOST, Phase.FOUND) and self.was_lit:
+                # It comes and goes unasked, as with a loose cable. So its returns prove nothing.
+                self._habits.forget_occasions("silent_in_standby")
         self.remembered = self.state or self.remembered
