@@ -1,7 +1,7 @@
 """Turns the library's errors into translated Home Assistant errors, with the UI's own names."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, Final, Protocol
 
@@ -78,16 +78,25 @@ def translated(about: About) -> Iterator[None]:
 
 def failure_of(devices: Iterable[NamedDisplay], outcome: Outcome[Any]) -> HomeAssistantError | None:
     """Return one error for all displays that failed. It groups them by cause, and names a few."""
-    failures = [(d, outcome.failures[d.display]) for d in devices if d.display in outcome.failures]
+    return joined(
+        [(d, outcome.failures[d.display]) for d in devices if d.display in outcome.failures]
+    )
+
+
+def joined(
+    failures: Sequence[tuple[About, SicpError]], *, names_all: bool = False
+) -> HomeAssistantError | None:
+    """Return one error for these failures, grouped by cause."""
+    most_names, most_causes = (len(failures),) * 2 if names_all else (_MOST_NAMES, _MOST_CAUSES)
     if len(failures) < 2:
         return next((shown_error(error, device) for device, error in failures), None)
     alike: defaultdict[str, list[str]] = defaultdict(list)
     for device, error in failures:
-        _, _, cause = describe(error, device).partition(device.name)
-        alike[cause].append(device.name)
+        name = device if isinstance(device, str) else device.name
+        alike[describe(error, device).partition(name)[2]].append(name)
     causes = sorted(alike, key=lambda cause: -len(alike[cause]))
-    told = [first_few(alike[cause], _MOST_NAMES) + cause for cause in causes[:_MOST_CAUSES]]
-    if others := sum(len(alike[cause]) for cause in causes[_MOST_CAUSES:]):
+    told = [first_few(alike[cause], most_names) + cause for cause in causes[:most_causes]]
+    if others := sum(len(alike[cause]) for cause in causes[most_causes:]):
         told.append(text("common.more_failures", count=others))
     return HomeAssistantError(
         translation_domain=DOMAIN,

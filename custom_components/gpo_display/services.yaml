@@ -23,7 +23,7 @@ set_video_wall:
         number: { min: 0, max: 200, mode: slider }
     edge_vertical: *edge
 
-set_schedule:
+set_power:
   target: &displays
     entity:
       integration: gpo_display
@@ -31,6 +31,19 @@ set_schedule:
     all_displays: &all
       selector:
         constant: { value: true, label: "" }
+    power:
+      required: true
+      selector: &power
+        select:
+          translation_key: power
+          options:
+            - { value: "on", label: "On" }
+            - { value: "off", label: "Off" }
+
+set_schedule:
+  target: *displays
+  fields:
+    all_displays: *all
     on_time:
       example: '"07:30"'
       selector:
@@ -207,13 +220,8 @@ set_takeover:
       example: HDMI 3
       selector:
         text:
-    power: &power
-      selector:
-        select:
-          translation_key: power
-          options:
-            - { value: "on", label: "On" }
-            - { value: "off", label: "Off" }
+    power:
+      selector: *power
     brightness: *percent
     volume: *percent
     priority:

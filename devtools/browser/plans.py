@@ -63,7 +63,7 @@ async def take_out_of_service(tour: Tour, url: str) -> None:
         await open_display(tour, url, "Directory", "Lobby")
         await tile.locator("ha-control-switch, ha-control-button").last.click()
         listed = card(tour, "attention").get_by_text("Out of service since")
-        await expect(listed).to_have_count(is_out)
+        await expect(listed).to_have_count(int(is_out))
         await page.goto(url)
         await expect(card(tour, "hours")).to_be_visible()
         await expect(listed).to_have_count(is_out)

@@ -221,6 +221,12 @@ async def test_habits_are_unlearned_when_the_hardware_is_swapped(rig):
             set(habits(rig).slow_acks),
         )
 
+    # Alone on its line, it is at first no different from one whose cable was pulled.
+    for _ in range(2):
+        with pytest.raises(HomeAssistantError, match="not confirmed"):
+            await rig.play("turn_off")
+        await rig.act("set_power", 1, power="on")
+        await asyncio.sleep(60)
     assert await use() == (True, False, {"MIN"})
     chain.displays[0] = EmulatedDisplay(1, "dk")
     assert await use() == (False, True, set())

@@ -51,6 +51,7 @@ from .owners import (
     async_set_takeover,
 )
 from .permissions import async_ordinary_user, async_require, async_targets, withheld_settings
+from .power import POWER_FIELDS, async_set_power
 from .report import async_get_report
 from .responses import single_or_list_response, skipped_in
 from .saving import async_restore_settings, async_save_settings
@@ -105,6 +106,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
     for name, handler, schema, response in (
         ("set_video_wall", async_set_video_wall, _WALL_SCHEMA, SupportsResponse.NONE),
         ("override_hours", async_override_hours, OVERRIDE_SCHEMA, SupportsResponse.NONE),
+        ("set_power", async_set_power, _with_target(POWER_FIELDS), SupportsResponse.OPTIONAL),
         ("set_schedule", _set_schedule, schedule_schema, SupportsResponse.OPTIONAL),
         ("export_settings", _export_settings, _with_target({}), SupportsResponse.ONLY),
         ("apply_settings", _apply_settings, apply_schema, SupportsResponse.OPTIONAL),

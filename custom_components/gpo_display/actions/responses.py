@@ -10,7 +10,7 @@ from homeassistant.core import ServiceCall, ServiceResponse
 from ..const import DOMAIN
 from ..devices.display import DisplayDevice
 from ..devices.registry import active_devices
-from ..devices.targets import targeted_devices
+from ..devices.targets import devices_watched_by
 from ..errors import describe, failure_of, raise_failures
 from ..sicp.tasks import Outcome
 from ..texts import escape, text
@@ -27,7 +27,7 @@ def list_response(
     """List each display's result or error. A caller that wants no response gets an exception."""
     if not call.return_response:
         raise_failures(devices, outcome)
-    _notify(call, devices, outcome)
+    notify(call, devices, failure_of(devices, outcome))
     reports: list[Any] = []
     for device in devices:
         error = outcome.failures.get(device.display)
@@ -42,7 +42,7 @@ def skipped_in(call: ServiceCall, served: list[DisplayDevice]) -> dict[str, Any]
         return {}
     skipped = [
         {"name": device.name, "device_id": device.device_id}
-        for device in targeted_devices(call)
+        for device in devices_watched_by(call.hass, call.data)
         if device.is_out_of_service and device not in served
     ]
     return {"out_of_service": skipped} if skipped else {}
@@ -58,11 +58,11 @@ def single_or_list_response(
     return outcome.results[devices[0].display]
 
 
-def _notify(call: ServiceCall, devices: list[DisplayDevice], outcome: Outcome[Any]) -> None:
+def notify(call: ServiceCall, devices: list[DisplayDevice], error: Exception | None) -> None:
     """Show a failure in a notification, as a call that responds counts as having worked."""
     which = crc32("".join(sorted(device.id for device in devices)).encode())
     notification_id = f"{DOMAIN}_{call.service}_{which}"
-    if error := failure_of(devices, outcome):
+    if error:
         title = text(f"common.{call.service}_failed")
         persistent_notification.async_create(call.hass, escape(str(error)), title, notification_id)
     else:

@@ -1,6 +1,6 @@
 """What displays and walls share: a subentry and a device."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
@@ -39,6 +39,11 @@ class SubentryDevice:
     def name(self) -> str:
         """The name that the user knows it by."""
         return self.subentry.title
+
+    @property
+    def displays(self) -> Sequence[Any]:
+        """The displays that it stands for: itself, or a wall's panels."""
+        return [self]
 
     @property
     def enabled(self) -> bool:

@@ -65,20 +65,21 @@ def _with_members(hass: HomeAssistant, entity_ids: Iterable[str]) -> set[str]:
 
 
 def devices_in(hass: HomeAssistant, target: Mapping[str, Any]) -> list[DisplayDevice]:
-    """Return the displays whose player a target holds, or which it names by any entity."""
-    devices, registry = active_devices(hass), er.async_get(hass)
-    players = {device: device.player_id or device.id for device in devices.values()}
-    selection = TargetSelection(dict(target))
-    named = (
-        set(players.values()) if ENTITY_MATCH_ALL in selection.entity_ids else selection.entity_ids
-    )
-    found = _with_members(hass, entities_in(hass, {**target, ATTR_ENTITY_ID: list(named)}))
-    for entity in filter(None, map(registry.async_get, named & found)):
-        if device := devices.get(entity.device_id or ""):
-            found.add(players[device])
-    # Once more, so that Home Assistant takes what is excluded out of the groups' members too.
-    found = entities_in(hass, {ATTR_ENTITY_ID: list(found), _EXCLUDE: target.get(_EXCLUDE)})
-    return [device for device, player in players.items() if player in found]
+    """Return the displays whose player or wall a target holds, or which it names by any entity."""
+    left_out, selection = excluded_devices(hass, target), TargetSelection(dict(target))
+    everything = active_devices(hass).values()
+    if ENTITY_MATCH_ALL in selection.entity_ids:
+        return [device for device in everything if device not in left_out]
+    players = _with_members(hass, entities_in(hass, {**target, _EXCLUDE: None}))
+    by_entity = named_devices(hass, TargetSelection({ATTR_ENTITY_ID: list(selection.entity_ids)}))
+    meant = {
+        display
+        for line in loaded_lines(hass)
+        for device in line.in_use
+        if device.player_id in players or device.device_id in by_entity
+        for display in device.displays
+    }
+    return [device for device in everything if device in meant and device not in left_out]
 
 
 def named_devices(hass: HomeAssistant, selection: TargetSelection) -> set[str]:
@@ -89,10 +90,9 @@ def named_devices(hass: HomeAssistant, selection: TargetSelection) -> set[str]:
 
 def excluded_devices(hass: HomeAssistant, target: Mapping[str, Any]) -> set[DisplayDevice]:
     """Return the displays that a target's `exclude` takes out."""
-    if not target.get(_EXCLUDE):
-        return set()
-    left = devices_in(hass, {ATTR_ENTITY_ID: ENTITY_MATCH_ALL, _EXCLUDE: target[_EXCLUDE]})
-    return {*active_devices(hass).values()} - {*left}
+    exclude = target.get(_EXCLUDE) or {}
+    names_any = TargetSelection(exclude).has_any_target
+    return set(devices_watched_by(hass, exclude)) if names_any else set()
 
 
 def devices_watched_by(hass: HomeAssistant, target: Mapping[str, Any]) -> list[DisplayDevice]:
@@ -134,6 +134,26 @@ def _hidden_players_in(hass: HomeAssistant, target: Mapping[str, Any]) -> Iterat
             )
         ):
             yield player.entity_id
+
+
+def unloaded_displays_in(hass: HomeAssistant, target: Mapping[str, Any]) -> dict[str, str]:
+    """Return the names of a target's displays whose line is not loaded, by device ID."""
+    selection, loaded = TargetSelection(dict(target)), [line.entry for line in loaded_lines(hass)]
+    registry, found = er.async_get(hass), {}
+    meant, named = entities_in(hass, target), named_devices(hass, selection)
+    for entry in hass.config_entries.async_entries(DOMAIN, include_disabled=False):
+        for display in () if entry in loaded else entry.get_subentries_of_type(SUBENTRY_DISPLAY):
+            unique_id = f"{display.subentry_id}_{_PLAYER}"
+            player = registry.async_get(
+                registry.async_get_entity_id(_PLAYER, DOMAIN, unique_id) or ""
+            )
+            if not player or not player.device_id or player.disabled:
+                continue
+            if {player.entity_id, ENTITY_MATCH_ALL} & (
+                meant | selection.entity_ids
+            ) or player.device_id in named:
+                found[player.device_id] = display.title
+    return found
 
 
 def only_by_area(hass: HomeAssistant, target: Mapping[str, Any], entity_id: str) -> bool:

@@ -43,6 +43,11 @@ class WallDevice(SubentryDevice):
         return [device for device in self.places if device]
 
     @property
+    @override
+    def displays(self) -> list[DisplayDevice]:
+        return self.members
+
+    @property
     def player_ids(self) -> list[str | None]:
         """The media player in each place, also of a line that is not loaded."""
         registry = er.async_get(self.hass)

@@ -132,7 +132,8 @@ class Owner[ConfigT: OwnerConfig, StateT: (HoursState, TakeoverState)](ABC):
             if (wait := min(self._evaluate(), self._note_failing())) < math.inf:
                 job = HassJob(self.update, cancel_on_shutdown=True)
                 self._cancel_timer = async_call_later(self._hass, wait + _LATE_SECONDS, job)
-        summary = (self.config, self.store.state, self.failing, self.looping, self._summary())
+        trouble = (self.missing, self.failing, self.looping)
+        summary = (self.config, self.store.state, trouble, self._summary())
         if summary != self._told:
             self._told = summary
             self.on_change.notify()

@@ -4,6 +4,7 @@ import asyncio
 import math
 from collections import defaultdict
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any, Final, NamedTuple
 
@@ -174,6 +175,10 @@ class Writer:
         if key == VOLUME and self._store.remembered[self._device.id].usual.get(VOLUME) == 0:
             # It is muted by its volume, and unmuting must still bring back the level before that.
             readings.audible_volume, readings.muted = sound
+        if has_worked and (key, value) == (POWER, c.ON) and SOURCE not in seen.current:
+            # Its source must be read before a claim borrows it, and the next poll may be far off.
+            with suppress(SicpError):
+                await display.await_ready()
         return result if has_worked and frames else None
 
     def _failure(self, error: SicpError) -> Result:

@@ -42,14 +42,18 @@ export function whyOf(hass, say, device) {
   return say(`why_${reason}`, { power: say(power), name: held_by });
 }
 
-/** On and Off for some entities. Both always work, and Off for more than one display asks first. */
-export function powerButtons(card, say, name, entity_id, count) {
-  const call = (service) => () => card.call(`${entity_id[0].split(".")[0]}.${service}`, { entity_id });
+/** On and Off for these displays. Both always work, and Off for more than one asks first. */
+export function powerButtons(card, say, name, displays) {
+  // A display that is out of service is switched only from its own view.
+  const meant = displays.filter((one) => card.config.device === one.id || statusOf(card.hass, one) !== "out_of_service");
+  const count = meant.length;
+  const call = (power) => () => card.call("gpo_display.set_power", { device_id: meant.map(({ id }) => id) }, { power });
+  if (!count) return false;
   const confirm = count > 1 && say("confirm_off", { name, count });
   return h(
     "div",
     { class: "buttons" },
-    card.button(say("on"), call("turn_on"), { label: say("turn_on", { name }) }),
-    card.button(say("off"), call("turn_off"), { label: say("turn_off", { name }), confirm }),
+    card.button(say("on"), call("on"), { label: say("turn_on", { name }) }),
+    card.button(say("off"), call("off"), { label: say("turn_off", { name }), confirm }),
   );
 }

@@ -18,7 +18,6 @@ export class GroupCard extends Card {
     const { name, devices } = this.config;
     const displays = devices.map((id) => siteOf(hass).byId.get(id)).filter(Boolean);
     const troubled = displays.filter((display) => problemOf(hass, display));
-    const players = displays.map(({ entities }) => entities.media_player);
     const title = h(
       "button",
       { class: "fold row grow", onclick: this.toggleExpanded, "aria-expanded": this.expanded },
@@ -35,7 +34,7 @@ export class GroupCard extends Card {
     return h(
       "ha-card",
       {},
-      h("div", { class: "row" }, title, powerButtons(this, say, name, players, players.length)),
+      h("div", { class: "row" }, title, powerButtons(this, say, name, displays)),
       h("ul", {}, listed.map((display) => this.#row(hass, say, display))),
     );
   }

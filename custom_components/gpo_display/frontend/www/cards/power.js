@@ -6,19 +6,15 @@ import { countOn, looksOf, powerButtons, whyOf } from "./displays.js";
 
 export class PowerCard extends Card {
   render(hass, say) {
-    const { byId, lines } = siteOf(hass);
-    const device = byId.get(this.config.device);
+    const device = siteOf(hass).byId.get(this.config.device);
     if (device) {
       const { text, tone, icon } = looksOf(hass, say, device);
-      const buttons = powerButtons(this, say, device.name, [device.entities.media_player], 1);
+      const buttons = powerButtons(this, say, device.name, [device]);
       const why = whyOf(hass, say, device);
       return h("ha-card", { class: tone }, header(icon, device.name, h("div", {}, why && h("p", {}, why), note(text)), buttons));
     }
     const displays = displaysOf(hass);
-    // A line's switch is quicker than its players, but the user may have disabled it.
-    const switches = lines.map(({ entities }) => entities.all_displays);
-    const entities = switches.length && switches.every(Boolean) ? switches : displays.map(({ entities }) => entities.media_player);
-    const buttons = powerButtons(this, say, say("everything"), entities.filter(Boolean), displays.length);
+    const buttons = powerButtons(this, say, say("everything"), displays);
     return h("ha-card", {}, header("mdi:monitor-multiple", say("everything"), note(countOn(hass, say, displays)), buttons));
   }
 }

@@ -12,7 +12,7 @@ export class WallCard extends Card {
     const places = panelsOf(hass, wall);
     const panels = places.filter(Boolean);
     const { text, tone } = looksOf(hass, say, wall);
-    const buttons = powerButtons(this, say, wall.name, [wall.entities.media_player], panels.length);
+    const buttons = powerButtons(this, say, wall.name, panels);
     const below = h("div", { class: tone }, h("p", { class: `note ${tone}` }, text), note(countOn(hass, say, panels)));
     const css = `grid-template-columns: repeat(${Number(grid.columns)}, minmax(72px, 1fr))`;
     return h(
