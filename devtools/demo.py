@@ -106,7 +106,7 @@ async def _demo(options: argparse.Namespace) -> None:
     ):
         _step(f"Adding {count} emulated displays")
         chain = await (_add_kiosks if options.kiosks else _add_chain)(emulators, instance, count)
-        _step("Making up last week")
+        _step("Making up two months")
         await add_history(instance, await instance.line_ids())
         _step("Adding opening hours and the dashboard")
         player = "media_player.welcome" if options.kiosks else "media_player.display_1"

@@ -7,16 +7,17 @@ from collections import Counter, defaultdict
 from datetime import date, datetime, timedelta
 from typing import Final
 
-from custom_components.gpo_display.storage.record import LIT, OBSERVED, OPEN, Seconds, pack
+from custom_components.gpo_display.storage.days import EXPECTED, LIT, OBSERVED, OPEN, Seconds, pack
 
 from . import DOMAIN
 from .instance import Instance
 
-HOURS_NAME: Final = "Shop hours (last week's history is made up)"
+HOURS_NAME: Final = "Shop hours (the history is made up)"
 TAKEOVER_NAME: Final = "Fire drill"
 PRESENCE_NAME: Final = "Someone in the cafe"
 PRESENCE: Final = "input_boolean.someone_in_the_cafe"
 _DAYS: Final = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_HISTORY_DAYS: Final = 62
 _OPEN_SECONDS: Final = 14 * 3600
 _CAUSES: Final = ("no_signal", "not_answering", "unexpectedly_off", "wrong_source")
 
@@ -49,7 +50,7 @@ async def _add_presence_sensor(instance: Instance) -> str:
 
 
 async def add_history(instance: Instance, entry_ids: list[str]) -> None:
-    """Put a made-up week into each line's record, which can be changed while it is disabled."""
+    """Put two made-up months into each line's record, which can be changed while it is disabled."""
     chance = random.Random(0)
     for entry_id in entry_ids:
         subentries = await instance.websocket("config_entries/subentries/list", entry_id=entry_id)
@@ -65,9 +66,10 @@ async def add_history(instance: Instance, entry_ids: list[str]) -> None:
 
 def _week(chance: random.Random) -> dict[str, object]:
     days, totals = [], Counter[str]()
-    for days_ago in range(7, 0, -1):
+    for days_ago in range(_HISTORY_DAYS, 0, -1):
         seconds: Seconds = defaultdict(
-            float, {OBSERVED: 86400, OPEN: _OPEN_SECONDS, LIT: _OPEN_SECONDS}
+            float,
+            {OBSERVED: 86400, OPEN: _OPEN_SECONDS, LIT: _OPEN_SECONDS, EXPECTED: _OPEN_SECONDS},
         )
         if chance.random() < 0.2:
             cause, lost = chance.choice(_CAUSES), chance.randint(120, 5400)

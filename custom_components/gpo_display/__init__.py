@@ -27,12 +27,14 @@ from .keepers.owners import (
     kind_of,
     line_entries,
 )
+from .keepers.plugs import async_plugs
+from .keepers.problems import Incidents
 from .site_features import async_offer_site_features, async_withdraw_site_features
 from .storage.memory import Memory
 from .storage.owners import hours_store, takeover_store
 from .storage.plans import PlanStore
-from .storage.problems import ProblemStore
-from .storage.record import Record
+from .storage.plugs import plugs_file
+from .storage.register import async_drop_old_records, async_register
 from .storage.saved import SavedSettings
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
@@ -48,9 +50,8 @@ PLATFORMS: Final = (
     Platform.TIME,
 )
 _OWNER_PLATFORMS: Final = (Platform.BINARY_SENSOR, Platform.SWITCH)
-_STORES: Final = (
-    Memory, PlanStore, ProblemStore, SavedSettings, Record, hours_store, takeover_store,
-)  # fmt: skip
+# A line's record outlives it, as its displays' past still counts in the site's report.
+_STORES: Final = (Memory, PlanStore, SavedSettings, hours_store, takeover_store)
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
@@ -58,6 +59,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     async_follow_homekit_keys(hass)
     async_record_calls(hass)
     async_setup_services(hass)
+    await async_plugs(hass)
     return True
 
 
@@ -69,7 +71,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: ConfigEntry) -> bool:
 
 async def _async_setup_line(hass: HomeAssistant, entry: GpoConfigEntry) -> None:
     # Not ConfigEntryNotReady if it cannot be reached: that back-off grows to minutes.
-    entry.runtime_data = coordinator = LineCoordinator(hass, entry)
+    entry.runtime_data = coordinator = LineCoordinator(hass, entry, await Incidents.async_of(hass))
     await coordinator.async_start()
 
     async def close(_: Event) -> None:
@@ -119,8 +121,15 @@ async def async_unload_entry(hass: HomeAssistant, entry: ConfigEntry) -> bool:
 async def async_remove_entry(hass: HomeAssistant, entry: ConfigEntry) -> None:
     """End an entry's claims, and delete what was stored for it."""
     Coverage.of(hass).drop(entry.entry_id)
+    (incidents := await Incidents.async_of(hass)).drop(entry.entry_id)
     async_rehome_walls(hass, entry)
     for store in _STORES:
         await store(hass, entry.entry_id).async_remove()
-    if not kind_of(entry) and all(other is entry for other in line_entries(hass)):
+    if kind_of(entry):
+        return
+    is_last_line = all(other is entry for other in line_entries(hass))
+    await async_drop_old_records(hass, entry, everything=is_last_line)
+    if is_last_line:
         await async_withdraw_site_features(hass)
+        for site_store in (incidents.store, plugs_file(hass), await async_register(hass)):
+            await site_store.async_remove()

@@ -1,11 +1,13 @@
 """The coordinator of one line. It creates the connection, the devices, storage and keepers."""
 
 from datetime import timedelta
+from functools import partial
 from typing import override
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_DEVICE
 from homeassistant.core import CoreState, HomeAssistant, callback
+from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.start import async_at_started
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
@@ -19,14 +21,14 @@ from .keepers.clocks import ClockKeeper
 from .keepers.outages import OutageReporter
 from .keepers.pending import PendingNotices
 from .keepers.plan import PlanKeeper
-from .keepers.problems import Announcer
-from .keepers.uptime import Uptime
+from .keepers.problems import Announcer, Incidents
+from .keepers.uptime import Uptime, listed
 from .keepers.walls import WallKeeper
 from .sicp.line import Line, Listeners
 from .sicp.polling import Health, PolledDisplays
 from .storage.memory import Memory
 from .storage.plans import PlanStore
-from .storage.problems import ProblemStore
+from .storage.register import Register, async_register
 from .storage.saved import SavedSettings
 
 type GpoConfigEntry = ConfigEntry[LineCoordinator]
@@ -42,7 +44,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
 
     config_entry: GpoConfigEntry
 
-    def __init__(self, hass: HomeAssistant, entry: GpoConfigEntry) -> None:
+    def __init__(self, hass: HomeAssistant, entry: GpoConfigEntry, incidents: Incidents) -> None:
         self._options = options.with_defaults(entry.options)
         interval = self._options[CONF_POLL_INTERVAL]
         super().__init__(
@@ -63,9 +65,9 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         self._utc_offset = dt_util.now().utcoffset()
         self._memory = memory = Memory(hass, entry.entry_id)
         self._plan_store = PlanStore(hass, entry.entry_id)
-        self._problem_store = ProblemStore(hass, entry.entry_id)
+        self._incidents = incidents
         self.uptime = Uptime(hass, entry)
-        announcer = Announcer(hass, self.devices, self._problem_store)
+        self._announcer = announcer = Announcer(hass, self.devices, incidents)
         self.attention = Attention(hass, self.devices, announcer, self.uptime.note)
         self._walls = WallKeeper(hass, announcer, self.attention.on_change.notify)
         self.devices.on_new_wall.append(self._walls.follow)
@@ -96,9 +98,10 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         """Make the devices and begin polling. Waits for nothing on the wire."""
         old_notes = await self._memory.async_load()
         await self._plan_store.async_load(old_notes)
-        await self._problem_store.async_load(old_notes)
+        self._announcer.catch_up(old_notes)
         await self.saved.async_load()
         await self.uptime.record.async_load()
+        self.devices.on_change.add(partial(self._list_displays, await async_register(self.hass)))
         await self.devices.async_start()
         self.polled.on_health.add(self._on_health)
         self.line.start()
@@ -126,6 +129,12 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
             self._clocks.check(self.devices.active)
         return self.polled.health
 
+    def _list_displays(self, register: Register) -> None:
+        registry = dr.async_get(self.hass)
+        for device in self.devices.displays.values():
+            if registry.async_get(device.device_id):  # Once it is deleted, its area is unknown.
+                register.put(device.id, listed(device))
+
     @callback
     def _on_started(self, _: HomeAssistant) -> None:
         self.attention.recall()
@@ -148,5 +157,8 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         self.outages.withdraw_issue()
         self._notices.withdraw()
         self.uptime.stop()
-        for store in (self._plan_store, self._problem_store, self._memory, self.uptime.record):
+        if self.config_entry.disabled_by:
+            self._incidents.drop(self.config_entry.entry_id)
+        site_stores = (self._incidents.store, await async_register(self.hass))
+        for store in (self._plan_store, self._memory, self.uptime.record, *site_stores):
             await store.async_flush()

@@ -7,7 +7,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
 
 from .errors import raise_failures
-from .keepers.owners import HoursEntry, contradicted, timers_off
+from .keepers.owners import TIMERS_ISSUE, HoursEntry, contradicted, timers_off
 from .sicp.tasks import for_each
 from .texts import escape
 
@@ -39,6 +39,7 @@ class TimersOffFlow(ConfirmRepairFlow):
 async def async_create_fix_flow(
     hass: HomeAssistant, issue_id: str, data: dict[str, Any] | None
 ) -> RepairsFlow:
-    """Return the flow of our one issue that can be fixed."""
-    assert data
-    return TimersOffFlow(hass.config_entries.async_get_known_entry(data["entry_id"]))
+    """Return an issue's flow. Most only ask the user to confirm that they have read it."""
+    if data and data["kind"] == TIMERS_ISSUE:
+        return TimersOffFlow(hass.config_entries.async_get_known_entry(data["entry_id"]))
+    return ConfirmRepairFlow()

@@ -1,6 +1,7 @@
 """What a display measures and reports."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Final, override
@@ -18,14 +19,17 @@ from homeassistant.util import dt as dt_util
 from . import unpromised
 from .const import ASSIST, CONF_SET_ID
 from .devices.display import DisplayDevice
+from .devices.subentry import SubentryDevice
 from .entities.base import DerivedEntity, DisplayEntity, LineEntity
 from .entities.platform import offering
 from .entities.wall import WallEntity
+from .keepers.problems import hint_for
 from .keepers.uptime import Uptime
 from .sicp.display import Display
 from .sicp.protocol import commands as c
 from .sicp.tasks import clock_offset
 from .statuses import Status
+from .storage.incidents import Incident
 
 PARALLEL_UPDATES = 0
 
@@ -222,7 +226,7 @@ class LineCount(LineEntity, SensorEntity):
 class NeedsAttention(LineCount):
     """How many displays and walls have a problem, and which."""
 
-    _unrecorded_attributes = frozenset({"displays"})
+    _unrecorded_attributes = frozenset({"displays", "causes"})
 
     @property
     @override
@@ -246,8 +250,24 @@ class NeedsAttention(LineCount):
                     "area": device.area_name,
                 }
                 for device, problem in problems
-            ]
+            ],
+            "causes": self._causes([device for device, _ in problems]),
         }
+
+    def _causes(self, devices: list[SubentryDevice]) -> list[dict[str, Any]]:
+        """Return this line's part of each incident, for the dashboard to show as one row."""
+        parts: defaultdict[Incident, list[SubentryDevice]] = defaultdict(list)
+        for device in devices:
+            if incident := self.coordinator.attention.incident_of(device):
+                parts[incident].append(device)
+        return [
+            {
+                "id": incident.id,
+                "device_ids": [device.device_id for device in own],
+                "hint": (hint := hint_for(incident.problem, own)) and hint._asdict(),
+            }
+            for incident, own in parts.items()
+        ]
 
 
 class DisplaysOn(LineCount):

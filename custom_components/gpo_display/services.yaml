@@ -232,9 +232,31 @@ get_report:
   target: *displays
   fields:
     all_displays: *all
+    period:
+      selector:
+        select:
+          translation_key: period
+          options:
+            - { value: "this_week", label: "This week" }
+            - { value: "last_week", label: "Last week" }
+            - { value: "this_month", label: "This month" }
+            - { value: "last_month", label: "Last month" }
     start:
       selector:
         date:
     end:
       selector:
         date:
+
+restart_player:
+  target: *displays
+  fields:
+    plug:
+      required: true
+      selector:
+        entity:
+          filter: { domain: [switch, input_boolean] }
+    at_most_every:
+      default: { hours: 1 }
+      selector:
+        duration:

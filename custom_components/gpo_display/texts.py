@@ -63,3 +63,9 @@ def first_few(names: Sequence[str], most: int = _MOST_NAMES) -> str:
 def listing(names: Iterable[str]) -> str:
     """Return `first_few` of these names for Markdown, sorted."""
     return first_few(sorted(map(escape, names)))
+
+
+def in_words(names: Sequence[str]) -> str:
+    """Return a few names as a sentence lists them: "A, B and C"."""
+    *first, last = names
+    return text("common.list_end", first=", ".join(first), last=last) if first else last

@@ -1,16 +1,12 @@
-"""Triggers for a problem that starts or clears. A line that goes down is one event."""
+"""Triggers for a problem that starts, clears, or lasts after a restart."""
 
-from datetime import datetime, timedelta
-from functools import partial
-from typing import Final, cast, override
+from datetime import timedelta
+from typing import Any, Final, cast, override
 
 import voluptuous as vol
-from homeassistant.const import CONF_FOR, CONF_OPTIONS, CONF_TARGET
-from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.const import CONF_FOR, CONF_OPTIONS, CONF_REPEAT, CONF_TARGET
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant
 from homeassistant.helpers import config_validation as cv
-from homeassistant.helpers import device_registry as dr
-from homeassistant.helpers.dispatcher import async_dispatcher_connect
-from homeassistant.helpers.event import async_call_later
 from homeassistant.helpers.trigger import (
     Trigger,
     TriggerActionRunner,
@@ -19,20 +15,29 @@ from homeassistant.helpers.trigger import (
 )
 from homeassistant.helpers.typing import ConfigType
 
-from .devices.targets import devices_watched_by
-from .devices.wall import WallDevice
-from .keepers.problems import SIGNAL_PROBLEM, ProblemChange, ProblemEvent
-from .statuses import PROBLEMS, Status
+from .keepers.problems import (
+    CONF_PROBLEMS,
+    PROBLEMS_FIELD,
+    GroupedCleared,
+    GroupedLasts,
+    GroupedStarted,
+    Incidents,
+    OneByOne,
+    ProblemEvent,
+    Watch,
+)
+from .statuses import PROBLEMS
 
-CONF_PROBLEMS: Final = "problems"
+_GROUP: Final = "group"
+_SHORTEST_REPEAT_SECONDS: Final = 60
 _SCHEMA: Final = vol.Schema(
     {
         vol.Optional(CONF_TARGET): cv.TARGET_FIELDS,
         vol.Required(CONF_OPTIONS, default={}): {
-            vol.Optional(CONF_PROBLEMS): vol.All(
-                cv.ensure_list, [vol.In([problem.value for problem in PROBLEMS])]
-            ),
+            **PROBLEMS_FIELD,
             vol.Optional(CONF_FOR): cv.positive_time_period,
+            vol.Optional(CONF_REPEAT): cv.positive_time_period,
+            vol.Optional(_GROUP): cv.boolean,
         },
     }
 )
@@ -42,6 +47,7 @@ class ProblemStarted(Trigger):
     """Fires when a problem has been there for the time asked."""
 
     _event = ProblemEvent.STARTED
+    _grouped: type[GroupedStarted | GroupedCleared | GroupedLasts] = GroupedStarted
 
     @classmethod
     @override
@@ -51,9 +57,14 @@ class ProblemStarted(Trigger):
     def __init__(self, hass: HomeAssistant, config: TriggerConfig) -> None:
         super().__init__(hass, config)
         options = config.options or {}
-        self._target = config.target or {}
-        self._problems = options.get(CONF_PROBLEMS) or PROBLEMS
-        self._duration: timedelta | None = options.get(CONF_FOR)
+        wait, repeat = (
+            options.get(k, timedelta()).total_seconds() for k in (CONF_FOR, CONF_REPEAT)
+        )
+        reminds = repeat and self._event is ProblemEvent.STARTED
+        repeat = max(repeat, _SHORTEST_REPEAT_SECONDS) if reminds else 0
+        problems = options.get(CONF_PROBLEMS) or PROBLEMS
+        self._watch = Watch(hass, config.target or {}, problems, wait, repeat)
+        self._groups = options.get(_GROUP, False)
 
     @override
     async def async_attach_runner(
@@ -61,62 +72,26 @@ class ProblemStarted(Trigger):
         run_action: TriggerActionRunner,
         did_not_trigger: TriggerNotTriggeredReporter | None = None,
     ) -> CALLBACK_TYPE:
-        waiting: dict[tuple[str, Status], CALLBACK_TYPE] = {}
+        def fire(details: dict[str, Any]) -> None:
+            run_action(details, f"{details['problem']} {self._event} on {details['name']}")
 
-        @callback
-        def fire(device_id: str, problem: Status, _: datetime | None = None) -> None:
-            waiting.pop((device_id, problem), None)
-            device = dr.async_get(self._hass).async_get(device_id)
-            if device and not device.disabled:
-                name = device.name_by_user or device.name
-                details = {"name": name, "device_id": device_id, "problem": problem.value}
-                run_action(details, f"{problem} {self._event} on {name}")
-
-        @callback
-        def changed(change: ProblemChange) -> None:
-            key = ((change.device or change.line).device_id, change.problem)
-            if cancel := waiting.pop(key, None):
-                cancel()
-            if change.event is not self._event or not self._concerns(change):
-                return
-            if self._duration:
-                waiting[key] = async_call_later(self._hass, self._duration, partial(fire, *key))
-            else:
-                fire(*key)
-
-        disconnect = async_dispatcher_connect(self._hass, SIGNAL_PROBLEM, changed)
-
-        @callback
-        def detach() -> None:
-            disconnect()
-            for cancel in waiting.values():
-                cancel()
-
-        return detach
-
-    def _concerns(self, change: ProblemChange) -> bool:
-        if change.problem not in self._problems:
-            return False
-        watched = devices_watched_by(self._hass, self._target)
-        if isinstance(wall := change.device, WallDevice):
-            # One panel does not stand for its wall, but the line that counts the wall does.
-            panels = [one for one in wall.members if one.entry is wall.entry] or wall.members
-            return all(panel in watched for panel in panels)
-        if change.device:
-            return change.device in watched
-        return any(device.entry is change.line.entry for device in watched)
+        if self._groups:
+            return self._grouped(self._watch, await Incidents.async_of(self._hass), fire).stop
+        return OneByOne(self._watch, self._event, fire).stop
 
 
 class ProblemCleared(ProblemStarted):
     """Fires when a problem has been gone for the time asked."""
 
     _event = ProblemEvent.CLEARED
+    _grouped = GroupedCleared
 
 
 class ProblemLasts(ProblemStarted):
     """Fires after a restart, for a problem that started before it."""
 
     _event = ProblemEvent.LASTS
+    _grouped = GroupedLasts
 
 
 async def async_get_triggers(hass: HomeAssistant) -> dict[str, type[Trigger]]:

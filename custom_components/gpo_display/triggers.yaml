@@ -1,10 +1,10 @@
 # An option's label shows when the frontend draws a form before it has our translations.
-problem_started: &problem
-  target:
+problem_started:
+  target: &target
     entity:
       integration: gpo_display
   fields:
-    problems:
+    problems: &problems
       required: true
       default: [no_signal, overheating, not_answering, line_down, unexpectedly_off, wrong_source, unexpectedly_on, incomplete, on_backup, hours_unknown]
       selector:
@@ -23,12 +23,23 @@ problem_started: &problem
             - { value: "incomplete", label: "Wall incomplete" }
             - { value: "on_backup", label: "On backup source" }
             - { value: "hours_unknown", label: "Opening hours unknown" }
-    for:
+    for: &for
       required: true
       default: "00:00:00"
       selector:
         duration:
+    group: &group
+      selector:
+        boolean:
+    repeat:
+      selector:
+        duration:
 
-problem_cleared: *problem
+problem_cleared: &once
+  target: *target
+  fields:
+    problems: *problems
+    for: *for
+    group: *group
 
-problem_lasts: *problem
+problem_lasts: *once

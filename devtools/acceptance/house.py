@@ -80,6 +80,12 @@ async def say(hass: HomeAssistant, sentence: str, device_id: str | None = None) 
     return str(result.response.speech.get("plain", {}).get("speech", ""))
 
 
+def writes_that_arrived(chain: EmulatedChain) -> list[str]:
+    """Return each write once. A dead display may still be tried during later sentences."""
+    dead = {b"%03d" % display.set_id for display in chain.displays if display.behaviour.dead}
+    return sorted({r.decode() for r in chain.requests if r[6:7] == b"W" and r[:3] not in dead})
+
+
 async def misheard(
     hass: HomeAssistant, chain: EmulatedChain, calls: list[str]
 ) -> tuple[int, list[str]]:
@@ -91,9 +97,7 @@ async def misheard(
         chain.requests.clear()
         calls.clear()
         answer = await say(hass, sentence)
-        found = (
-            sorted({request.decode() for request in chain.requests if request[6:7] == b"W"}) + calls
-        )
+        found = writes_that_arrived(chain) + calls
         # Where the table gives no answer, the sentence is not ours, and must tell no temperature.
         if (
             (" ".join(found) or "-") != effects

@@ -1,10 +1,13 @@
+import asyncio
 from contextlib import AsyncExitStack
 from unittest.mock import PropertyMock, patch
 
 import pytest
+from homeassistant.setup import async_setup_component
 
 from .rig import Rig
 from .shop import Shop
+from .texts import INTEGRATION
 
 
 @pytest.fixture(autouse=True)
@@ -49,3 +52,22 @@ async def shop(rig, hass, freezer):
     if hass.states.async_entity_ids("schedule"):
         # A helper keeps a timer for its next change.
         await hass.data["entity_components"]["schedule"].async_remove_entity("schedule.week")
+
+
+@pytest.fixture
+async def automate(hass, rig, tmp_path):
+    """Return a function that makes an automation from one of our blueprints."""
+    await async_setup_component(hass, "homeassistant", {})
+    await async_setup_component(hass, "persistent_notification", {})
+
+    async def automate(name, **inputs):
+        # As a user has it who installed it with an earlier release.
+        folder = tmp_path / "blueprints/automation/gpo_display"
+        (INTEGRATION / f"blueprints/{name}.yaml").copy_into(folder)
+        config = {"use_blueprint": {"path": f"gpo_display/{name}.yaml", "input": inputs}}
+        assert await async_setup_component(hass, "automation", {"automation": config})
+        await asyncio.sleep(3)
+        assert [state.state for state in hass.states.async_all("automation")] == ["on"]
+
+    yield automate
+    await hass.services.async_call("automation", "turn_off", {"entity_id": "all"}, blocking=True)

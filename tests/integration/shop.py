@@ -14,6 +14,7 @@ from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 
 from custom_components.gpo_display import logbook
+from custom_components.gpo_display.keepers.plugs import async_plugs
 from tests.wires import writes
 
 OPEN = "binary_sensor.shop_is_open"
@@ -106,13 +107,21 @@ class Shop:
         self.hass.set_state(CoreState.not_running)
         for entry in entries:
             assert await self.hass.config_entries.async_unload(entry.entry_id)
+        automations = self.hass.states.async_entity_ids("automation")
+        if automations:
+            await self.rig.call("automation.turn_off", automations)
+        for shared in ("incidents", "register", "plugs"):
+            self.hass.data.pop(f"gpo_display_{shared}", None)
         meanwhile()
         await asyncio.sleep(away)
         self.hass.set_state(CoreState.starting)
+        await async_plugs(self.hass)
         for entry in entries:
             assert await self.hass.config_entries.async_setup(entry.entry_id)
             await asyncio.sleep(1)
         self.hass.set_state(CoreState.running)
+        if automations:
+            await self.rig.call("automation.turn_on", automations)
         self.hass.bus.async_fire("homeassistant_started")
         await asyncio.sleep(20)
 

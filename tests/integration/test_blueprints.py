@@ -18,24 +18,6 @@ from .texts import INTEGRATION
 PLAYER = "media_player.display_1"
 
 
-@pytest.fixture
-async def automate(hass, rig, tmp_path):
-    await async_setup_component(hass, "homeassistant", {})
-    await async_setup_component(hass, "persistent_notification", {})
-
-    async def automate(name, **inputs):
-        # As a user has it who installed it with an earlier release.
-        folder = tmp_path / "blueprints/automation/gpo_display"
-        (INTEGRATION / f"blueprints/{name}.yaml").copy_into(folder)
-        config = {"use_blueprint": {"path": f"gpo_display/{name}.yaml", "input": inputs}}
-        assert await async_setup_component(hass, "automation", {"automation": config})
-        await asyncio.sleep(3)
-        assert [state.state for state in hass.states.async_all("automation")] == ["on"]
-
-    yield automate
-    await hass.services.async_call("automation", "turn_off", {"entity_id": "all"}, blocking=True)
-
-
 @pytest.mark.parametrize(
     ("start", "opens", "closes", "expected"),
     [
@@ -86,6 +68,7 @@ async def test_overheating(rig, hass, automate):
     assert (len(messages), writes(chain)) == (1, [])
     await asyncio.sleep(100)
     assert writes(chain) == [b"001PWRWOFF0"]
+    assert notices[-1].data["message"].startswith("`Display 1` was turned off for heat.")
 
 
 async def test_voice(rig, hass, automate):
@@ -185,7 +168,9 @@ async def test_blueprints_come_by_themselves_and_edits_and_deletions_stay(
         blueprint.write_text("a new release")
     await blueprints.async_install(hass)
     theirs = {"voice": "copied by hand", "overheating": "edited"}
-    updated = dict.fromkeys(("keep_source", "needs_attention"), "a new release")
+    updated = dict.fromkeys(
+        ("keep_source", "needs_attention", "restart_player", "monthly_report"), "a new release"
+    )
     assert {path.stem: path.read_text() for path in folder.iterdir()} == theirs | updated
     await hass.config_entries.async_remove(rig.entry.entry_id)
     assert {path.stem: path.read_text() for path in folder.iterdir()} == theirs

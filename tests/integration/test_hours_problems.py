@@ -92,3 +92,15 @@ async def test_a_display_under_no_opening_hours_is_as_ever(rig, shop):
     chain[1].behaviour.dead = True
     await asyncio.sleep(30)
     assert told == ["+1 not_answering"]
+
+
+async def test_a_line_is_down_only_when_all_of_it_is_silent(rig, shop):
+    chain = await rig.start("dk", "dk")
+    told = shop.problems()
+    chain[2].behaviour.dead = True
+    await asyncio.sleep(120)
+    chain[1].behaviour.dead = True
+    await asyncio.sleep(120)
+    chain[1].behaviour.dead = False
+    await asyncio.sleep(120)
+    assert told == ["+2 not_answering", "+line line_down", "-line line_down"]

@@ -45,6 +45,8 @@ async def test_downtime_by_cause_and_time_that_was_not_observed(rig, shop):
         "downtime_hours": near(1.5), "unobserved_hours": near(12.5), "hours_on": near(1.5),
         "causes": {"no_signal": near(0.5), "wrong_source": near(0.5),
                    "unexpectedly_off": near(0.5)},
+        "availability": pytest.approx(25, abs=0.5), "previous_availability": None,
+        "unobserved_percent": pytest.approx(83.3, abs=0.2),
     }  # fmt: skip
     assert (alone["open_hours"], alone["causes"], alone["hours_on"]) == (
         0,
@@ -84,16 +86,23 @@ async def test_days_are_local_and_one_has_23_hours(rig, shop, hass_storage):
     assert (await report(rig))["start"] == "2027-03-01"
 
 
-async def test_400_days_are_kept_and_deleted_displays_are_not(hass, hass_storage):
+async def test_the_last_400_recorded_days_are_kept(hass, hass_storage):
     record, today = Record(hass, "line"), date(2027, 3, 10)
-    for days_ago in range(1, 500):
-        for key in ("kept", "deleted"):
-            record.add(key, today - timedelta(days=days_ago), ("observed", "lit", "open"), 36000)
+    names = ("observed", "lit", "open", "expected")
+    for days_ago in range(998, 0, -2):
+        for key in ("kept", "deleted lately", "deleted long ago")[: 2 + (days_ago > 900)]:
+            record.add(key, today - timedelta(days=days_ago), names, 36000)
     await record.async_archive(today, ["kept"])
     await record.async_flush()
-    ((key, text),) = hass_storage["gpo_display.line.days"]["data"].items()
-    assert (key, text.count(";") + 1, len(text) < 11_000) == ("kept", 400, True)
-    assert hass_storage["gpo_display.line.record"]["data"]["kept"]["totals"]["lit"] == 499 * 36000
+    archive = hass_storage["gpo_display.line.days"]["data"]
+    assert {key: text.count(";") + 1 for key, text in archive.items()} == {
+        "kept": 400,
+        "deleted lately": 400,
+    }
+    assert len(archive["kept"]) < 11_000
+    assert hass_storage["gpo_display.line.record"]["data"]["totals"] == {
+        "kept": f"lit={499 * 36000}"
+    }
 
 
 @pytest.mark.parametrize("name", ["=1+1", "+49", "-x", "@home", 'a "b", c'])

@@ -23,18 +23,20 @@ from custom_components.gpo_display.sicp.tasks import split_displays
 from tests.wires import writes
 
 REGISTRIES = (ar, cr, dr, er, fr, ir, lr, restore_state)
-V1, V2, V3, V4 = (Path(__file__).parents[1] / f"data/stored-v{version}" for version in range(1, 5))
+DATA = Path(__file__).parents[1] / "data"
+V1, V2, V3, V4 = (DATA / f"stored-v{version}" for version in range(1, 5))
 
 pytestmark = pytest.mark.parametrize("load_registries", [False])
 
 
-async def start_from(folder, hass, hass_storage, *targets):
+async def start_from(folder, hass, hass_storage, *targets, instead=()):
     """Start on a folder's storage, see that every entity is as it was, and return the entries."""
     for path in [*folder.glob("core.*.json"), *folder.glob("gpo_display.*.json")]:
         text = path.read_text().replace("/dev/ttyUSB0", targets[0])
         for port, target in enumerate(targets, 5000):
             text = text.replace(f'"socket://127.0.0.1:{port}"', f'"{target}"')
         hass_storage[path.stem] = json.loads(text)
+    hass_storage.update(instead)
     stored = json.loads((folder / "core.entity_registry.json").read_text())["data"]["entities"]
     await hass.config_entries.async_initialize()
     dr.async_setup(hass)
@@ -47,7 +49,9 @@ async def start_from(folder, hass, hass_storage, *targets):
     for entity in stored:
         found = registry.async_get(entity["entity_id"])
         assert (found.unique_id, found.device_id) == (entity["unique_id"], entity["device_id"])
-        assert entity["disabled_by"] or hass.states.get(found.entity_id).state != "unavailable"
+        is_excused = entity["disabled_by"] or instead
+        assert is_excused or hass.states.get(found.entity_id).state != "unavailable"
+    assert instead or not ir.async_get(hass).async_get_issue("gpo_display", "storage_damaged")
     return entries
 
 

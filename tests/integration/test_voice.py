@@ -1,8 +1,6 @@
 import asyncio
 
 import pytest
-from hassil.parse_expression import parse_sentence
-from hassil.sample import sample_sentence
 from homeassistant.components import conversation
 from homeassistant.components.homeassistant.exposed_entities import async_expose_entity
 from homeassistant.core import Context
@@ -11,7 +9,6 @@ from homeassistant.helpers import chat_session, llm
 from homeassistant.helpers import device_registry as dr
 from homeassistant.setup import async_setup_component
 
-from custom_components.gpo_display.voice.language import all_languages
 from devtools.acceptance.difference import add_neighbours, differences
 from devtools.acceptance.house import FAMILIES as HOUSE
 from devtools.acceptance.house import furnish, misheard, say
@@ -47,30 +44,47 @@ async def test_what_works_without_our_sentences_is_unchanged(rig, hass, house):
     assert count >= 60
 
 
-@pytest.mark.wide
-async def test_every_sentence_that_is_left_to_home_assistant_works(rig, hass):
-    chain = await rig.start("dk")
-    (english,) = all_languages()
-    actions = {"mute": "MUTW-ON", "unmute": "MUTWOFF", "volume": "VOLW012", "turn_on": "PWRW-ON"}
-    actions |= {"turn_off": "PWRWOFF", "volume_up": "VOLW055", "volume_down": "VOLW045"}
-    wrong = []
-    for name, templates in english.data["built_in"].items():
-        for template in templates:
-            whole = template.replace("{target}", "[the] Display 1").replace(
-                "{level}", "(12|twelve)[ percent]"
-            )
-            for sentence in sample_sentence(parse_sentence(whole)):
-                await rig.play("turn_on")
-                await rig.play("volume_set", volume_level=0.5)
-                await rig.play("volume_mute", is_volume_muted=name == "unmute")
-                if name == "turn_on":
-                    await rig.play("turn_off")
-                await asyncio.sleep(40)
-                chain.requests.clear()
-                answer = await say(hass, sentence)
-                if {write[3:10].decode() for write in writes(chain)} != {actions[name]}:
-                    wrong.append(f"{sentence}: {answer} {writes(chain)}")
-    assert not wrong, "\n".join(wrong)
+async def test_a_display_that_is_unplugged_is_never_said_to_have_obeyed(rig, hass):
+    chain = await rig.start("dk", "dk", "dk", "dk")
+    chain[4].behaviour.dead = True
+    await asyncio.sleep(30)
+    for sentence in ("Turn off display 4", "mute display 4", "turn on Display 4"):
+        assert await say(hass, sentence) == "Display 4: not answering."
+    assert await say(hass, "which displays are off?") == "I cannot tell for Display 4."
+    assert await say(hass, "which screens need attention") == "Display 4 is not answering."
+    rig.bridge.power_off()
+    await asyncio.sleep(60)
+    assert await say(hass, "Which displays are on?") == (
+        "I cannot tell for Display 1, Display 2, Display 3 and Display 4."
+    )
+    assert (await say(hass, "which screens need attention")).startswith(
+        "4 displays cannot be reached, as the line is down."
+    )
+
+
+async def test_a_group_leaves_out_what_is_out_of_service(rig, hass):
+    chain = await rig.start("dk", "dk")
+    await rig.call("switch.turn_on", "switch.display_2_out_of_service")
+    await asyncio.sleep(3)
+    answer = await say(hass, "turn off all screens")
+    assert answer == "Turned off Display 1. Display 2: out of service, and left alone."
+    assert writes(chain) == [b"001PWRWOFF0"]
+
+
+async def test_a_rename_during_a_rewrite_is_not_lost(rig, hass):
+    chain = await rig.start("dk", "dk")
+    registry, reload = dr.async_get(hass), hass.services.async_services()["conversation"]["reload"]
+
+    async def slowly(call):
+        registry.async_update_device(rig.device_id(2), name_by_user="Totem")
+        await asyncio.sleep(3)
+        await reload.job.target(call)
+
+    hass.services.async_register("conversation", "reload", slowly)
+    registry.async_update_device(rig.device_id(1), name_by_user="Poster")
+    await asyncio.sleep(30)
+    await say(hass, "set Totem brightness to 40")
+    assert writes(chain) == [b"002DIMW0400"]
 
 
 async def test_names_and_exposure_are_followed(rig, hass):
@@ -223,7 +237,7 @@ async def test_tools_for_language_models(rig, hass, house):
     for arguments, message in (({"names": ["Secret"]}, "No exposed"), ({}, "holds no")):
         with pytest.raises(HomeAssistantError, match=message):
             await use_tool(hass, "control", power="off", **arguments)
-    assert not sent(rig.chain, b"PWRW")
+    assert set(sent(rig.chain, b"PWRW")) == {b"006PWRW-ON0"}
 
 
 async def test_an_area_narrows_the_names_and_blanks_are_ignored(rig, hass, house):

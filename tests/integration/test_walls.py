@@ -268,4 +268,6 @@ async def test_assist_knows_of_an_incomplete_wall(rig, hass, lines):
         assert await async_setup_component(hass, component, {})
     lines[0].registers["PWR"] = b"OFF"
     await asyncio.sleep(60)
-    assert "Incomplete: Lobby wall" in str(await say(hass, "which screens need attention"))
+    assert "Lobby wall does not show one whole picture" in str(
+        await say(hass, "which screens need attention")
+    )

@@ -51,8 +51,9 @@ from .owners import (
     async_set_takeover,
 )
 from .permissions import async_ordinary_user, async_require, async_targets, withheld_settings
+from .player import PLAYER_FIELDS, async_restart_player
 from .power import POWER_FIELDS, async_set_power
-from .report import async_get_report
+from .report import REPORT_FIELDS, async_get_report
 from .responses import single_or_list_response, skipped_in
 from .saving import async_restore_settings, async_save_settings
 from .walls import async_set_video_wall
@@ -101,16 +102,21 @@ def async_setup_services(hass: HomeAssistant) -> None:
     apply_schema = _with_target(
         {vol.Optional("settings"): cv.match_all, vol.Optional("copy_from"): cv.string}
     )
-    report_schema = _with_target({vol.Optional(name): cv.match_all for name in ("start", "end")})
     restore_schema = _with_target({vol.Optional("dry_run", default=False): cv.boolean})
     for name, handler, schema, response in (
         ("set_video_wall", async_set_video_wall, _WALL_SCHEMA, SupportsResponse.NONE),
         ("override_hours", async_override_hours, OVERRIDE_SCHEMA, SupportsResponse.NONE),
         ("set_power", async_set_power, _with_target(POWER_FIELDS), SupportsResponse.OPTIONAL),
+        (
+            "restart_player",
+            async_restart_player,
+            cv.make_entity_service_schema(PLAYER_FIELDS),
+            SupportsResponse.OPTIONAL,
+        ),
         ("set_schedule", _set_schedule, schedule_schema, SupportsResponse.OPTIONAL),
         ("export_settings", _export_settings, _with_target({}), SupportsResponse.ONLY),
         ("apply_settings", _apply_settings, apply_schema, SupportsResponse.OPTIONAL),
-        ("get_report", async_get_report, report_schema, SupportsResponse.ONLY),
+        ("get_report", async_get_report, _with_target(REPORT_FIELDS), SupportsResponse.ONLY),
         ("restore_settings", async_restore_settings, restore_schema, SupportsResponse.OPTIONAL),
     ):
         hass.services.async_register(DOMAIN, name, handler, schema, response)

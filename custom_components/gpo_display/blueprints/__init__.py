@@ -10,11 +10,11 @@ from typing import Final
 
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.util.file import write_utf8_file
+from homeassistant.util.file import write_utf8_file_atomic
 
 from .. import unpromised
 from ..const import DOMAIN, LOGGER
-from ..storage.blueprints import Checksums, checksum_store
+from ..storage.blueprints import Checksums, checksum_file
 
 _OURS: Final = Path(__file__).parent
 # The integration does their jobs itself. Whoever has one keeps it, and gets its fixes.
@@ -36,7 +36,7 @@ def _copy(folder: Path, written: Checksums) -> None:
             continue
         if found == written.get(ours.name) != newest:
             folder.mkdir(parents=True, exist_ok=True)
-            write_utf8_file(str(theirs), ours.read_text(encoding="utf-8"))
+            write_utf8_file_atomic(str(theirs), ours.read_text(encoding="utf-8"))
             written[ours.name] = newest
         written.setdefault(ours.name, newest)
 
@@ -48,20 +48,20 @@ async def _async_refresh_list(hass: HomeAssistant) -> None:
 
 async def async_install(hass: HomeAssistant) -> None:
     """Add those that are new, and update those that are as we wrote them."""
-    before = await checksum_store(hass).async_load() or {}
+    before = await checksum_file(hass).async_read()
     written = dict(before)
     try:
         await hass.async_add_executor_job(_copy, _folder(hass), written)
     except (OSError, HomeAssistantError) as error:
         LOGGER.warning("The blueprints could not be installed: %s", error)
     if written != before:
-        await checksum_store(hass).async_save(written)
+        await checksum_file(hass).async_write(written)
         await _async_refresh_list(hass)
 
 
 async def async_uninstall(hass: HomeAssistant) -> None:
     """Delete those that are as we wrote them, unless an automation uses them."""
-    written, folder = await checksum_store(hass).async_load() or {}, _folder(hass)
+    written, folder = await checksum_file(hass).async_read(), _folder(hass)
     users = unpromised.automations_with_blueprint
     unused = [name for name in written if users and not users(hass, f"{DOMAIN}/{name}")]
 
@@ -73,5 +73,5 @@ async def async_uninstall(hass: HomeAssistant) -> None:
             folder.rmdir()
 
     await hass.async_add_executor_job(delete)
-    await checksum_store(hass).async_remove()
+    await checksum_file(hass).async_remove()
     await _async_refresh_list(hass)

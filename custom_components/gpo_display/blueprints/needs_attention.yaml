@@ -3,7 +3,7 @@ blueprint:
   description: >-
     Shows a notification when a display has no signal, overheats, stops answering or does not keep
     to its opening hours, or a video wall is incomplete, and takes it away when that is over.
-    A line that goes down gives one notification.
+    Problems that have one cause, such as a broken cable, give one notification.
   domain: automation
   input:
     displays:
@@ -15,7 +15,7 @@ blueprint:
           entity: { integration: gpo_display }
     problems:
       name: Problems
-      default: [no_signal, overheating, not_answering, line_down, unexpectedly_off, wrong_source, unexpectedly_on, incomplete]
+      default: [no_signal, overheating, not_answering, line_down, unexpectedly_off, wrong_source, unexpectedly_on, incomplete, on_backup, hours_unknown]
       selector:
         select:
           multiple: true
@@ -29,6 +29,8 @@ blueprint:
             - { value: wrong_source, label: Wrong source }
             - { value: unexpectedly_on, label: On while closed }
             - { value: incomplete, label: Wall incomplete }
+            - { value: on_backup, label: On backup source }
+            - { value: hours_unknown, label: Opening hours unknown }
     patience:
       name: How long to wait first
       default: { minutes: 1 }
@@ -40,45 +42,53 @@ blueprint:
       default: []
       selector:
         action:
+    remind:
+      name: Remind every
+      description: While the problem lasts and you are open. Zero means never.
+      default: { seconds: 0 }
+      selector:
+        duration:
+    all_clear:
+      name: Also tell when it is over
+      description: Uses the same ways to tell, with another `message`.
+      default: false
+      selector:
+        boolean:
 
 mode: parallel
 max: 1000
+variables:
+  all_clear: !input all_clear
 triggers:
   - trigger: gpo_display.problem_started
     target: !input displays
-    options: { problems: !input problems, for: !input patience }
+    options: { problems: !input problems, for: !input patience, repeat: !input remind, group: true }
     id: started
   # A restart takes all notifications away.
   - trigger: gpo_display.problem_lasts
     target: !input displays
-    options: { problems: !input problems, for: !input patience }
+    options: { problems: !input problems, for: !input patience, group: true }
     id: lasts
   - trigger: gpo_display.problem_cleared
     target: !input displays
-    options: { problems: !input problems }
+    options: { problems: !input problems, group: true }
+    id: cleared
 actions:
   - variables:
-      notification: "gpo_display_{{ trigger.device_id }}_{{ trigger.problem }}"
-      what: >-
-        {{ {'no_signal': 'has no signal', 'overheating': 'is overheating',
-            'not_answering': 'is not answering', 'line_down': 'is down',
-            'unexpectedly_off': 'is off while you are open', 'wrong_source': 'shows the wrong source',
-            'unexpectedly_on': 'is on while you are closed',
-            'incomplete': 'does not show one whole picture'}[trigger.problem] }}
-      message: "{{ trigger.name }} {{ what }}."
+      notification: "gpo_display_{{ trigger.incident }}"
+      message: "{{ trigger.message }}"
   - if:
-      - { condition: trigger, id: [started, lasts] }
+      - { condition: trigger, id: cleared }
     then:
+      - action: persistent_notification.dismiss
+        data:
+          notification_id: "{{ notification }}"
+    else:
       - action: persistent_notification.create
         data:
           notification_id: "{{ notification }}"
           title: A display needs attention
-          message: "`{{ trigger.name | replace('`', '') }}` {{ what }}."
-      - if:
-          - { condition: trigger, id: started }
-        then:
-          - sequence: !input also
-    else:
-      - action: persistent_notification.dismiss
-        data:
-          notification_id: "{{ notification }}"
+          message: "{{ trigger.markdown }}"
+  - if: "{{ trigger.id == 'started' or (trigger.id == 'cleared' and all_clear and trigger.was_told) }}"
+    then:
+      - sequence: !input also

@@ -33,19 +33,32 @@ variables:
 triggers:
   - { trigger: state, entity_id: !input overheating, to: "on", id: warn }
   - { trigger: state, entity_id: !input overheating, to: "on", for: !input patience, id: turn_off }
+  - { trigger: state, entity_id: !input overheating, from: "on", to: "off", id: cooled }
 actions:
-  - if:
-      - { condition: trigger, id: warn }
-    then:
-      - action: persistent_notification.create
-        data:
-          notification_id: "overheating_{{ display }}"
-          title: A display is overheating
-          message: >-
-            `{{ state_attr(display, 'friendly_name') | replace('`', '') }}` will be turned off
-            unless it cools down.
-      - sequence: !input also
-    else:
-      - action: media_player.turn_off
-        target:
-          entity_id: !input display
+  - variables:
+      notification: "overheating_{{ display }}"
+      name: "`{{ state_attr(display, 'friendly_name') | replace('`', '') }}`"
+  - choose:
+      - conditions: { condition: trigger, id: warn }
+        sequence:
+          - action: persistent_notification.create
+            data:
+              notification_id: "{{ notification }}"
+              title: A display is overheating
+              message: "{{ name }} will be turned off unless it cools down."
+          - sequence: !input also
+      - conditions: { condition: trigger, id: turn_off }
+        sequence:
+          - action: gpo_display.set_power
+            target: { entity_id: !input display }
+            data: { power: "off" }
+          - action: persistent_notification.dismiss
+            data: { notification_id: "{{ notification }}" }
+          - action: persistent_notification.create
+            data:
+              notification_id: "{{ notification }}_off"
+              title: A display was turned off for heat
+              message: "{{ name }} was turned off for heat. Clear its vents, or shade it."
+    default:
+      - action: persistent_notification.dismiss
+        data: { notification_id: "{{ notification }}" }

@@ -52,11 +52,15 @@ class SubentryDevice:
         return bool(device and not device.disabled)
 
     @property
-    def area_name(self) -> str | None:
-        """The name of its device's area."""
+    def area(self) -> ar.AreaEntry | None:
+        """Its device's area."""
         device = dr.async_get(self.hass).async_get(self.device_id)
-        area = ar.async_get(self.hass).async_get_area((device and device.area_id) or "")
-        return area.name if area else None
+        return ar.async_get(self.hass).async_get_area((device and device.area_id) or "")
+
+    @property
+    def area_name(self) -> str | None:
+        """The name of that area."""
+        return self.area.name if self.area else None
 
     @property
     def status(self) -> Status | None:

@@ -128,6 +128,12 @@ class WallDevice(SubentryDevice):
         self._on_reshaped.notify()
 
 
+def enabled_walls(hass: HomeAssistant) -> list[WallDevice]:
+    """Return the walls of all loaded lines that the user has not disabled."""
+    in_use = (device for line in loaded_lines(hass) for device in line.in_use)
+    return [device for device in in_use if isinstance(device, WallDevice)]
+
+
 def find_wall(hass: HomeAssistant, name: str) -> tuple[ConfigEntry, ConfigSubentry] | None:
     """Return the wall of this name, on whichever line it is kept."""
     for entry in hass.config_entries.async_entries(DOMAIN):

@@ -12,7 +12,7 @@ from typing import Final, NamedTuple
 
 from ..sicp.protocol import commands as c
 from ..statuses import TABLE, TURNED_OFF, Status
-from ..storage.record import EXPECTED, LIT, NOT_DOWNTIME, OBSERVED, OPEN
+from ..storage.days import EXPECTED, LIT, NOT_DOWNTIME, OBSERVED, OPEN
 from .plan import Plan, Rank, Standing, is_taken_for_asleep
 
 # Displays and players on a smart plug get their mains as the site opens.

@@ -10,6 +10,7 @@ from ..devices.subentry import SubentryDevice
 from ..sicp.line import Listeners
 from ..sicp.protocol import commands as c
 from ..statuses import PROBLEMS, Status
+from ..storage.incidents import Incident
 from .assess import History, assess
 from .plan import Plan, Standing
 from .problems import Announcer
@@ -39,6 +40,11 @@ class Attention:
 
     def since(self, device: SubentryDevice) -> str | None:
         """Return when the problem that a device shows began."""
+        owner = None if device.own_status is Status.LINE_DOWN else device
+        return self._announcer.since(owner, device.own_status or Status.OK)
+
+    def incident_of(self, device: SubentryDevice) -> Incident | None:
+        """Return the incident to which the problem that a device shows belongs."""
         owner = None if device.own_status is Status.LINE_DOWN else device
         return self._announcer.announced(owner).get(device.own_status or Status.OK)
 

@@ -1,7 +1,8 @@
 """Counts the time that each display of a line is lit, and the time that it is down."""
 
-from collections.abc import Callable, Collection
-from datetime import date, timedelta
+import asyncio
+from collections.abc import Callable
+from datetime import datetime, time
 from typing import Final
 
 from homeassistant.config_entries import ConfigEntry
@@ -10,9 +11,20 @@ from homeassistant.util import dt as dt_util
 
 from ..devices.display import DisplayDevice
 from ..sicp.line import Listeners
-from ..storage.record import LIT, NOT_DOWNTIME, Record, Seconds, causes_in
+from ..storage.days import LIT, NOT_DOWNTIME, causes_in
+from ..storage.record import Record
+from ..storage.register import Listed
+from ..wall_clock import WallClock
 
 _QUIET_SECONDS: Final = 15 * 60
+# While a display is down, so that a crash loses less than two minutes of that.
+_DOWN_SECONDS: Final = 100
+
+
+def listed(device: DisplayDevice) -> Listed:
+    """Return what the report needs to know of a display."""
+    area_id = device.area.id if device.area else None
+    return Listed(device.entry.entry_id, device.device_id, device.name, area_id, device.area_name)
 
 
 class Uptime:
@@ -25,6 +37,9 @@ class Uptime:
         self._conditions: dict[DisplayDevice, tuple[frozenset[str], float]] = {}
         self._listeners: dict[DisplayDevice, Listeners] = {}
         self._counted_at = hass.loop.time()
+        self._clock = WallClock(hass)
+        self._read_clock = (hass.loop.time(), dt_util.now())
+        self._saving: asyncio.TimerHandle | None = None
 
     def follow(self, device: DisplayDevice) -> Callable[[], None]:
         """Count for a display until the result is called."""
@@ -32,6 +47,7 @@ class Uptime:
         self._listeners[device] = Listeners()
 
         def forget() -> None:
+            self._count(device, frozenset())
             del self._conditions[device], self._listeners[device]
 
         return forget
@@ -59,25 +75,33 @@ class Uptime:
 
         `missed` is for how long its downtime had lasted before we knew that it was any.
         """
-        if condition != self._conditions[device][0]:
+        if condition != (before := self._conditions[device][0]):
+            if not self._saving and (condition | before) - NOT_DOWNTIME:
+                self._saving = self._hass.loop.call_later(_DOWN_SECONDS, self._save_downtime)
             self._count(device, condition)
             self._book(device, condition - NOT_DOWNTIME, missed)
             self._listeners[device].notify()
 
     def check(self) -> None:
         """Add up and show all totals, if it is time."""
+        if self._clock.has_jumped():
+            self._count_all()  # By the clock as it was, under which that time passed.
+        self._read_clock = (self._hass.loop.time(), dt_util.now())
         if self._hass.loop.time() - self._counted_at < _QUIET_SECONDS:
             return
         self._counted_at = self._hass.loop.time()
         self._count_all()
         for listeners in self._listeners.values():
             listeners.notify()
-        if self.record.has_days_before(today := dt_util.now().date()):
+        self.record.save_now()
+        if self.record.is_due(today := dt_util.now().date()):
             archiving = self.record.async_archive(today, [device.id for device in self._conditions])
             self._entry.async_create_task(self._hass, archiving, "GPO record")
 
     def stop(self) -> None:
         """Add up the time until now, and count no more."""
+        if self._saving:
+            self._saving.cancel()
         for device in self._conditions:
             self._count(device, frozenset())
 
@@ -85,12 +109,17 @@ class Uptime:
         for device, (condition, _) in self._conditions.items():
             self._count(device, condition)
 
-    async def async_sums(
-        self, devices: Collection[DisplayDevice], start: date, end: date
-    ) -> dict[str, Seconds]:
-        """Return each display's seconds from the first day to the last, by subentry."""
+    def up_to_date(self) -> Record:
+        """Return the record, with the time until now in it."""
         self._count_all()
-        return await self.record.async_sums([device.id for device in devices], start, end)
+        return self.record
+
+    def _save_downtime(self) -> None:
+        self.up_to_date().save_now()
+        is_any_down = any(condition - NOT_DOWNTIME for condition, _ in self._conditions.values())
+        self._saving = None
+        if is_any_down:
+            self._saving = self._hass.loop.call_later(_DOWN_SECONDS, self._save_downtime)
 
     def _count(self, device: DisplayDevice, next_condition: frozenset[str]) -> None:
         # The length is by the loop's clock, which no clock change moves.
@@ -100,10 +129,11 @@ class Uptime:
 
     def _book(self, device: DisplayDevice, condition: frozenset[str], length: float) -> None:
         """Count the time that has just ended, on the day or days that it fell on."""
-        left, end = length if condition else 0, dt_util.utcnow()
+        read_at, local = self._read_clock
+        left, end = length if condition else 0, local.timestamp() + self._hass.loop.time() - read_at
         while left > 0:
-            day = dt_util.as_local(end - timedelta(microseconds=1)).date()
-            midnight = dt_util.as_utc(dt_util.start_of_local_day(day))
-            seconds = min(left, (end - midnight).total_seconds())
+            day = datetime.fromtimestamp(end - 0.001, local.tzinfo).date()
+            midnight = datetime.combine(day, time(), local.tzinfo).timestamp()
+            seconds = min(left, end - midnight)
             self.record.add(device.id, day, condition, seconds)
             left, end = left - seconds, midnight

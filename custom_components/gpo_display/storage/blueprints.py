@@ -1,13 +1,13 @@
 """The checksum of each blueprint as we last wrote it, which shows whether a user has edited it."""
 
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers.storage import Store
 
-from ..const import DOMAIN
+from .file import Format, StoredFile
+from .shapes import TEXT, Each
 
 type Checksums = dict[str, str]
 
 
-def checksum_store(hass: HomeAssistant) -> Store[Checksums]:
+def checksum_file(hass: HomeAssistant) -> StoredFile:
     """Return the checksums, by file name."""
-    return Store(hass, 1, f"{DOMAIN}.blueprints")
+    return StoredFile(hass, "blueprints", Format(Each(TEXT)))

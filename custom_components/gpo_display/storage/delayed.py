@@ -5,9 +5,8 @@ from abc import ABC, abstractmethod
 from typing import Any, Final
 
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers.storage import Store
 
-from ..const import DOMAIN
+from .file import Format, StoredFile
 
 AT_ONCE: Final = 0.5
 """The delay for what a user did. It lets a call for a whole area make few writes."""
@@ -21,11 +20,10 @@ class DelayedStore(ABC):
     Home Assistant's own delay restarts at each change, so on a busy line it might never save.
     """
 
-    def __init__(self, hass: HomeAssistant, name: str, minor_version: int = 1) -> None:
+    def __init__(self, hass: HomeAssistant, name: str, form: Format) -> None:
         self._hass = hass
-        self._store = Store[dict[str, Any]](
-            hass, 1, f"{DOMAIN}.{name}", minor_version=minor_version, atomic_writes=True
-        )
+        self._file = StoredFile(hass, name, form)
+        self._store = self._file.store
         self._save_at = math.inf
 
     async def async_flush(self) -> None:
@@ -35,10 +33,8 @@ class DelayedStore(ABC):
 
     async def async_remove(self) -> None:
         """Delete what was stored."""
-        await self._store.async_remove()
-
-    async def _async_read(self) -> dict[str, Any]:
-        return await self._store.async_load() or {}
+        await self.async_flush()  # So that no save is left waiting.
+        await self._file.async_remove()
 
     def _save(self, delay: float = SOON) -> None:
         if (save_at := self._hass.loop.time() + delay) < self._save_at:

@@ -3,14 +3,39 @@
 from collections.abc import Callable
 from typing import Any, Final
 
+import voluptuous as vol
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
-from ..sicp.display import Display
+from ..sicp.display import OCCASIONS, Display
+from ..sicp.protocol import commands as c
 from .delayed import AT_ONCE, SOON, DelayedStore
+from .file import Format
+from .old_formats import NOTES
+from .shapes import FLAG, PERCENT, PLAIN, TEXT, Each, Shape, number
 
+_VALUES: Final = Each(PLAIN, vol.In(c.ROWS))
+_SECONDS: Final = number(3600)
+_HABITS: Final[Shape] = {
+    # `follows_wildcard` is no longer learned.
+    **dict.fromkeys((*OCCASIONS, "follows_wildcard"), vol.Maybe(FLAG)),
+    "cuts_off": [number(100, int)],
+    "evidence": Each(number(100, int)),
+    "slow_acks": Each(_SECONDS),
+    "pause": vol.Maybe(_SECONDS),
+    "warm_up": vol.Maybe(_SECONDS),
+}
+_DISPLAY: Final[Shape] = {
+    "power": vol.In((None, c.ON, c.OFF, c.POWER_SAVING)),
+    "audible_volume": vol.Maybe(PERCENT),
+    "muted": FLAG,
+    **dict.fromkeys(("postponed", "values", "assumed"), _VALUES),
+    "habits": _HABITS,
+    "answered": [TEXT],
+    "notes": NOTES,
+}
 # 2, 3 and 4 add keys, each of which may be absent. 5 moves `notes` out: see old_formats.py.
-_MINOR_VERSION: Final = 5
+_FORMAT: Final = Format(Each(_DISPLAY), minor_version=5)
 
 
 class Memory(DelayedStore):
@@ -20,26 +45,31 @@ class Memory(DelayedStore):
     """
 
     def __init__(self, hass: HomeAssistant, entry_id: str) -> None:
-        super().__init__(hass, entry_id, _MINOR_VERSION)
+        super().__init__(hass, entry_id, _FORMAT)
         self._loaded: dict[str, Any] = {}
         self._displays: dict[str, Display] = {}
 
     async def async_load(self) -> dict[str, Any]:
         """Read what was stored. Return the notes of an earlier release, for the newer files."""
-        self._loaded = await self._async_read()
-        return {key: kept["notes"] for key, kept in self._loaded.items() if kept.get("notes")}
+        self._loaded = await self._file.async_read()
+        notes = {key: kept["notes"] for key, kept in self._loaded.items() if kept.get("notes")}
+        if notes:
+            self._save()  # Or they would be taken over again at each start.
+        return notes
 
     def keep(self, subentry_id: str, display: Display) -> Callable[[], None]:
         """Give a display its memory, and save changes until the result is called."""
         display.recall(self._loaded.pop(subentry_id, {}), dt_util.now)
         self._displays[subentry_id] = display
-        pending = dict(display.readings.postponed)
+        saved = _memory_of(display)
 
         def save() -> None:
-            nonlocal pending
-            # All else can be read from the display again, but not what a user set in standby.
-            was, pending = pending, dict(display.readings.postponed)
-            self._save(SOON if pending.items() <= was.items() else AT_ONCE)
+            nonlocal saved
+            before, saved = saved, _memory_of(display)
+            if saved != before:
+                # All else can be read from the display again, but not what a user set in standby.
+                has_no_new_pending = saved["postponed"].items() <= before["postponed"].items()
+                self._save(SOON if has_no_new_pending else AT_ONCE)
 
         unlisten = display.on_memory.add(save)
 
@@ -51,4 +81,10 @@ class Memory(DelayedStore):
         return forget
 
     def _data(self) -> dict[str, Any]:
-        return {key: display.memory() for key, display in self._displays.items()}
+        return {key: _memory_of(display) for key, display in self._displays.items()}
+
+
+def _memory_of(display: Display) -> dict[str, Any]:
+    memory = display.memory()
+    # Power saving comes and goes with the signal, and is not worth a write each time.
+    return memory | {"power": c.ON} if memory["power"] == c.POWER_SAVING else memory

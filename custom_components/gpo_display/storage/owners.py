@@ -1,11 +1,14 @@
 """What opening hours and takeovers remember across restarts. Times are Unix timestamps."""
 
 from dataclasses import asdict, dataclass, field, replace
-from typing import Any
+from typing import Any, Final
 
+import voluptuous as vol
 from homeassistant.core import HomeAssistant
 
 from .delayed import AT_ONCE, DelayedStore
+from .file import Format
+from .shapes import AMOUNT, FLAG, PLAIN, TEXT, TIMESTAMP, Each
 
 
 @dataclass(frozen=True)
@@ -40,16 +43,36 @@ class TakeoverState:
     """The ID and the last known state of its `when` entity, parted by a space."""
 
 
+_HOURS: Final = Format(
+    {
+        "active": FLAG,
+        "period": TEXT,
+        "next_change": vol.Maybe(TIMESTAMP),
+        "changes": [vol.ExactSequence([TIMESTAMP, FLAG])],
+        "block": Each(PLAIN, vol.In(("source", "brightness", "volume"))),
+        "last_known": Each(vol.Schema({"on": FLAG, "until": vol.Maybe(TIMESTAMP)}, required=True)),
+        "override": vol.Maybe(
+            vol.Schema({"open": FLAG, "until": TIMESTAMP, "seconds": AMOUNT}, required=True)
+        ),
+        "empty": [TEXT],
+    },
+    minor_version=2,
+)
+_TAKEOVER: Final = Format(
+    {"active": FLAG, "since": vol.Maybe(TIMESTAMP), "turn": AMOUNT, "when_was": vol.Maybe(TEXT)}
+)
+
+
 class OwnerStore[StateT: (HoursState, TakeoverState)](DelayedStore):
     """A file that holds one such state."""
 
-    def __init__(self, hass: HomeAssistant, name: str, minor_version: int, state: StateT) -> None:
-        super().__init__(hass, name, minor_version)
+    def __init__(self, hass: HomeAssistant, name: str, form: Format, state: StateT) -> None:
+        super().__init__(hass, name, form)
         self.state: StateT = state
 
     async def async_load(self) -> None:
         """Read what was stored."""
-        self.state = replace(self.state, **await self._async_read())
+        self.state = replace(self.state, **await self._file.async_read())
 
     def change(self, **changes: Any) -> None:
         """Change the state, and save it."""
@@ -63,9 +86,9 @@ class OwnerStore[StateT: (HoursState, TakeoverState)](DelayedStore):
 
 def hours_store(hass: HomeAssistant, entry_id: str) -> OwnerStore[HoursState]:
     """Return the file `gpo_display.<entry ID>.hours`."""
-    return OwnerStore(hass, f"{entry_id}.hours", 2, HoursState())
+    return OwnerStore(hass, f"{entry_id}.hours", _HOURS, HoursState())
 
 
 def takeover_store(hass: HomeAssistant, entry_id: str) -> OwnerStore[TakeoverState]:
     """Return the file `gpo_display.<entry ID>.takeover`."""
-    return OwnerStore(hass, f"{entry_id}.takeover", 1, TakeoverState())
+    return OwnerStore(hass, f"{entry_id}.takeover", _TAKEOVER, TakeoverState())

@@ -11,13 +11,16 @@ from dataclasses import dataclass, field
 from enum import StrEnum, auto
 from typing import Any, Final, NamedTuple
 
+import voluptuous as vol
 from homeassistant.core import HomeAssistant
 
 from ..sicp.protocol import SourceCode, plain
 from ..sicp.protocol import commands as c
 from ..wall_clock import clock_offset
 from .delayed import AT_ONCE, SELDOM, SOON, DelayedStore
+from .file import Format
 from .old_formats import plans_from_notes
+from .shapes import CLAIMED, MOMENT, PERCENT, TEXT, TIMESTAMP, Each, checked
 
 REST_SECONDS: Final = 15 * 60
 HOUR: Final = 3600
@@ -75,6 +78,24 @@ class Progress:
     """The writes of the last hour."""
 
 
+_FORMAT: Final = Format(
+    Each(
+        {
+            "period": TEXT,
+            "by_hand": CLAIMED,
+            "usual": CLAIMED,
+            "backup": vol.In([*Backup]),
+            "rest_until": TIMESTAMP,
+            "daylight": PERCENT,
+            "out_of_service_since": MOMENT,
+            "reached": CLAIMED,
+            "limits": CLAIMED,
+            "writes": Each(checked(lambda times: [*map(int, times.split())]), vol.In(CLAIMED)),
+        }
+    )
+)
+
+
 def _to_plain(settings: Settings) -> dict[str, Any]:
     return {key: plain(value) for key, value in settings.items()}
 
@@ -88,7 +109,7 @@ class PlanStore(DelayedStore):
     """The file `gpo_display.<entry ID>.plans`, by subentry."""
 
     def __init__(self, hass: HomeAssistant, entry_id: str) -> None:
-        super().__init__(hass, f"{entry_id}.plans")
+        super().__init__(hass, f"{entry_id}.plans", _FORMAT)
         self.remembered: defaultdict[str, Remembered] = defaultdict(Remembered)
         self.progress: defaultdict[str, Progress] = defaultdict(Progress)
         self._has_new_usual_values = False
@@ -97,7 +118,7 @@ class PlanStore(DelayedStore):
     async def async_load(self, old_notes: Mapping[str, Any]) -> None:
         """Read what was stored, here or by an earlier release."""
         old = plans_from_notes(old_notes)
-        for key, kept in (old | await self._async_read()).items():
+        for key, kept in (old | await self._file.async_read()).items():
             self._recall(key, kept)
         if old:
             self._save(AT_ONCE)

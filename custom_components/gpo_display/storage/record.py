@@ -2,150 +2,219 @@
 
 import asyncio
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from datetime import date, timedelta
-from typing import Any, Final
+from typing import Any, Final, NamedTuple
 
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers.storage import Store
 
-from ..const import DOMAIN
-from .delayed import AT_ONCE, DelayedStore
+from .days import (
+    DAYS_KEPT,
+    LIT,
+    OBSERVED,
+    Seconds,
+    causes_in,
+    entries_in,
+    last_days,
+    merged,
+    no_seconds,
+    pack,
+    sound_days,
+    summed,
+    unpack,
+    unpack_named,
+)
+from .delayed import AT_ONCE, SELDOM, DelayedStore
+from .file import Format, StoredFile
+from .old_formats import RECORD_1, record_from_version_1
+from .shapes import Each, checked, number
 
-DAYS_KEPT: Final = 400
-OBSERVED: Final = "observed"
-OPEN: Final = "open"
-LIT: Final = "lit"
-EXPECTED: Final = "expected"
-"""The display should have shown a picture."""
-_ALWAYS: Final = (OBSERVED, OPEN, LIT)
-NOT_DOWNTIME: Final = frozenset((*_ALWAYS, EXPECTED))
+_HELD: Final = date.min
+"""In place of a day, for time that was counted under a clock that is plainly wrong."""
+_FIRST_DAY: Final = date(2020, 1, 1)
+_BEHIND, _AHEAD = timedelta(days=2), timedelta(days=31)
+# A clock that has stayed this long is taken as right: the site may have been shut for months.
+_BELIEVED_AFTER_SECONDS: Final = 6 * 3600
 
-type Seconds = defaultdict[str, float]
-"""Seconds by what they were: OBSERVED, OPEN, LIT, EXPECTED, or a cause of downtime."""
+_DAY: Final = checked(date.fromisoformat)
+_RECORD: Final = Format(
+    {
+        "day": _DAY,
+        "archived_until": _DAY,
+        "archivings": number(1e9, int),
+        "totals": Each(checked(lambda text: unpack_named(text.split()))),
+        "days": Each(sound_days),
+    },
+    minor_version=2,
+    older={1: (RECORD_1, record_from_version_1)},
+)
+_ARCHIVE: Final = Format(Each(sound_days))
 
-
-def causes_in(seconds: Seconds) -> dict[str, float]:
-    """Return the seconds of downtime by cause."""
-    return {name: amount for name, amount in seconds.items() if name not in NOT_DOWNTIME}
-
-
-def pack(day: date, seconds: Seconds) -> str:
-    """Write one day as, for example, `20261221 86400 36000 35880 no_signal=120`."""
-    always = (str(round(seconds[name])) for name in _ALWAYS)
-    causes = (
-        f"{name}={round(amount)}" for name, amount in causes_in(seconds).items() if round(amount)
-    )
-    return " ".join((f"{day:%Y%m%d}", *always, *causes))
+type Days = dict[date, Seconds]
 
 
-def _unpack(text: str) -> Seconds:
-    _, *words = text.split()
-    pairs = [*zip(_ALWAYS, words, strict=False), *(word.split("=") for word in words[3:])]
-    return defaultdict(float, {name: float(amount) for name, amount in pairs})
+class _Entry(NamedTuple):
+    seconds: Seconds
+    again: int
 
 
 class Record(DelayedStore):
     """Two files for a line, both by subentry.
 
     `.record` is small and saved often: the running totals, and the days not yet archived. `.days`
-    is written once a day and read for reports: one text for each display, its days parted by `;`.
+    is the archive. It is written once a day, and read for reports.
     """
 
     def __init__(self, hass: HomeAssistant, entry_id: str) -> None:
-        super().__init__(hass, f"{entry_id}.record")
-        self.totals: defaultdict[str, Seconds] = defaultdict(lambda: defaultdict(float))
-        self._recent: defaultdict[str, dict[date, Seconds]] = defaultdict(dict)
-        self._archive = Store[dict[str, str]](hass, 1, f"{DOMAIN}.{entry_id}.days")
+        super().__init__(hass, f"{entry_id}.record", _RECORD)
+        self.totals: defaultdict[str, Seconds] = defaultdict(no_seconds)
+        self._recent: defaultdict[str, dict[date, _Entry]] = defaultdict(dict)
+        self._day: date | None = None
+        """The last day on which time was booked."""
+        self._archived_until = date.min
+        self._archivings = 0
+        self._archive = StoredFile(hass, f"{entry_id}.days", _ARCHIVE)
         self._archiving = asyncio.Lock()
-        self._hass = hass
 
     async def async_load(self) -> None:
         """Read the totals and the recent days."""
-        for key, kept in (await self._async_read()).items():
-            self.totals[key].update(kept["totals"])
-            self._recent[key] = {date.fromisoformat(day[:8]): _unpack(day) for day in kept["days"]}
+        kept = await self._file.async_read()
+        self._day = date.fromisoformat(kept["day"]) if "day" in kept else None
+        # Without it, any day may be in the archive.
+        until = kept.get("archived_until", (date.max if kept else date.min).isoformat())
+        self._archived_until, self._archivings = (
+            date.fromisoformat(until),
+            kept.get("archivings", 0),
+        )
+        for key, totals in kept.get("totals", {}).items():
+            self.totals[key] = unpack_named(totals.split())
+        for key, days in kept.get("days", {}).items():
+            entries = map(unpack, entries_in(days))
+            self._recent[key] = {day: _Entry(seconds, again) for day, seconds, again in entries}
 
     def add(self, key: str, day: date, names: Collection[str], seconds: float) -> None:
-        """Count some time under each of these names."""
-        of_day = self._recent[key].setdefault(day, defaultdict(float))
+        """Count some time under each of these names. Time under a wrong clock waits for its day."""
+        is_believed = self._is_plausible(day) or self._has_waited_enough(key, day)
+        self._day = day if is_believed else self._day
+        of_day = self._seconds_of(key, day if is_believed else _HELD)
+        if is_believed and (held := self._recent[key].pop(_HELD, None)):
+            of_day.update(summed((of_day, held.seconds)))
         for name in names:
             of_day[name] += seconds
             self.totals[key][name] += seconds
-        self._save()
+        self._save(SELDOM)
+
+    def save_now(self) -> None:
+        """Save what has been counted."""
+        self._save(AT_ONCE)
 
     def restart_total(self, key: str, name: str) -> None:
         """Set one running total to zero."""
         self.totals[key][name] = 0
-        self._save(AT_ONCE)
+        self.save_now()
 
-    def has_days_before(self, day: date) -> bool:
-        """Whether there is anything to archive."""
-        return any(kept < day for days in self._recent.values() for kept in days)
+    def is_due(self, today: date) -> bool:
+        """Whether there is anything to archive, and the clock can be trusted to say so."""
+        days = {day for own in self._recent.values() for day in own}
+        return self._is_plausible(today) and bool(days - {today, _HELD})
 
     async def async_archive(self, today: date, existing: Collection[str]) -> None:
-        """Move past days to the archive. Days that are too old go, and so do deleted displays."""
+        """Move all days but today to the archive. They stay here until it is known to hold them."""
         async with self._archiving:
-            archive = await self._archive.async_load() or {}
+            archive = await self._archive.async_read()
             past = {
                 key: {
-                    day: pack(day, seconds)
-                    for day, seconds in self._recent[key].items()
-                    if day < today
+                    day: pack(day, *entry)
+                    for day, entry in own.items()
+                    if day not in (today, _HELD)
                 }
-                for key in existing
+                for key, own in self._recent.items()
             }
-            oldest = f"{today - timedelta(days=DAYS_KEPT):%Y%m%d}"
+            archive = await self._hass.async_add_executor_job(_with, archive, past, existing)
+            if not await self._archive.async_write(archive):
+                return
+            for key, texts in past.items():
+                own = self._recent[key]
+                self._recent[key] = {d: e for d, e in own.items() if texts.get(d) != pack(d, *e)}
+            for key in self.totals.keys() - existing:
+                del self.totals[key]
+            newest = max((day for texts in past.values() for day in texts), default=date.min)
+            is_known = self._archived_until < date.max
+            self._archived_until = max(newest, self._archived_until if is_known else today)
+            self._archivings += 1
+            self.save_now()
 
-            def merged() -> dict[str, str]:
-                texts = {}
-                for key, new in past.items():
-                    days = {
-                        day[:8]: day for day in (*archive.get(key, "").split(";"), *new.values())
-                    }
-                    texts[key] = ";".join(
-                        text for day, text in sorted(days.items()) if day >= oldest
-                    )
-                return texts
-
-            # The archive first. Should we stop in between, those days are only archived again.
-            await self._archive.async_save(await self._hass.async_add_executor_job(merged))
-            for key in list(self._recent):
-                self._recent[key] = {day: s for day, s in self._recent[key].items() if day >= today}
-                if key not in past:
-                    del self._recent[key]
-                    self.totals.pop(key, None)
-            self._save()
-
-    async def async_sums(self, keys: Collection[str], start: date, end: date) -> dict[str, Seconds]:
-        """Return each display's seconds from the first day to the last."""
+    async def async_days(self, start: date, end: date, today: date) -> dict[str, Days]:
+        """Return each display's seconds on each day from the first to the last."""
         async with self._archiving:
-            archive = await self._archive.async_load() or {}
-            recent = {key: [pack(*pair) for pair in self._recent[key].items()] for key in keys}
+            archive = await self._archive.async_read()
+            recent = {
+                key: [pack(day, *entry) for day, entry in own.items()]
+                for key, own in self._recent.items()
+            }
 
-        def summed() -> dict[str, Seconds]:
-            sums: dict[str, Seconds] = {}
-            for key in keys:
-                days = {day[:8]: day for day in (*archive.get(key, "").split(";"), *recent[key])}
-                total = sums.setdefault(key, defaultdict(float))
-                for day, text in days.items():
-                    if f"{start:%Y%m%d}" <= day <= f"{end:%Y%m%d}":
-                        for name, amount in _unpack(text).items():
-                            total[name] += amount
-            return sums
+        def days_of(key: str) -> Days:
+            days: Days = {}
+            first, last = (day.isoformat().replace("-", "") for day in (start, end))
+            for text in merged(archive.get(key, ""), recent.get(key, ())):
+                if first <= text[:8] <= last or (text.startswith("0001") and start <= today <= end):
+                    day, seconds, _ = unpack(text)
+                    day = today if day == _HELD else day
+                    days[day] = summed((days.get(day, no_seconds()), seconds))
+            return days
 
-        return await self._hass.async_add_executor_job(summed)
+        return await self._hass.async_add_executor_job(
+            lambda: {key: days_of(key) for key in {*archive, *recent}}
+        )
 
     async def async_remove(self) -> None:
         """Delete both files."""
         await super().async_remove()
         await self._archive.async_remove()
 
+    def _is_plausible(self, day: date) -> bool:
+        is_near = self._day is None or -_BEHIND <= day - self._day <= _AHEAD
+        return is_near and day >= _FIRST_DAY
+
+    def _has_waited_enough(self, key: str, day: date) -> bool:
+        held = self._recent[key].get(_HELD)
+        has_waited = held is not None and held.seconds[OBSERVED] >= _BELIEVED_AFTER_SECONDS
+        return has_waited and day >= _FIRST_DAY
+
+    def _seconds_of(self, key: str, day: date) -> Seconds:
+        again = self._archivings + 1 if _HELD < day <= self._archived_until else 0
+        return self._recent[key].setdefault(day, _Entry(no_seconds(), again)).seconds
+
     def _data(self) -> dict[str, Any]:
+        def shown(totals: Seconds) -> str:
+            amounts = {LIT: totals[LIT], **causes_in(totals)}
+            return " ".join(f"{name}={amount:.0f}" for name, amount in amounts.items())
+
         return {
-            key: {
-                "totals": {name: round(amount, 1) for name, amount in totals.items()},
-                "days": [pack(*pair) for pair in self._recent[key].items()],
-            }
-            for key, totals in self.totals.items()
+            **({"day": self._day.isoformat()} if self._day else {}),
+            "archived_until": self._archived_until.isoformat(),
+            "archivings": self._archivings,
+            "totals": {key: shown(totals) for key, totals in self.totals.items()},
+            "days": {
+                key: ";".join(pack(day, *entry) for day, entry in own.items())
+                for key, own in self._recent.items()
+                if own
+            },
         }
+
+
+def _with(
+    archive: Mapping[str, str], past: Mapping[str, Mapping[date, str]], existing: Collection[str]
+) -> dict[str, str]:
+    """Add days to an archive. A deleted display stays until the line's days have moved on."""
+    texts = {
+        key: last_days(merged(archive.get(key, ""), past.get(key, {}).values()))
+        for key in {*archive, *past}
+    }
+    full = [texts[key][:8] for key in existing if texts.get(key, "").count(";") + 1 >= DAYS_KEPT]
+    oldest = min(full, default="")
+    return {
+        key: days
+        for key, days in texts.items()
+        if days and (key in existing or entries_in(days)[-1] >= oldest)
+    }

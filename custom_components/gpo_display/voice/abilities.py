@@ -11,20 +11,24 @@ from homeassistant.core import Context, HomeAssistant, State
 from homeassistant.exceptions import HomeAssistantError, ServiceNotSupported, Unauthorized
 from homeassistant.helpers import entity_registry as er
 
+from ..const import DOMAIN
 from ..devices.display import DisplayDevice
 from ..devices.wall import WallDevice
 from ..keepers.owners import Coverage
+from ..statuses import Status
 from ..texts import source_name
 from .phrases import Speakable
 
 _PLAYER: Final = "media_player"
+_SET_POWER: Final = "set_power"
+_NOT_REACHED: Final = ("no_answer", "cannot_open", "connection_lost", "line_closed")
 _BRIGHTNESS_STEP: Final = 10
 # Nobody waits longer for an answer. The command goes on.
 _PATIENCE_SECONDS: Final = 8
 # The entity's platform, its action, and the action's data for a value.
 _ACTIONS: Final[dict[str, tuple[str, str, Callable[[Any], dict[str, Any]]]]] = {
-    "turn_on": (_PLAYER, "turn_on", lambda _: {}),
-    "turn_off": (_PLAYER, "turn_off", lambda _: {}),
+    "turn_on": (_PLAYER, _SET_POWER, lambda _: {"power": "on"}),
+    "turn_off": (_PLAYER, _SET_POWER, lambda _: {"power": "off"}),
     "mute": (_PLAYER, "volume_mute", lambda _: {"is_volume_muted": True}),
     "unmute": (_PLAYER, "volume_mute", lambda _: {"is_volume_muted": False}),
     "volume_up": (_PLAYER, "volume_up", lambda _: {}),
@@ -56,12 +60,16 @@ class Assistant:
         self, command: str, targets: Sequence[Speakable], value: object = None
     ) -> list[str]:
         """Return for each target `done`, a short word for why not, or an error's text."""
-        tasks = [
-            self._hass.async_create_background_task(self._do(command, one, value), "GPO voice")
+        tasks = {
+            one.player: self._hass.async_create_background_task(
+                self._do(command, one, value), "GPO voice"
+            )
             for one in targets
-        ]
-        await asyncio.wait(tasks, timeout=_PATIENCE_SECONDS)
-        return [task.result() if task.done() else "slow" for task in tasks]
+            if len(targets) == 1 or one.device.own_status is not Status.OUT_OF_SERVICE
+        }
+        if tasks:
+            await asyncio.wait(tasks.values(), timeout=_PATIENCE_SECONDS)
+        return [_outcome(one, tasks.get(one.player)) for one in targets]
 
     async def _do(self, command: str, one: Speakable, value: object) -> str:
         if command in _STEPS:
@@ -72,11 +80,12 @@ class Assistant:
         state = self._state(one, platform, _PLAYER if platform == _PLAYER else command)
         if state is None:
             return "unable"
-        if state.state == STATE_UNAVAILABLE:
+        is_missing = all(panel.display.power.missing for panel in one.device.displays)
+        if action != _SET_POWER and (state.state == STATE_UNAVAILABLE or is_missing):
             return "unreachable"
         try:
             await self._hass.services.async_call(
-                platform,
+                DOMAIN if action == _SET_POWER else platform,
                 action,
                 {ATTR_ENTITY_ID: state.entity_id, **data(value)},
                 blocking=True,
@@ -87,6 +96,8 @@ class Assistant:
         except Unauthorized:
             return "forbidden"
         except HomeAssistantError as error:
+            if error.translation_key in _NOT_REACHED:
+                return "unreachable"
             if command == "source" and str(error.translation_key).startswith("not_a_choice"):
                 return "no_such_source"
             return f"{str(error).rstrip('.')}."
@@ -137,6 +148,16 @@ class Assistant:
         return (
             {True: "open", False: "closed", None: None}[hours.is_open] if hours.active else "paused"
         )
+
+
+def _outcome(one: Speakable, task: asyncio.Task[str] | None) -> str:
+    if task is None:
+        return "out_of_service"
+    if task.done():
+        return task.result()
+    return (
+        "unreachable" if one.device.status in (Status.NOT_ANSWERING, Status.LINE_DOWN) else "slow"
+    )
 
 
 def _number(state: State | None) -> int | None:

@@ -5,10 +5,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, Final
 
-from homeassistant.const import STATE_UNAVAILABLE
+from homeassistant.const import STATE_UNAVAILABLE, STATE_UNKNOWN
 
+from ..devices.subentry import SubentryDevice
+from ..keepers.problems import message_for
 from ..sicp.protocol import BadValueError, fold
 from ..sicp.protocol import commands as c
+from ..statuses import PROBLEMS, Status
 from ..texts import source_name
 from .abilities import COMMANDS, DONE, Assistant
 from .language import Language
@@ -28,6 +31,12 @@ _FEW: Final = 3
 _POWER_ASKED: Final = {"which_on": ("on", "idle"), "which_off": ("off",)}
 
 
+def _is_known(facts: dict[str, Any]) -> bool:
+    """Whether a display's power is what it says now, and not only what it last said."""
+    is_unheard = facts["status"] in (Status.NOT_ANSWERING, Status.LINE_DOWN)
+    return facts["power"] not in (STATE_UNAVAILABLE, STATE_UNKNOWN) and not is_unheard
+
+
 class Dialogue:
     """One sentence and its answer."""
 
@@ -45,15 +54,18 @@ class Dialogue:
             return self._power(intent_name, facts)
         if intent_name in _QUESTIONS:
             return self._tell(intent_name, targets, facts)
-        found, problems = (
-            self._grouped(targets, [one["status"] for one in facts]),
-            self._answers["problems"],
-        )
-        said = [
-            problems[status].format(names=names)
-            for status, names in found.items()
-            if status in problems
-        ]
+        return self._attention(targets)
+
+    def _attention(self, targets: list[Speakable]) -> str:
+        """Say each cause once, in the words of the triggers and the dashboard."""
+        by_cause: defaultdict[tuple[Status, object], dict[SubentryDevice, None]] = defaultdict(dict)
+        for device in (part for one in targets for part in (one.device, *one.device.displays)):
+            if device.own_status in PROBLEMS:
+                cause = device.entry.runtime_data.attention.incident_of(device)
+                by_cause[device.own_status, cause][device] = None
+        said = [message_for(problem, list(own)) for (problem, _), own in by_cause.items()]
+        if unknown := [one.device.name for one in targets if one.device.status is None]:
+            said.append(self._answers["cannot_tell"].format(names=self._language.listing(unknown)))
         return " ".join(said) or str(self._answers["attention"])
 
     def _grouped(self, targets: list[Speakable], outcomes: Sequence[Any]) -> dict[Any, str]:
@@ -80,25 +92,20 @@ class Dialogue:
         )
 
     def _power(self, intent_name: str, facts: list[dict[str, Any]]) -> str:
-        if len(facts) == 1:
-            return str(
-                self._answers["is"].format(
-                    name=facts[0]["name"], value=self._answers["power"][facts[0]["power"]]
-                )
+        if len(facts) == 1 and (_is_known(facts[0]) or facts[0]["status"] != Status.LINE_DOWN):
+            is_silent = facts[0]["status"] == Status.NOT_ANSWERING
+            power = self._answers["power"][STATE_UNAVAILABLE if is_silent else facts[0]["power"]]
+            return str(self._answers["is"].format(name=facts[0]["name"], value=power))
+        listing, said = self._language.listing, []
+        unheard = [one for one in facts if not _is_known(one)]
+        asked = _POWER_ASKED[intent_name]
+        if names := [one["name"] for one in facts if one["power"] in asked and _is_known(one)]:
+            said.append(self._answers[intent_name].format(names=listing(names)))
+        if unheard:
+            said.append(
+                self._answers["cannot_tell"].format(names=listing([one["name"] for one in unheard]))
             )
-        listing, speech = (
-            self._language.listing,
-            self._answers[intent_name.replace("which", "none")],
-        )
-        if names := [one["name"] for one in facts if one["power"] in _POWER_ASKED[intent_name]]:
-            speech = self._answers[intent_name].format(names=listing(names))
-        if silent := [
-            one["name"]
-            for one in facts
-            if one["power"] == STATE_UNAVAILABLE or one["status"] == "not_answering"
-        ]:
-            speech += " " + self._answers["problems"]["not_answering"].format(names=listing(silent))
-        return str(speech)
+        return " ".join(said) or str(self._answers[intent_name.replace("which", "none")])
 
     async def _command(self, command: str, targets: list[Speakable], said: str) -> str:
         value: object = None

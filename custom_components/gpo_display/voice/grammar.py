@@ -24,6 +24,7 @@ from .phrases import Phrases
 
 INTENT: Final = "GpoDisplay"
 _WILDCARDS: Final = ("words", "more", "rest")
+_SETTING: Final = "<setting>"
 _MOST_SAMPLES: Final = 200
 
 
@@ -40,22 +41,32 @@ def grammar(phrases: Phrases, theirs: Collection[str]) -> dict[str, Any]:
 
     level, source = rule(language.levels), rule(phrases.sources)
     units = "|".join(data["percent"])
+
+    def sentence(template: str, targets: Iterable[str]) -> str:
+        target = rule(targets)
+        return target and (
+            template.replace("{target}", f"[{data['article']}] {target}")
+            .replace("{level}", f"{level}[[ ]({units})]")
+            .replace("{source}", f"[{data['article']}] {source}")
+            .replace("{", "{gpo_")
+        )
+
     sentences = []
     for templates, targets in (
         *((templates, everything) for templates in data["intents"].values()),
-        *((templates, everything - phrases.exact) for templates in data["built_in"].values()),
         (data["guessed_wrong"], phrases.exact),
         (data["with_exceptions"], phrases.groups),
     ):
         for template in map(language.expand, templates):
+            if _SETTING in template:
+                for settings, own in _by_free_words(targets, language.settings, clashes).items():
+                    sentences.append(sentence(template.replace(_SETTING, rule(settings)), own))
+                continue
             words = {data["article"], *re.findall(r"[\w']+", template)}
-            if target := rule(targets - {name for name, rest in clashes if rest <= words}):
-                sentences.append(
-                    template.replace("{target}", f"[{data['article']}] {target}")
-                    .replace("{level}", f"{level}[[ ]({units})]")
-                    .replace("{source}", f"[{data['article']}] {source}")
-                    .replace("{", "{gpo_")
-                )
+            sentences.append(
+                sentence(template, targets - {n for n, rest in clashes if rest <= words})
+            )
+    sentences = [*filter(None, sentences)]
     return {
         "language": language.code,
         # The filter would be one regular expression for each sentence, with every name in it.
@@ -65,6 +76,20 @@ def grammar(phrases: Phrases, theirs: Collection[str]) -> dict[str, Any]:
         "expansion_rules": {name: template for template, name in names.items()},
         "lists": {f"gpo_{name}": {"wildcard": True} for name in _WILDCARDS},
     }
+
+
+def _by_free_words(
+    names: Iterable[str], words: set[str], clashes: Iterable[tuple[str, set[str]]]
+) -> dict[frozenset[str], list[str]]:
+    """Group names by those of the words that make no other device's name with them."""
+    taken: defaultdict[str, set[str]] = defaultdict(set)
+    for name, rest in clashes:
+        taken[name] |= rest
+    groups: defaultdict[frozenset[str], list[str]] = defaultdict(list)
+    for name in sorted(names):
+        if free := frozenset(words - taken[name]):
+            groups[free].append(name)
+    return groups
 
 
 def _clashes(ours: Collection[str], theirs: Iterable[str]) -> Iterator[tuple[str, set[str]]]:

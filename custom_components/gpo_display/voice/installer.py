@@ -104,21 +104,24 @@ class _Installer:
 
     async def _async_update(self) -> None:
         async with self._writing:
-            house = House.survey(self._hass, ASSIST)
-            if self._stopped:
-                house = house._replace(ours=[])
-            if house == self._house:
-                return
-            self._house = house
-            try:
-                changed = await self._hass.async_add_executor_job(self._write, house)
-            except (OSError, HomeAssistantError) as error:
-                if not self._warned:
-                    LOGGER.warning("Our sentences for Assist could not be written: %s", error)
-                self._warned = True
-                return
-        if changed and not self._hass.is_stopping:
-            await self._async_reload()
+            # The debouncer drops a call that comes meanwhile, so look again after each rewrite.
+            while (house := self._survey()) != self._house:
+                self._house = house
+                if await self._async_write(house) and not self._hass.is_stopping:
+                    await self._async_reload()
+
+    def _survey(self) -> House:
+        house = House.survey(self._hass, ASSIST)
+        return house._replace(ours=[]) if self._stopped else house
+
+    async def _async_write(self, house: House) -> bool:
+        try:
+            return await self._hass.async_add_executor_job(self._write, house)
+        except (OSError, HomeAssistantError) as error:
+            if not self._warned:
+                LOGGER.warning("Our sentences for Assist could not be written: %s", error)
+            self._warned = True
+            return False
 
     def _write(self, house: House) -> bool:
         self._handler.phrases = known = [Phrases(house, language) for language in self._languages]

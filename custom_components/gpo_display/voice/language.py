@@ -1,5 +1,6 @@
 """One language's sentences, number words and answers."""
 
+import json
 import re
 import unicodedata
 from collections import defaultdict
@@ -15,6 +16,7 @@ from home_assistant_intents import get_intents
 from unicode_rbnf import RbnfEngine
 
 _FOLDER: Final = Path(__file__).parent / "sentences"
+_TRANSLATIONS: Final = Path(__file__).parents[1] / "translations"
 _SLOTS: Final = ("level", "source")
 _NAMES_SPOKEN: Final = 5
 
@@ -33,6 +35,12 @@ class Reading(NamedTuple):
     """What the value is: `level`, `source`, or nothing."""
     value: str
     exceptions: str
+
+
+def _words_of_entities(code: str) -> set[str]:
+    platforms = json.loads((_TRANSLATIONS / f"{code}.json").read_text(encoding="utf-8"))["entity"]
+    names = (entity.get("name", "") for own in platforms.values() for entity in own.values())
+    return {word for name in names for word in tidy(name).split()}
 
 
 def all_languages() -> list[Language]:
@@ -58,9 +66,12 @@ class Language:
             way: int(digits) for digits, words in self._words.items() for way in (digits, *words)
         }
         """Each way to say a percentage."""
+        self.settings = {*self.data["settings"], *_words_of_entities(self.code)}
+        """The words that show a sentence to be about a setting."""
+        self.settings -= {*self.data["not_settings"]}
         self._except = re.compile(rf"\s{self.expand('<except>')}\s")
         templates: defaultdict[str, list[str]] = defaultdict(list)
-        for name, sentences in (*self.data["intents"].items(), *self.data["built_in"].items()):
+        for name, sentences in self.data["intents"].items():
             templates[name] += (self.expand(f"{one} [<except> {{but}}]") for one in sentences)
         self._intents = Intents.from_dict(
             {
@@ -76,7 +87,7 @@ class Language:
 
     def expand(self, template: str) -> str:
         """Put each rule's words in its place."""
-        return re.sub(r"<(\w+)>", lambda rule: self.data["rules"][rule[1]], template)
+        return re.sub(r"<(\w+)>", lambda rule: self.data["rules"].get(rule[1], rule[0]), template)
 
     def parse(self, sentence: str) -> list[Reading]:
         """Return each way to understand a sentence, the shortest value first."""

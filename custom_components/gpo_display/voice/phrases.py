@@ -24,6 +24,7 @@ from ..texts import Texts
 from .language import Language, Reading, tidy
 
 _PLAYER: Final = "media_player"
+_ANSWERED_BY_US: Final = (_PLAYER, "sensor", "binary_sensor", "number", "select", "remote")
 
 
 class Speakable(NamedTuple):
@@ -82,9 +83,9 @@ class House(NamedTuple):
         players = set()
         for state in hass.states.async_all():
             entity = registry.async_get(state.entity_id)
-            if (not entity or entity.platform != DOMAIN) and async_should_expose(
-                hass, assistant, state.entity_id
-            ):
+            # A setting of ours that the user has exposed is Home Assistant's to handle.
+            is_ours = entity and entity.platform == DOMAIN and state.domain in _ANSWERED_BY_US
+            if not is_ours and async_should_expose(hass, assistant, state.entity_id):
                 names.update(map(tidy, intent.async_get_entity_aliases(hass, entity, state=state)))
                 if state.domain == _PLAYER:
                     players.add(area_id(hass, state.entity_id))

@@ -1,9 +1,10 @@
 // What is wrong with the site, from the status sensors.
 
-import { areaOf, displaysOf, siteOf, stateOf } from "./site.js";
+import { areaOf, siteOf, stateOf } from "./site.js";
 
 const WELL = ["ok", "standby", "starting", "out_of_service", "unknown"];
 const OF_A_LINE = ["line_down", "not_loaded"];
+const MOST_NAMES = 3;
 
 /** Returns a display's or a wall's status. Without a status sensor, its media player has to tell. */
 export function statusOf(hass, device) {
@@ -18,32 +19,44 @@ export function problemOf(hass, device) {
   return WELL.includes(status) ? undefined : status;
 }
 
-/** Returns when a problem began. The line remembers that across restarts, and a state does not. */
-function since(hass, device) {
+/** Returns what a device's line says of its problem: when it began, and its cause. */
+function listed(hass, device) {
   const line = siteOf(hass).byId.get(device.line);
-  const listed = stateOf(hass, line, "needs_attention")?.attributes.displays ?? [];
+  const { displays = [], causes = [] } = stateOf(hass, line, "needs_attention")?.attributes ?? {};
+  // The line remembers the beginning across restarts, and a state does not.
   const state = stateOf(hass, device, "status") ?? stateOf(hass, device, "media_player");
-  return Date.parse(listed.find(({ device_id }) => device_id === device.id)?.since ?? state.last_changed);
+  const since = Date.parse(displays.find(({ device_id }) => device_id === device.id)?.since ?? state.last_changed);
+  return { line, since, cause: causes.find(({ device_ids }) => device_ids.includes(device.id)) };
 }
 
-/**
- * Returns the problems of these devices, longest first. A line that is down is one problem, which
- * has `line` and the `count` of its displays. A line with one display goes by that display's name.
- */
+/** Returns a row for each cause of a problem of these devices, longest first. */
 export function problemsOf(hass, devices) {
-  const found = new Map();
+  const rows = new Map();
   for (const device of devices) {
     const problem = problemOf(hass, device);
-    const ofLine = OF_A_LINE.includes(problem);
-    const key = ofLine ? device.line : device.id;
-    if (!problem || found.has(key)) continue;
-    const row = { problem, device, name: device.name, area: areaOf(hass, device), since: since(hass, device) };
-    if (ofLine) {
-      const count = displaysOf(hass).filter(({ line }) => line === device.line).length;
-      const line = siteOf(hass).byId.get(device.line) ?? device;
-      Object.assign(row, { line }, count > 1 && { count, device: undefined, name: line.name, area: undefined });
-    }
-    found.set(key, row);
+    if (!problem) continue;
+    const { line, since, cause } = listed(hass, device);
+    const isOfLine = OF_A_LINE.includes(problem);
+    const key = cause?.id ?? (isOfLine ? device.line : device.id);
+    if (!rows.has(key)) rows.set(key, { problem, since, devices: [], lines: new Set() });
+    const row = rows.get(key);
+    row.devices.push(device);
+    row.since = Math.min(row.since, since);
+    row.hint ??= cause?.hint;
+    if (isOfLine && line) row.lines.add(line);
   }
-  return [...found.values()].sort((a, b) => a.since - b.since);
+  return [...rows.values()].sort((a, b) => a.since - b.since);
+}
+
+/** Returns a row in the words of the triggers' `message`, in the user's language. */
+export function messageOf(hass, say, { problem, devices, lines, hint }) {
+  const list = (names, many) => {
+    if (names.length > MOST_NAMES) return say.common(many, { count: names.length });
+    return names.length > 1 ? say.common("list_end", { first: names.slice(0, -1).join(", "), last: names.at(-1) }) : names[0];
+  };
+  const areas = [...new Set(devices.map((device) => areaOf(hass, device)).filter(Boolean))].sort();
+  const named = list(devices.map(({ name }) => name), "many_displays");
+  const who = areas.length ? say.common("who_in", { who: named, areas: list(areas, "many_areas") }) : named;
+  const said = say.common(`problem_${problem}_${devices.length > 1 ? "many" : "one"}`, { who });
+  return hint && lines.size < 2 ? `${said} ${say.common(hint.key, hint.names)}` : said;
 }

@@ -1,12 +1,12 @@
 // The dashboard's words, from the integration's translations, and its numbers and times.
 
 const PREFIX = "component.gpo_display";
-const CATEGORIES = ["common", "entity", "issues"];
+const CATEGORIES = ["common", "entity", "issues", "selector"];
 const loaded = new Map();
 
 /**
  * Resolves to `say(key, values)`, which gives the text `common.dashboard_<key>`.
- * `say.path` gives any other text by its full path, or nothing.
+ * `say.common` takes a key without that prefix. `say.path` gives any other text by its full path, or nothing.
  */
 export function loadWords(hass) {
   if (!loaded.has(hass.language)) {
@@ -22,9 +22,10 @@ async function fetchWords(hass) {
     hass.callWS({ type: "frontend/get_translations", language: hass.language, category, integration: ["gpo_display"] });
   const texts = Object.assign({}, ...(await Promise.all(CATEGORIES.map(ask))).map(({ resources }) => resources));
   const path = (key) => texts[`${PREFIX}.${key}`];
-  const say = (key, values) => (path(`common.dashboard_${key}`) ?? key).replace(/{(\w+)}/g, (_, name) => values[name]);
+  const common = (key, values) => (path(`common.${key}`) ?? key).replace(/{(\w+)}/g, (_, name) => values[name]);
+  const say = (key, values) => common(`dashboard_${key}`, values);
   const status = (state) => path(`entity.sensor.status.state.${state}`) ?? say(state);
-  return Object.assign(say, { path, status });
+  return Object.assign(say, { common, path, status });
 }
 
 /** Returns a length of time in its two largest units, such as "2 hr 5 min". */

@@ -26,7 +26,7 @@ from ...const import DOMAIN, LOGGER
 from ...devices.display import DisplayDevice
 from ...devices.registry import SIGNAL_DISPLAYS_CHANGED, active_devices, loaded_lines
 from ...devices.targets import area_id, devices_in, excluded_devices, named_devices
-from ...devices.wall import WallDevice
+from ...devices.wall import enabled_walls
 from ...sicp.line import Listeners
 from .hours import OpeningHours
 from .presence import empty_areas
@@ -170,12 +170,7 @@ def _ways_to_name(hass: HomeAssistant, target: Mapping[str, Any]) -> Iterator[li
     selection, everything = TargetSelection(dict(target)), active_devices(hass)
     named, lines = named_devices(hass, selection), loaded_lines(hass)
     yield [device for key, device in everything.items() if key in named]
-    walls = [
-        w
-        for line in lines
-        for w in line.in_use
-        if isinstance(w, WallDevice) and w.device_id in named
-    ]
+    walls = [wall for wall in enabled_walls(hass) if wall.device_id in named]
     groups = {
         ATTR_ENTITY_ID: list(selection.entity_ids - {ENTITY_MATCH_ALL}),
         ATTR_DEVICE_ID: target.get(ATTR_DEVICE_ID),

@@ -15,7 +15,7 @@ from ...sicp.display import Values
 from ...sicp.polling import STATUS_ROWS
 from ...sicp.protocol import BadValueError, Command
 from ...sicp.protocol import commands as c
-from ...storage.plans import PlanStore, Remembered, Settings
+from ...storage.plans import Backup, PlanStore, Remembered, Settings
 from ..owners import TIMER_ROWS, Coverage
 from . import by_hand, daylight, takeover, usual
 from .claims import KEYS, POWER, SOURCE, Plan, Rank
@@ -116,6 +116,14 @@ class PlanKeeper:
         kept = self._store.remembered[device.id]
         since = kept.out_of_service_since or dt_util.utcnow().isoformat(timespec="seconds")
         self._remember(device, replace(kept, out_of_service_since=since if is_out else None))
+        self.check_soon([device])
+
+    def leave_backup(self, device: DisplayDevice) -> None:
+        """Give a display's usual source another chance, and its player the time to boot."""
+        kept = self._store.remembered[device.id]
+        self._remember(
+            device, replace(kept, backup=Backup.UNUSED, lit_since=None, blank_since=None)
+        )
         self.check_soon([device])
 
     def usual_values(self, device: DisplayDevice) -> Settings:

@@ -36,12 +36,13 @@ from ._goals import clock_values, in_working_order
 from ._steps import RETRY_SECONDS
 from .detect import detect_family
 from .display import Display
+from .habits import OCCASIONS
 from .phases import COMING_ON, Event, Phase
 from .reader import NOT_READY, power_by_signal
 from .readings import COOLED_MARGIN, Values
 
 __all__ = [
-    "COMING_ON", "COOLED_MARGIN", "NOT_READY", "RETRY_SECONDS", "SLOW_ACK_SECONDS", "Display",
-    "Event", "Phase", "Values", "clock_values", "detect_family", "in_working_order",
+    "COMING_ON", "COOLED_MARGIN", "NOT_READY", "OCCASIONS", "RETRY_SECONDS", "SLOW_ACK_SECONDS",
+    "Display", "Event", "Phase", "Values", "clock_values", "detect_family", "in_working_order",
     "power_by_signal",
 ]  # fmt: skip

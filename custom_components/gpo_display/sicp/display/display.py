@@ -243,6 +243,11 @@ class Display(Shorthands):
         """End the calls that wait for the display, and write nothing more to it."""
         self._planner.leave(self._member)
 
+    @property
+    def place_on_chain(self) -> int:
+        """How many displays stand in front of it, as far as the order of the cables is known."""
+        return len(self._planner.cabling.nearer(self._member))
+
     # Across restarts
 
     def memory(self) -> dict[str, Any]:

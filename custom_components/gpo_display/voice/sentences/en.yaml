@@ -34,39 +34,28 @@ rules:
   volume: (volume|sound)
   what: (what is|what's|whats|tell me)
   except: (except|but not|but|apart from)
-  setting: (brightness|backlight|source|input|contrast|sharpness|colour|color|saturation|tint|hue|bass|treble|balance|channel)
-
-# Home Assistant takes these itself for a display's exact name, so they are ours for the other ways to say it.
-built_in:
-  turn_on: ["(turn|switch) on {target}", "(turn|switch) {target} on", "{target} on"]
-  turn_off: ["(turn|switch) off {target}", "(turn|switch) {target} off", "{target} off"]
-  mute: ["mute {target}"]
-  unmute: ["unmute {target}"]
-  volume_up: ["{target} volume up"]
-  volume_down: ["{target} volume down"]
-  volume: ["(set|change) {target} volume to {level}", "(set|change) [the] volume (of|on) {target} to {level}"]
 
 intents:
-  turn_on: ["power on {target}", "power {target} on", "(turn|switch|power) {target} back on", "wake [up] {target}"]
-  turn_off: ["(power|shut) off {target}", "(power|shut) {target} off", "(turn|switch) {target} back off", "shut down {target}"]
+  turn_on: ["((turn|switch|power) on|wake [up]) {target}", "[turn|switch|power] {target} [back] on"]
+  turn_off: ["((turn|switch|power|shut) off|shut down) {target}", "[turn|switch|power|shut] {target} [back] off"]
   mute:
-    - "silence {target}"
+    - "(mute|silence) {target}"
     - "mute [the] <volume> <of> {target}"
     - "(turn|switch) (off [the] sound|[the] sound off) <of> {target}"
     - "(turn|switch) ({target} sound off|off {target} sound)"
   unmute:
-    - "unmute [the] <volume> <of> {target}"
+    - "unmute [[the] <volume> <of>] {target}"
     - "(turn|switch) (on [the] sound|[the] sound [back] on) <of> {target}"
     - "(turn|switch) ({target} sound [back] on|on {target} sound)"
   volume_up:
-    - "(turn {target} <volume>|{target} sound) up"
+    - "[turn] {target} <volume> up"
     - "turn up {target} [<volume>]"
     - "(increase|raise) {target} <volume>"
     - "(turn up|increase|raise) [the] <volume> <of> {target}"
     - "[turn] [the] <volume> up <of> {target}"
     - "(turn|make) {target} (up|louder)"
   volume_down:
-    - "(turn {target} <volume>|{target} sound) down"
+    - "[turn] {target} <volume> down"
     - "turn down {target} [<volume>]"
     - "(decrease|lower) {target} <volume>"
     - "(turn down|decrease|lower) [the] <volume> <of> {target}"
@@ -75,10 +64,8 @@ intents:
   brighter: ["(brighten|turn up [the] <brightness> <of>|increase [the] <brightness> <of>) {target}", "(make|turn) {target} (brighter|<brightness> up)", "(turn up|increase|raise) {target} <brightness>"]
   dimmer: ["(dim|turn down [the] <brightness> <of>|decrease [the] <brightness> <of>) {target}", "(make|turn) {target} (dimmer|darker|<brightness> down)", "(turn down|decrease|lower) {target} <brightness>"]
   volume:
-    - "[turn|make|put|adjust] {target} <volume> [to] {level}"
-    - "(set|change) {target} (sound [to]|volume) {level}"
-    - "[turn|make|put|adjust] [the] <volume> <of> {target} to {level}"
-    - "(set|change) [the] (sound <of>|volume (for|in)) {target} to {level}"
+    - "[<set>] {target} <volume> [to] {level}"
+    - "[<set>] [the] <volume> <of> {target} to {level}"
     - "<set> [the] <volume> to {level} <of> {target}"
     - "<set> {target} to ({level} <volume>|<volume> {level})"
   brightness:
@@ -121,12 +108,18 @@ intents:
     - "should {target} be (on|off)"
     - "(is|are) {target} (in|within) opening hours"
 
-# Home Assistant's guesser would take the number in these for a volume. They are ours only with a
-# display's exact name, and are turned down so that a language model still gets them.
+# <setting> is any word in the names of a display's entities, and any of these.
+settings: [backlight, input, contrast, sharpness, colour, color, saturation, tint, hue, bass, treble, balance, channel, schedule, fans, timers]
+# Words in those names that say nothing about a setting, or that Home Assistant's own sentences need.
+not_settings: ["on", "off", of, out, and, start, all, displays, needs, attention, open, active, hours, power, volume]
+
+# Home Assistant's guesser would take these for a volume, or for the power of one display. They are
+# ours only with a display's exact name, and are turned down so that a language model still gets them.
 guessed_wrong:
-  - "[{words}] {target} <setting> {more}"
-  - "{words} <setting> [{more}] <of> {target} [(to|at) {rest}]"
+  - "[{words} ]{target} [{more} ]<setting>[ {rest}]"
+  - "[{words} ]<setting> [{more} ]{target}[ {rest}]"
   - "<switch> {target} [back|over] (to|on|onto) {words} (1|2|3|4|5|6|7|8|9)"
+  - "[{words} ]{target} [{more} ]and ({level}|{target})[ {rest}]"
 
 # The guesser would act on the display that is to be left out.
 with_exceptions: ["{words} {target} [{more}] <except> {rest}"]
@@ -142,6 +135,7 @@ answers:
   pending: "{names}: in standby. It will change when it is next on."
   slow: "{names}: still working on it."
   unreachable: "{names}: not answering."
+  out_of_service: "{names}: out of service, and left alone."
   unable: "{names}: that cannot be done by voice."
   forbidden: "{names}: you are not allowed to do that."
   turn_on: "Turned on {names}."
@@ -162,15 +156,7 @@ answers:
   none_off: None is off.
   power: { "on": "on", "off": "off", idle: "on, without a signal", unknown: "in an unknown state", unavailable: not answering }
   attention: Nothing needs attention.
-  problems:
-    no_signal: "No signal: {names}."
-    overheating: "Overheating: {names}."
-    not_answering: "Not answering: {names}."
-    line_down: "Line down: {names}."
-    unexpectedly_off: "Off while open: {names}."
-    wrong_source: "Wrong source: {names}."
-    unexpectedly_on: "On while closed: {names}."
-    incomplete: "Incomplete: {names}."
+  cannot_tell: "I cannot tell for {names}."
   not_known: "I do not know that about {names}."
   ask_temperature: "{names}: {value} degrees."
   ask_source: "{names}: {value}."

@@ -1,6 +1,6 @@
 // What is wrong, longest first, with what to try. With `device`, for that display or wall alone.
 
-import { problemsOf, statusOf } from "../problems.js";
+import { messageOf, problemsOf, statusOf } from "../problems.js";
 import { areaOf, displaysOf, linkTo, panelsOf, siteOf, stateOf } from "../site.js";
 import { duration, moment } from "../words.js";
 import { Card, h, header, link, note } from "./card.js";
@@ -34,15 +34,18 @@ export class AttentionCard extends Card {
     return h("ul", {}, devices.filter((device) => statusOf(hass, device) === "out_of_service").map(row));
   }
 
-  #row(hass, say, { problem, device, line, name, area, count, since }) {
+  #row(hass, say, row) {
+    const { problem, devices, lines, hint, since } = row;
     const lasted = duration(hass, Math.max(0, Date.now() - since) / 1000);
+    const [line] = lines.size === 1 ? lines : [];
     // The network module may have said why. There is then a repair issue about it.
     const cause = stateOf(hass, line, "connection")?.attributes.cause;
     const [href, text] = cause ? ["/config/repairs", "open_repair"] : [`/config/devices/device/${line?.id}`, "open_line"];
+    const advice = cause ? say.path(`issues.${cause}.title`) : !(hint && lines.size < 2) && say(`try_${problem}`);
     return [
-      h("p", {}, link(linkTo(hass, device), name), " ", h("span", { class: "note" }, count ? say("display_count", { count }) : area)),
+      h("p", {}, link(devices.length === 1 ? linkTo(hass, devices[0]) : undefined, messageOf(hass, say, row))),
       h("p", { class: "red" }, say("problem_for", { problem: say.status(problem), duration: lasted })),
-      note(cause ? say.path(`issues.${cause}.title`) : say(`try_${problem}`)),
+      advice && note(advice),
       line && hass.user.is_admin && h("a", { href }, say(text)),
     ];
   }

@@ -19,7 +19,7 @@ export const header = (iconName, title, below, ...buttons) =>
  * Makes `parent`'s children match their descriptions. Elements are kept where they can be, so that
  * an update takes away neither the keyboard's focus nor a click that has begun.
  */
-function patch(parent, children) {
+export function patch(parent, children) {
   children.forEach((child, index) => {
     const old = parent.childNodes[index];
     let node = old;

@@ -35,7 +35,12 @@ export const STYLES = `
     min-height: 32px; padding: 0 8px; border: 1px solid var(--divider-color); border-radius: 8px;
     background: none; color: inherit; font: inherit; color-scheme: light dark;
   }
-  .bar { height: 6px; min-width: 2px; margin: 4px 0; border-radius: 3px; background: var(--warning-color); }
+  button[aria-pressed="true"] { border-color: var(--primary-color); background: var(--secondary-background-color); }
+  .large { font-size: 1.8rem; }
+  .days { display: flex; align-items: end; gap: 2px; height: 48px; }
+  .day { flex: 1; max-width: 48px; min-height: 3px; border-radius: 2px; background: var(--success-color); }
+  .day.short { background: var(--warning-color); }
+  .day.none { background: var(--divider-color); }
   .grid { display: grid; gap: 4px; overflow-x: auto; }
   .panel { display: block; padding: 8px 4px; border: 2px solid var(--divider-color); border-radius: 6px; text-align: center; }
   .panel.on { border-color: var(--primary-color); }

@@ -1,71 +1,98 @@
-// The downtime of the last seven days and today, worst first, and the report as a download.
+// The site's availability in a period: by day, and by display with the worst first.
 
+import { printReport } from "../print.js";
+import { problemsOf } from "../problems.js";
+import { causesOf, day, nameOf, percent, worstOf } from "../report.js";
 import { linkTo, siteOf } from "../site.js";
 import { duration } from "../words.js";
 import { Card, h, header, link, note } from "./card.js";
 
-const DAY = 86_400_000;
+const PERIODS = ["this_week", "this_month", "last_month"];
 const FRESH_FOR = 300_000;
-
-/** Returns the date a week ago, in Home Assistant's time zone. */
-function weekAgo(hass) {
-  const today = new Date().toLocaleDateString("en-CA", { timeZone: hass.config.time_zone });
-  return new Date(Date.parse(today) - 7 * DAY).toISOString().slice(0, 10);
-}
+// Downtime grows while a problem lasts.
+const FRESH_WITH_PROBLEMS = 30_000;
+// The bars begin here, as a day of 97% would otherwise look like one of 100%.
+const USUAL_FLOOR = 90;
 
 export class WeekCard extends Card {
+  #period = PERIODS[0];
   #report;
   #error;
-  #askedAt = 0;
-  #askedFor;
+  #asked = { at: 0 };
 
   render(hass, say) {
     this.#refresh(hass);
-    const download = h("div", { class: "buttons" }, this.button(say("download"), () => this.#download(hass)));
-    const head = (...below) => header("mdi:chart-timeline-variant", say("week"), h("div", {}, below), download);
-    if (!this.#report) return h("ha-card", {}, head(note(this.#error ?? say("loading"))));
-    const { displays, start } = this.#report;
+    const choose = (period) => () => {
+      [this.#period, this.#report, this.#error] = [period, undefined, undefined];
+      this.update();
+    };
+    const choice = (period) =>
+      h("button", { onclick: choose(period), "aria-pressed": period === this.#period }, say.path(`selector.period.options.${period}`));
+    const periods = h("div", { class: "buttons below" }, PERIODS.map(choice));
+    const head = (title, below) => header("mdi:chart-timeline-variant", title, below);
+    if (!this.#report) return h("ha-card", {}, head(say("availability"), note(this.#error ?? say("loading"))), periods);
+    const { site, displays } = this.#report;
+    const down = worstOf(this.#report);
     const time = (hours) => duration(hass, 3600 * hours);
-    const sum = (key) => displays.reduce((total, display) => total + display[key], 0);
-    const down = displays.filter(({ downtime_hours }) => downtime_hours > 0).sort((a, b) => b.downtime_hours - a.downtime_hours);
-    const total = down.length
-      ? say("downtime", { duration: time(sum("downtime_hours")), down: down.length, count: displays.length })
-      : say("no_downtime");
-    // Time that nobody watched may hide downtime, so a clean record must not claim it.
-    const unobserved = sum("unobserved_hours") / displays.length;
-    const since = new Date(start).toLocaleDateString(hass.language, { day: "numeric", month: "short", timeZone: "UTC" });
-    const row = ({ name, device_id, area, downtime_hours, causes }) => [
-      h("div", { class: "buttons" }, h("p", { class: "grow" }, link(linkTo(hass, siteOf(hass).byId.get(device_id)), name)), time(downtime_hours)),
-      h("div", { class: "bar", css: `width: ${(100 * downtime_hours) / down[0].downtime_hours}%` }),
-      note(area, Object.keys(causes).sort((a, b) => causes[b] - causes[a]).map(say.status).join(", ")),
+    const row = (one) => [
+      h("div", { class: "buttons" }, h("p", { class: "grow" }, link(linkTo(hass, siteOf(hass).byId.get(one.device_id)), nameOf(say, one))), time(one.downtime_hours)),
+      note(one.area, causesOf(one).map(([cause]) => say.status(cause)).join(", ")),
     ];
     return h(
       "ha-card",
       {},
-      head(note(say("since", { date: since }))),
-      h("p", {}, total),
-      unobserved >= 1 && note(say("unobserved", { duration: time(unobserved) })),
+      head(
+        h("span", {}, h("span", { class: "large" }, percent(hass, site.availability)), " ", say("availability")),
+        // Time that nobody watched may hide downtime, so no percentage stands without it.
+        note(say("compared", { previous: percent(hass, site.previous_availability), unobserved: percent(hass, site.unobserved_percent) })),
+      ),
+      this.#bars(hass, say, site.days),
+      periods,
+      h("p", { class: "below" }, down.length ? say("downtime", { duration: time(site.downtime_hours), down: down.length, count: displays.length }) : say("no_downtime")),
       this.shortList(say, down, 3, row),
+      h("div", { class: "buttons below" }, this.button(say("print"), () => this.#print(hass, say)), this.button(say("download"), () => this.#download())),
     );
   }
 
-  #fetch(hass) {
-    return this.ask("get_report", { start: weekAgo(hass) });
+  #bars(hass, say, days) {
+    const lowest = Math.min(...days.map(({ availability }) => availability ?? 100));
+    const floor = Math.max(0, Math.min(USUAL_FLOOR, 10 * Math.ceil(lowest / 10) - 20));
+    const bar = ({ date, availability, unobserved_percent }) => {
+      const label = say("day", { date: day(hass, date), availability: percent(hass, availability), unobserved: percent(hass, unobserved_percent) });
+      const tone = availability === null ? "none" : availability < 100 ? "short" : "";
+      const height = availability === null ? 0 : (100 * (availability - floor)) / (100 - floor);
+      return h("div", { class: `day ${tone}`, role: "img", title: label, "aria-label": label, css: `height: ${height}%` });
+    };
+    const scale = say("scale", { floor: percent(hass, floor), top: percent(hass, 100) });
+    return h("div", {}, h("div", { class: "days below" }, days.map(bar)), note(`${day(hass, days[0].date)} – ${day(hass, days.at(-1).date)}`, scale));
+  }
+
+  #fetch() {
+    return this.ask("get_report", { period: this.#period });
   }
 
   async #refresh(hass) {
-    if (Date.now() - this.#askedAt < FRESH_FOR && this.#askedFor === hass.devices) return;
-    [this.#askedAt, this.#askedFor] = [Date.now(), hass.devices];
-    try {
-      this.#report = await this.#fetch(hass);
-    } catch (error) {
-      [this.#report, this.#error] = [undefined, error.message];
-    }
+    const problems = problemsOf(hass, siteOf(hass).onLines).map(({ problem, devices }) => [problem, devices.map(({ id }) => id)]);
+    const [about, before] = [JSON.stringify([this.#period, problems]), this.#asked];
+    const isFresh = Date.now() - before.at < (problems.length ? FRESH_WITH_PROBLEMS : FRESH_FOR);
+    if (before.isUnderWay || (isFresh && before.about === about && before.devices === hass.devices)) return;
+    const period = this.#period;
+    this.#asked = { at: Date.now(), about, devices: hass.devices, isUnderWay: true };
+    const [report, error] = await this.#fetch().then((found) => [found], ({ message }) => [undefined, message]);
+    if (period === this.#period) [this.#report, this.#error] = [report, error];
+    this.#asked.isUnderWay = false;
     this.update();
   }
 
-  async #download(hass) {
-    const { csv, start, end } = (this.#report = await this.#fetch(hass));
+  async #print(hass, say) {
+    const page = window.open();
+    if (!page) return [say("print_blocked")];
+    printReport(page, hass, say, await this.#fetch());
+    return [];
+  }
+
+  async #download() {
+    const { csv, start, end } = await this.#fetch();
     // The byte-order mark has Excel read the names as UTF-8.
     const href = URL.createObjectURL(new Blob(["\ufeff", csv], { type: "text/csv" }));
     Object.assign(document.createElement("a"), { href, download: `gpo-displays-${start}-${end}.csv` }).click();

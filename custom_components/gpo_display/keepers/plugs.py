@@ -1,0 +1,113 @@
+"""Restarts a player by cutting its plug, and never leaves the plug off.
+
+A cut is on disk before it begins. So neither a stopped automation nor a restart or a crash of Home
+Assistant can keep the plug off, or make the next cut come too soon.
+"""
+
+import asyncio
+from contextlib import suppress
+from typing import Any, Final
+
+from homeassistant.const import ATTR_ENTITY_ID, STATE_ON
+from homeassistant.core import Context, HomeAssistant, split_entity_id
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.singleton import singleton
+from homeassistant.helpers.start import async_at_started
+from homeassistant.util import dt as dt_util
+from homeassistant.util.hass_dict import HassKey
+
+from ..const import DOMAIN
+from ..errors import invalid
+from ..issues import raise_issue, withdraw_issue
+from ..storage.plugs import plugs_file
+
+_OFF_SECONDS: Final = 10
+_CALL_SECONDS: Final = 30
+# The waits after each try to switch it back on. They add up to an hour.
+_WAITS: Final = (2, 8, 20, 30, *[60] * 59)
+_TRIES_BEFORE_ISSUE: Final = 4
+_KEY: HassKey[Plugs] = HassKey(f"{DOMAIN}_plugs")
+
+
+class Plugs:
+    """The plugs that we have cut. There is one for the whole site."""
+
+    def __init__(self, hass: HomeAssistant) -> None:
+        self._hass = hass
+        self._file = plugs_file(hass)
+        self._cuts: dict[str, dict[str, Any]] = {}
+        self._under_way: set[str] = set()
+
+    async def async_load(self) -> None:
+        """Read the cuts, and finish those that a stop interrupted."""
+        self._cuts = await self._file.async_read()
+
+        async def finish(_: HomeAssistant) -> None:
+            for plug in [plug for plug, cut in self._cuts.items() if cut["is_off"]]:
+                self._in_background(plug, self._async_switch_on(plug, Context()))
+
+        async_at_started(self._hass, finish)
+
+    async def async_restart(self, plug: str, pause: float, context: Context) -> bool:
+        """Cut a plug for ten seconds, and return True. Within `pause` of a cut, return False."""
+        now, before = dt_util.utcnow().timestamp(), dict(self._cuts)
+        if plug in self._under_way or (plug in before and abs(now - before[plug]["at"]) < pause):
+            return False
+        if not self._hass.states.is_state(plug, STATE_ON):
+            raise invalid("plug_not_on", entity_id=plug)
+        self._cuts[plug] = {"at": now, "is_off": True}
+        if not await asyncio.shield(self._in_background(plug, self._async_cut(plug, context))):
+            raise HomeAssistantError(
+                translation_domain=DOMAIN,
+                translation_key="plug_not_restarted",
+                translation_placeholders={"entity_id": plug},
+            )
+        return True
+
+    def _in_background(self, plug: str, work: Any) -> asyncio.Task[bool]:
+        self._under_way.add(plug)
+        task: asyncio.Task[bool] = self._hass.async_create_background_task(work, "GPO plug")
+        task.add_done_callback(lambda _: self._under_way.discard(plug))
+        return task
+
+    async def _async_cut(self, plug: str, context: Context) -> bool:
+        if not await self._file.async_write(dict(self._cuts)):
+            self._cuts[plug] = {**self._cuts[plug], "is_off": False}
+            return False
+        await self._async_call("turn_off", plug, context)
+        try:
+            await asyncio.sleep(_OFF_SECONDS)
+        except asyncio.CancelledError:  # Home Assistant is stopping, and may not start again soon.
+            await self._async_call("turn_on", plug, context)
+            raise
+        was_cut = not self._hass.states.is_state(plug, STATE_ON)
+        return await self._async_switch_on(plug, context) and was_cut
+
+    async def _async_switch_on(self, plug: str, context: Context) -> bool:
+        for tries, wait in enumerate(_WAITS, 1):
+            await self._async_call("turn_on", plug, context)
+            await asyncio.sleep(wait)
+            if self._hass.states.is_state(plug, STATE_ON):
+                withdraw_issue(self._hass, f"plug_off_{plug}")
+                self._cuts[plug] = {**self._cuts[plug], "is_off": False}
+                await self._file.async_write(dict(self._cuts))
+                return True
+            if tries == _TRIES_BEFORE_ISSUE:
+                raise_issue(self._hass, f"plug_off_{plug}", "plug_off", {"entity_id": plug}, fix={})
+        return False
+
+    async def _async_call(self, action: str, plug: str, context: Context) -> None:
+        # Whatever the plug's integration raises, only its state tells what happened.
+        with suppress(Exception):
+            async with asyncio.timeout(_CALL_SECONDS):
+                await self._hass.services.async_call(
+                    split_entity_id(plug)[0], action, {ATTR_ENTITY_ID: plug}, True, context
+                )
+
+
+@singleton(_KEY, async_=True)
+async def async_plugs(hass: HomeAssistant) -> Plugs:
+    """Return the one for this Home Assistant."""
+    plugs = Plugs(hass)
+    await plugs.async_load()
+    return plugs

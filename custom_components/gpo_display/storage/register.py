@@ -1,0 +1,86 @@
+"""Remembers every display's name and area, so that the report still has one that is gone."""
+
+from collections.abc import Collection
+from datetime import date, timedelta
+from typing import Any, Final, NamedTuple
+
+import voluptuous as vol
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.singleton import singleton
+from homeassistant.util import dt as dt_util
+from homeassistant.util.hass_dict import HassKey
+
+from ..const import DOMAIN
+from .days import DAYS_KEPT
+from .delayed import DelayedStore
+from .file import Format
+from .record import Record
+from .shapes import TEXT, Each
+
+_KEY: HassKey[Register] = HassKey(f"{DOMAIN}_register")
+
+
+class Listed(NamedTuple):
+    """A display as it was last known."""
+
+    line: str
+    """The ID of the config entry whose record has its days."""
+    device_id: str
+    name: str
+    area_id: str | None
+    area: str | None
+
+
+_LISTED: Final = vol.ExactSequence([TEXT, TEXT, TEXT, vol.Maybe(TEXT), vol.Maybe(TEXT)])
+
+
+class Register(DelayedStore):
+    """The file `gpo_display.displays`, by subentry. There is one for the whole site."""
+
+    def __init__(self, hass: HomeAssistant) -> None:
+        super().__init__(hass, "displays", Format(Each(_LISTED)))
+        self.displays: dict[str, Listed] = {}
+
+    async def async_load(self) -> None:
+        """Read what was stored."""
+        self.displays = {key: Listed(*one) for key, one in (await self._file.async_read()).items()}
+
+    def put(self, key: str, listed: Listed) -> None:
+        """Take what a display is now."""
+        if self.displays.get(key) != listed:
+            self.displays[key] = listed
+            self._save()
+
+    def drop(self, keys: Collection[str]) -> None:
+        """Forget displays of which no record is left."""
+        if keys:
+            self.displays = {key: one for key, one in self.displays.items() if key not in keys}
+            self._save()
+
+    def _data(self) -> dict[str, Any]:
+        return {key: list(listed) for key, listed in self.displays.items()}
+
+
+@singleton(_KEY, async_=True)
+async def async_register(hass: HomeAssistant) -> Register:
+    """Return the one for this Home Assistant."""
+    register = Register(hass)
+    await register.async_load()
+    return register
+
+
+async def async_drop_old_records(
+    hass: HomeAssistant, removed: ConfigEntry, *, everything: bool
+) -> None:
+    """Delete the records of deleted lines: all, or those that no report can reach any more."""
+    register, today = await async_register(hass), dt_util.now().date()
+    existing = {entry.entry_id for entry in hass.config_entries.async_entries(DOMAIN)}
+    lines = {listed.line for listed in register.displays.values()}
+    for line in (lines - existing) | {removed.entry_id}:
+        await (record := Record(hass, line)).async_load()
+        oldest = today - timedelta(days=DAYS_KEPT)
+        is_reachable = any((await record.async_days(oldest, date.max, today)).values())
+        if everything or not is_reachable:
+            await record.async_remove()
+            register.drop({key for key, one in register.displays.items() if one.line == line})
