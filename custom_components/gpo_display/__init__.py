@@ -17,6 +17,7 @@ from .coordinator import GpoConfigEntry, LineCoordinator
 from .devices.wall import async_rehome_walls
 from .entities.calls import async_record_calls
 from .entities.homekit import async_follow_homekit_keys
+from .keepers.checks import dismiss_notice_of
 from .keepers.owners import (
     AnyOwner,
     Coverage,
@@ -32,6 +33,7 @@ from .keepers.problems import Incidents
 from .site_features import async_offer_site_features, async_withdraw_site_features
 from .storage.memory import Memory
 from .storage.owners import hours_store, takeover_store
+from .storage.panels import PANELS, Panels
 from .storage.plans import PlanStore
 from .storage.plugs import plugs_file
 from .storage.register import async_drop_old_records, async_register
@@ -60,6 +62,8 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     async_record_calls(hass)
     async_setup_services(hass)
     await async_plugs(hass)
+    hass.data[PANELS] = Panels(hass)
+    await hass.data[PANELS].async_load()
     return True
 
 
@@ -127,9 +131,12 @@ async def async_remove_entry(hass: HomeAssistant, entry: ConfigEntry) -> None:
         await store(hass, entry.entry_id).async_remove()
     if kind_of(entry):
         return
+    for key in entry.subentries:
+        dismiss_notice_of(hass, key)
     is_last_line = all(other is entry for other in line_entries(hass))
     await async_drop_old_records(hass, entry, everything=is_last_line)
     if is_last_line:
         await async_withdraw_site_features(hass)
-        for site_store in (incidents.store, plugs_file(hass), await async_register(hass)):
+        register, panels = await async_register(hass), hass.data.get(PANELS) or Panels(hass)
+        for site_store in (incidents.store, plugs_file(hass), register, panels):
             await site_store.async_remove()

@@ -1,5 +1,6 @@
 """Overheating, changed settings, the line's connection, and whether the site is open."""
 
+from datetime import time
 from typing import Any, Final, override
 
 from homeassistant.components.binary_sensor import (
@@ -123,7 +124,7 @@ class Open(OwnerEntity[OpeningHours], BinarySensorEntity):
     """On while the site is open, so that its displays should be on."""
 
     owner_class = OpeningHours
-    _unrecorded_attributes = frozenset({"hours", "closed_by", "next_change", "overridden"})
+    _unrecorded_attributes = frozenset({"hours", "closed_by", "next_change", "overridden", "week"})
 
     @override
     async def async_added_to_hass(self) -> None:
@@ -143,12 +144,29 @@ class Open(OwnerEntity[OpeningHours], BinarySensorEntity):
         return {
             "held_until": held and dt_util.utc_from_timestamp(held["until"]),
             "hours": self.owner.config.hours,
+            "week": self._week(),
             "closed_by": self.owner.closed_by,
             "next_change": self.owner.next_change,
             "overridden": [
                 {"name": d.name, "device_id": d.device_id} for d in displays if d.is_overridden
             ],
         }
+
+    def _week(self) -> dict[str, list[list[str]]] | None:
+        """Return a Schedule helper's blocks, which only administrators can see in the helper."""
+        week = self.owner.weeks.get(self.owner.config.hours)
+        return (
+            None
+            if week is None
+            else {
+                day: [[_clock(block["from"]), _clock(block["to"])] for block in blocks]
+                for day, blocks in week.items()
+            }
+        )
+
+
+def _clock(moment: time) -> str:
+    return "24:00" if moment == time.max else f"{moment:%H:%M}"
 
 
 async_setup_entry = offering(

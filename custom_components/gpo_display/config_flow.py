@@ -33,7 +33,7 @@ from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
 from homeassistant.util.network import is_ipv4_address
 
 from .const import CONF_BAUD_RATE, CONF_SET_ID, DOMAIN, SUBENTRY_DISPLAY, SUBENTRY_WALL
-from .devices.names import line_name
+from .devices.names import is_renamed, line_name
 from .flows.display import DisplayFlow
 from .flows.entries import new_line
 from .flows.finding import FindingSteps
@@ -46,10 +46,12 @@ from .flows.lines import (
     async_offer_bridges,
 )
 from .flows.many import ManyLinesSteps
+from .flows.moving import async_doubts
 from .flows.next_steps import JUST_ADDED, JustAdded, async_start_next_steps
 from .flows.options import LineOptionsFlow
 from .flows.owners import OwnerOptionsFlow, OwnerSteps
 from .flows.wall import WallFlow
+from .frontend.wishes import is_hours_form_wanted
 from .keepers.owners import Kind, kind_of, line_entries
 from .sicp.protocol import (
     DEFAULT_PORT,
@@ -103,6 +105,8 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], ManyLinesSteps, OwnerSteps, 
         if user_input and JUST_ADDED in user_input:
             self.just_added = user_input[JUST_ADDED]
             return await self.async_step_next_steps()
+        if is_hours_form_wanted(self.hass):
+            return await self.async_step_opening_hours()
         more = ["site_names", *(kind.value for kind in Kind)] if line_entries(self.hass) else []
         return self.async_show_menu(step_id="user", menu_options=[*_LINE_KINDS, "many", *more])
 
@@ -207,7 +211,10 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], ManyLinesSteps, OwnerSteps, 
                 errors[str(next(iter(fields)))] = error.reason
             else:
                 if not (failure := await self._async_try_line(user_input)):
-                    return await self._async_line_works()
+                    is_checked = self._moving and not user_input.get(CONF_SAVE_ANYWAY)
+                    return await (
+                        self.async_step_confirm_move if is_checked else self._async_line_works
+                    )()
                 errors["base"] = failure[0]
                 placeholders |= failure[1]
         if self._offer_saving_anyway:
@@ -221,6 +228,20 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], ManyLinesSteps, OwnerSteps, 
             description_placeholders=placeholders,
             last_step=self._moving is not None,
         )
+
+    async def async_step_confirm_move(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask first, if what answers at the new address does not look like the line's displays."""
+        entry, doubts = self._get_reconfigure_entry(), None
+        if user_input is None and await async_entry_using(self.hass, self.target) is not entry:
+            try:
+                doubts = await async_doubts(self.hass, entry, self.target, self.found_options)
+            except NotConnectedError, BusyError:
+                return self.async_abort(reason="move_interrupted")
+        if doubts:
+            return self.async_show_form(step_id="confirm_move", description_placeholders=doubts)
+        return await self._async_line_works()
 
     async def _async_abort_if_in_use(self) -> None:
         if await async_entry_using(self.hass, self.target) not in (None, self._moving):
@@ -265,7 +286,7 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], ManyLinesSteps, OwnerSteps, 
 
     def _move(self, entry: ConfigEntry, target: str, mac: str | None, **more: Any) -> None:
         """Point an entry at a line. Its update listener reloads it."""
-        renamed = entry.title != line_name(self.hass, entry.data[CONF_DEVICE])
+        renamed = is_renamed(self.hass, entry)
         self.hass.config_entries.async_update_entry(
             entry,
             title=entry.title if renamed else line_name(self.hass, target),

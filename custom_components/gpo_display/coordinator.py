@@ -16,7 +16,7 @@ from . import options
 from .const import CONF_KEEP_CLOCKS, CONF_POLL_INTERVAL, DOMAIN, LOGGER
 from .devices.line import LineDevice
 from .keepers.attention import Attention
-from .keepers.checks import Checks
+from .keepers.checks import Checks, dismiss_notice_of
 from .keepers.clocks import ClockKeeper
 from .keepers.outages import OutageReporter
 from .keepers.pending import PendingNotices
@@ -27,6 +27,7 @@ from .keepers.walls import WallKeeper
 from .sicp.line import Line, Listeners
 from .sicp.polling import Health, PolledDisplays
 from .storage.memory import Memory
+from .storage.panels import PANELS
 from .storage.plans import PlanStore
 from .storage.register import Register, async_register
 from .storage.saved import SavedSettings
@@ -82,6 +83,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
             self.attention.follow,
             self.plans.follow,
             self._notices.follow,
+            lambda device: partial(dismiss_notice_of, hass, device.id),
             *([self._clocks.keep] if self._clocks else []),
         ]
 
@@ -159,6 +161,10 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         self.uptime.stop()
         if self.config_entry.disabled_by:
             self._incidents.drop(self.config_entry.entry_id)
-        site_stores = (self._incidents.store, await async_register(self.hass))
+        site_stores = (
+            self._incidents.store,
+            self.hass.data[PANELS],
+            await async_register(self.hass),
+        )
         for store in (self._plan_store, self._memory, self.uptime.record, *site_stores):
             await store.async_flush()

@@ -1,34 +1,34 @@
-"""Switches off the timers that contradict opening hours, once the user has confirmed."""
+"""The flows of the repair issues that offer to write something, once the user has confirmed."""
 
+from collections.abc import Awaitable, Callable
+from functools import partial
 from typing import Any
 
 from homeassistant.components.repairs import ConfirmRepairFlow, RepairsFlow, RepairsFlowResult
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
 
+from .devices.layout import async_separate
 from .errors import raise_failures
 from .keepers.owners import TIMERS_ISSUE, HoursEntry, contradicted, timers_off
+from .keepers.stray_panels import STRAY_ISSUE, stray_panels
 from .sicp.tasks import for_each
 from .texts import escape
 
 
-class TimersOffFlow(ConfirmRepairFlow):
-    """Asks for confirmation, then switches off the timers of the displays that the issue names."""
+class WritingFlow(ConfirmRepairFlow):
+    """Asks for confirmation, then writes to the displays that the issue names."""
 
-    def __init__(self, entry: HoursEntry) -> None:
-        self._entry = entry
+    def __init__(self, write: Callable[[], Awaitable[None]]) -> None:
+        self._write = write
 
     async def async_step_confirm(
         self, user_input: dict[str, str] | None = None
     ) -> RepairsFlowResult:
         """Ask first, then write."""
         if user_input is not None:
-            devices = contradicted(self.hass, self._entry.runtime_data)
-            outcome = await for_each(
-                (d.display for d in devices), lambda one: one.want(timers_off(one))
-            )
             try:
-                raise_failures(devices, outcome)
+                await self._write()
             except HomeAssistantError as error:
                 return self.async_abort(
                     reason="failed", description_placeholders={"cause": escape(str(error))}
@@ -36,10 +36,24 @@ class TimersOffFlow(ConfirmRepairFlow):
         return await super().async_step_confirm(user_input)
 
 
+async def _async_stop_timers(hass: HomeAssistant, entry: HoursEntry) -> None:
+    devices = contradicted(hass, entry.runtime_data)
+    outcome = await for_each((d.display for d in devices), lambda one: one.want(timers_off(one)))
+    raise_failures(devices, outcome)
+
+
+async def _async_separate_panels(hass: HomeAssistant) -> None:
+    panels = stray_panels(hass)
+    raise_failures(panels, await async_separate(panels))
+
+
 async def async_create_fix_flow(
     hass: HomeAssistant, issue_id: str, data: dict[str, Any] | None
 ) -> RepairsFlow:
-    """Return an issue's flow. Most only ask the user to confirm that they have read it."""
+    """Return an issue's flow. Some only ask the user to confirm that they have read it."""
     if data and data["kind"] == TIMERS_ISSUE:
-        return TimersOffFlow(hass.config_entries.async_get_known_entry(data["entry_id"]))
+        entry = hass.config_entries.async_get_known_entry(data["entry_id"])
+        return WritingFlow(partial(_async_stop_timers, hass, entry))
+    if issue_id == STRAY_ISSUE:
+        return WritingFlow(partial(_async_separate_panels, hass))
     return ConfirmRepairFlow()

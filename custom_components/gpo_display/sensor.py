@@ -13,7 +13,10 @@ from homeassistant.components.sensor import (
     SensorStateClass,
 )
 from homeassistant.const import LIGHT_LUX, EntityCategory, UnitOfTemperature, UnitOfTime
+from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.entity_platform import AddEntitiesCallback
+from homeassistant.helpers.typing import ConfigType
 from homeassistant.util import dt as dt_util
 
 from . import unpromised
@@ -22,6 +25,7 @@ from .devices.display import DisplayDevice
 from .devices.subentry import SubentryDevice
 from .entities.base import DerivedEntity, DisplayEntity, LineEntity
 from .entities.platform import offering
+from .entities.site import EveryDisplay
 from .entities.wall import WallEntity
 from .keepers.problems import hint_for
 from .keepers.uptime import Uptime
@@ -197,6 +201,11 @@ class WallStatus(WallEntity, SensorEntity):
     def native_value(self) -> str | None:
         return self.wall.own_status and self.wall.own_status.value
 
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any]:
+        return {"flaws": [self.wall.flaws.get(place) for place in range(len(self.wall.places))]}
+
 
 class Total(DerivedEntity, SensorEntity):
     """A display's total hours on, or hours of downtime."""
@@ -291,3 +300,11 @@ async_setup_entry = offering(
         DisplaysOn: [DISPLAYS_ON],
     }
 )
+
+
+async def async_setup_platform(
+    hass: HomeAssistant, config: ConfigType, add_entities: AddEntitiesCallback, info: object = None
+) -> None:
+    """Add the site's own sensor, which belongs to no line."""
+    if info is not None:
+        add_entities([EveryDisplay()])

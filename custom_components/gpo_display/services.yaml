@@ -251,6 +251,7 @@ get_report:
 restart_player:
   target: *displays
   fields:
+    all_displays: *all
     plug:
       required: true
       selector:

@@ -4,6 +4,8 @@ from collections.abc import Awaitable, Callable
 from typing import cast
 
 from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.discovery import async_load_platform
 from homeassistant.helpers.importlib import async_import_module
 from homeassistant.helpers.start import async_at_started
 from homeassistant.setup import async_when_setup
@@ -11,6 +13,7 @@ from homeassistant.util.hass_dict import HassKey
 
 from . import blueprints, frontend
 from .const import DOMAIN, LOGGER
+from .devices.targets import EVERY_DISPLAY
 
 _KEY: HassKey[list[Callable[[], None]]] = HassKey(f"{DOMAIN}_site_features")
 
@@ -31,6 +34,7 @@ def async_offer_site_features(hass: HomeAssistant) -> None:
 
         async_when_setup(hass, component, ready)
 
+    hass.async_create_task(async_load_platform(hass, "sensor", DOMAIN, {}, {DOMAIN: {}}))
     when_set_up("frontend", frontend.async_offer)
     when_set_up("conversation", _async_offer_voice)
     undo.append(async_at_started(hass, blueprints.async_install))
@@ -40,6 +44,9 @@ async def async_withdraw_site_features(hass: HomeAssistant) -> None:
     """Leave nothing behind but what the user made or uses."""
     for undo in hass.data.pop(_KEY, ()):
         undo()
+    registry = er.async_get(hass)
+    if sensor := registry.async_get_entity_id("sensor", DOMAIN, EVERY_DISPLAY):
+        registry.async_remove(sensor)
     await blueprints.async_uninstall(hass)
 
 

@@ -5,8 +5,10 @@ from typing import Any, Final, override
 
 from homeassistant.components.switch import SwitchEntity, SwitchEntityDescription
 from homeassistant.const import EntityCategory
+from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 
+from .const import ASSIST
 from .devices.display import DisplayDevice
 from .devices.skipping import in_service
 from .devices.targets import devices_in
@@ -19,9 +21,12 @@ from .errors import raise_failures, translated
 from .keepers.owners import AnyOwner, Coverage, OpeningHours, Takeover
 from .sicp.protocol import Command
 from .sicp.protocol import commands as c
-from .sicp.tasks import power_all
+from .sicp.tasks import Outcome, for_each, power_all
+from .storage.panels import PANELS
 
 PARALLEL_UPDATES = 0
+
+_ASSISTANTS: Final = (ASSIST, "cloud.alexa", "cloud.google_assistant")
 
 
 ALL_DISPLAYS: Final = SwitchEntityDescription(key="all_displays")
@@ -64,15 +69,44 @@ class SettingSwitch(DisplayEntity, Toggle):
 class WallSwitch(WideSwitch, WallEntity, Toggle):
     """One picture across a wall, or one on each display."""
 
+    commands = (c.VIDEO_WALL, c.WALL_COLUMNS, c.WALL_ROWS, c.WALL_POSITION)
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        self.async_on_remove(self.hass.data[PANELS].on_change.add(self.refresh))
+
+    @property
+    @override
+    def setting(self) -> Any:
+        return all(map(self.wall.layout.holds, self.wall.members)) and super().setting
+
     @override
     async def async_write(self, value: object, command: Command[Any] | None = None) -> None:
-        # Whoever turns an area off means the power, and not the layout.
-        if not self.area_target():
-            await super().async_write(value, command)
+        if self.area_target():
+            return  # Whoever turns an area off means the power, and not the layout.
+        wall, panels = self.wall, in_service(self.wall.members, self._context)
+        outcome: Outcome[Any]
+        if value:
+            outcome = await wall.layout.async_write(panels, wall.name)
+        else:
+            # A panel that another wall has taken is that wall's to switch.
+            own = (panel.display for panel in panels if wall.layout.holds(panel))
+            outcome = await for_each(
+                own, lambda one: one.want({c.VIDEO_WALL: False}, as_group=True)
+            )
+        raise_failures(panels, outcome)
+        wall.require_all_lines()
 
 
 class AllDisplays(WideSwitch, LineEntity, SwitchEntity):
     """On while any display of the line is."""
+
+    @override
+    def get_initial_entity_options(self) -> er.EntityOptionsType | None:
+        """Keep it from assistants on a line of one display, whose own player does the same."""
+        is_alone = len(self.coordinator.devices.displays) == 1
+        return {name: {"should_expose": False} for name in _ASSISTANTS} if is_alone else None
 
     @override
     async def async_added_to_hass(self) -> None:

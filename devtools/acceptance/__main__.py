@@ -3,11 +3,13 @@
 import asyncio
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
 from homeassistant.config_entries import RELOAD_AFTER_UPDATE_DELAY, ConfigEntry
 from homeassistant.core import Context, HomeAssistant, callback
+from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import llm, trigger
 from homeassistant.setup import async_setup_component
@@ -186,6 +188,62 @@ class Acceptance:
         if self._entry.runtime_data is line:
             raise AssertionError("The line did not reload")
 
+    async def check_exclusions_of_a_wall_and_a_line(self) -> None:
+        """They mean their displays, as they do where they are included."""
+        volume: dict[str, Any] = {"settings": {"volume": 6}}
+        but_the_wall = {"entity_id": ["media_player.wall"]}
+        await self.call(
+            "gpo_display.apply_settings", area_id="lobby", exclude=but_the_wall, **volume
+        )
+        self.expect_writes("002VOLW0060")
+        but_the_line = {"device_id": [self._entry.runtime_data.devices.device_id]}
+        with suppress(ServiceValidationError):
+            await self.call(
+                "gpo_display.apply_settings", area_id="bar", exclude=but_the_line, **volume
+            )
+        self.expect_writes()
+
+    async def check_blueprints(self) -> None:
+        """A lost signal is told, the player's plug is cut, and last month is reported."""
+        hass = self.hass
+        told: list[str] = []
+        hass.bus.async_listen("told", callback(lambda event: told.append(event.data["text"])))
+        tell = [{"event": "told", "event_data": {"text": "{{ message }}"}}]
+        player = {"entity_id": "media_player.display_2"}
+        inputs = {
+            "needs_attention": {"displays": player, "patience": 1, "also": tell, "all_clear": True},
+            "restart_player": {
+                "display": player["entity_id"],
+                "plug": "input_boolean.plug",
+                "patience": 1,
+            },
+            "monthly_report": {"send": tell},
+        }
+        automations = [
+            {"alias": name, "use_blueprint": {"path": f"gpo_display/{name}.yaml", "input": given}}
+            for name, given in inputs.items()
+        ]
+        await async_setup_component(
+            hass, "input_boolean", {"input_boolean": {"plug": {"initial": True}}}
+        )
+        await async_setup_component(hass, "automation", {"automation": automations})
+        self.chain[2].registers["SGS"] = b"002"
+        await self._until(
+            "the plug is cut", lambda: hass.states.is_state("input_boolean.plug", "off"), 60
+        )
+        await self._until("it is told", lambda: bool(told), 90)
+        self.chain[2].registers["SGS"] = b"001"
+        await self._until("it is told to be over", lambda: len(told) == 2)
+        await self._until(
+            "the plug is on", lambda: hass.states.is_state("input_boolean.plug", "on")
+        )
+        await self.call("automation.trigger", entity_id="automation.monthly_report")
+        await self._until("the report is sent", lambda: len(told) == 3)
+        await self.call("automation.turn_off", entity_id="all")
+        expected = ("Display 2 in Lobby has no signal.", "No signal is over", "All displays, ")
+        if not all(map(str.startswith, told, expected, strict=True)):
+            raise AssertionError(told)
+
     async def check_a_value_set_in_standby(self) -> None:
         """It is pending, and is written when someone turns the display on at the display."""
         await self.call("media_player.turn_off", entity_id="media_player.display_2")
@@ -221,8 +279,8 @@ class Acceptance:
             raise AssertionError(report)
         await self.call("switch.turn_off", entity_id="switch.lobby_hours_active")
 
-    async def _until(self, what: str, condition: Callable[[], bool]) -> None:
-        await eventually(what, lambda: asyncio.sleep(0, condition()))
+    async def _until(self, what: str, condition: Callable[[], bool], seconds: int = 30) -> None:
+        await eventually(what, lambda: asyncio.sleep(0, condition()), seconds)
 
     async def check_a_line_as_the_target(self) -> None:
         """It means its displays. One without timers is skipped, and a dead one is listed."""

@@ -15,7 +15,7 @@ from ..configuration import free_port
 from ..demo_hours import add_history, add_opening_hours
 from ..instance import Instance, running
 from ..sites import emulated_kiosks, emulated_line, table_of_names
-from . import dashboard, opening_hours, plans, questions
+from . import cards, dashboard, opening_hours, plans, questions
 from .tour import Tour
 
 _CHROMIUM_FLAGS: Final = (
@@ -45,7 +45,9 @@ async def _small_site(tour: Tour, instance: Instance, bridge: TcpBridge) -> str:
     await tour.see_forms()
     await dashboard.use(tour, instance, url, bridge.chain)
     await dashboard.look_at(tour, url, "five")
-    await opening_hours.use(tour, instance, bridge.chain)
+    await opening_hours.use(tour, instance, url, bridge.chain)
+    await cards.stay_with_their_display(tour, instance, url, bridge.chain)
+    await cards.pick_and_edit(tour, instance)
     return url
 
 
@@ -82,6 +84,7 @@ async def _full_line(
     await plans.empty_the_cafe(staff, instance, url)
     await plans.take_out_of_service(staff, url)
     await staff.page.close()
+    await questions.break_the_chain(owner, url, bridge)
     await questions.lose_the_line(owner, url, bridge)
 
 
@@ -115,6 +118,7 @@ async def _run(chromium: str, pictures: Path | None) -> None:
             await _full_line(owner, staff, instance, url, hundred)
             await _remove_all(owner, instance)
             await owner.see_the_baud_rate()
+            await cards.see_one_display_and_a_wide_wall(owner, instance, url, hundred)
             await owner.add_kiosks(kiosks)
             if await owner.go_to_dashboard() != url:
                 raise AssertionError("a second dashboard was added")

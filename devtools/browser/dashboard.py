@@ -34,7 +34,8 @@ async def open_display(tour: Tour, url: str, name: str, area: str) -> None:
     await expect(card(tour, "power").get_by_role("heading", name=name)).to_be_visible()
 
 
-async def _expect_sound(tour: Tour) -> None:
+async def expect_sound(tour: Tour) -> None:
+    """Raise if a card has failed, or the page is too wide."""
     errors = tour.page.locator("hui-error-card, hui-warning, hui-error-section")
     await expect(errors).to_have_count(0)
     if await tour.page.evaluate("document.documentElement.scrollWidth > innerWidth"):
@@ -52,19 +53,19 @@ async def look_at(tour: Tour, url: str, label: str) -> None:
         # Watched in the browser, as asking from here would slow the page down.
         await page.wait_for_function(_ALL_DRAWN, polling=100)
         seconds = perf_counter() - began
-        await expect(card(tour, "attention")).to_contain_text("No signal for")
-        await expect(card(tour, "week")).to_contain_text("downtime")
+        await expect(card(tour, "attention")).to_contain_text("Menu board in Cafe has no signal.")
+        await expect(card(tour, "week")).to_contain_text(re.compile("Availability.*Not observed"))
         length = await page.evaluate("document.documentElement.scrollHeight")
         print(f"{label}, {size}: every card shows after {seconds:.1f} s, {length} pixels long")
         if length > _LONGEST_PHONE_PAGE:
             raise AssertionError("the page is too long")
-        await _expect_sound(tour)
+        await expect_sound(tour)
         for_readme = (label, size) == ("chain", "desktop")
         await tour.photograph("dashboard" if for_readme else f"{label}-{size}", whole_page=True)
         await card(tour, "attention").get_by_role("link", name="Menu board").click()
         await expect(page.locator("hui-history-graph-card")).to_be_visible()
         await expect(card(tour, "attention")).to_contain_text("Check that its player is on")
-        await _expect_sound(tour)
+        await expect_sound(tour)
         await tour.photograph(f"{label}-display-{size}", whole_page=True)
 
 
@@ -72,11 +73,12 @@ async def use(tour: Tour, instance: Instance, url: str, chain: EmulatedChain) ->
     """Press a key, see what a family lacks, switch an area and the site, and rename a display."""
     page = tour.page
     await open_display(tour, url, "Welcome", "Lobby")
+    await expect(card(tour, "pending").filter(has_text="Volume")).to_contain_text("50%")
     await page.locator("hui-button-card").get_by_text("Menu").click()
     await until("the emulator got the menu key", lambda: chain[1].keys == ["MEN"])
     await open_display(tour, url, "Wayfinder", "Lobby")
     await expect(page.get_by_text("Auto adjust")).to_be_visible()
-    await expect(page.get_by_text(re.compile("^(Brightness|Remote)$"))).to_have_count(0)
+    await expect(page.get_by_text(re.compile("^(Brightness|Remote|Volume)$"))).to_have_count(0)
     await page.goto(url)
     await tour.press("Turn off: Cafe")
     await tour.press("Off")

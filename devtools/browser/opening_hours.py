@@ -12,12 +12,12 @@ from .tour import Tour
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
-async def use(tour: Tour, instance: Instance, chain: EmulatedChain) -> None:
+async def use(tour: Tour, instance: Instance, url: str, chain: EmulatedChain) -> None:
     """Leave the displays on, and without opening hours again."""
     page = tour.page
-    await tour.integration_page()
-    await tour.press("Add line, opening hours or takeover")
-    await tour.choose("Opening hours")
+    await page.goto(url)
+    await tour.press("Add opening hours")
+    await tour.press("OK")
     await page.locator("input[name=name]").fill("Shop hours")
     await tour.photograph("opening-hours")
     await page.locator("ha-entity-picker").first.click()

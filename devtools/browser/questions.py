@@ -27,6 +27,9 @@ async def make_trouble(tour: Tour, url: str) -> None:
     await tour.press("Turn off: Demo 1")
     await page.goto(url)
     await expect(card(tour, "attention")).to_contain_text(re.compile("Menu board.*Incomplete for"))
+    await expect(card(tour, "attention")).to_contain_text("Demo 1 is off or saves power.")
+    await expect(card(tour, "wall").locator(".panel.red")).to_contain_text("Demo 1")
+    await expect(card(tour, "settings")).to_contain_text("1 with nothing to compare")
     await expect(card(tour, "settings")).to_contain_text("Auto dimming: On, saved as Off")
     await expect(card(tour, "hours")).to_contain_text(re.compile("Open.*Next change.*hand: 1"))
 
@@ -48,6 +51,9 @@ async def put_right(tour: Tour, url: str, bridge: TcpBridge) -> None:
     text = (await (await download.value).path()).read_text(encoding="utf-8-sig")
     if len(rows := list(csv.DictReader(text.splitlines()))) != 100 or rows[0]["name"] != "Welcome":
         raise AssertionError(text)
+    await _print_last_month(tour)
+    await tour.press("Show week: .*")
+    await expect(card(tour, "hours").locator("table")).to_contain_text(re.compile(r"Monday\d\d:00"))
     await expect(page.get_by_role("button", name=re.compile("^Save"))).to_have_count(0)
     await tour.press("Restore: Welcome")
     await tour.press("Restore")
@@ -64,6 +70,39 @@ async def put_right(tour: Tour, url: str, bridge: TcpBridge) -> None:
     await tour.press("Resume: .*")
     await until("all are on", lambda: all(display.on for display in chain.displays))
     await expect(card(tour, "attention")).not_to_contain_text("Incomplete")
+
+
+async def _print_last_month(tour: Tour) -> None:
+    await tour.press("Last month")
+    await expect(card(tour, "week").locator(".day").nth(27)).to_be_visible()
+    async with tour.page.expect_popup() as opened:
+        await tour.press("Print")
+    printed = await opened.value
+    await expect(printed.locator("body")).to_contain_text(re.compile("%.*Areas.*Lobby.*Causes"))
+    if (pages := (await printed.pdf()).count(b"/Type /Page\n")) != 1:
+        raise AssertionError(f"the report has {pages} pages")
+    await tour.photograph("printed", page=printed)
+    await printed.close()
+
+
+async def break_the_chain(tour: Tour, url: str, bridge: TcpBridge) -> None:
+    """See one row for a broken cable, and an error for Off that goes once it is mended."""
+    behind = bridge.chain.displays[-8:]
+    await tour.page.goto(url)
+    for display in behind:
+        display.behaviour.dead = True
+    row = re.compile("attention: 2.*8 displays in .* are not answering. Check the cable between")
+    await expect(card(tour, "attention")).to_contain_text(row)
+    await expect(card(tour, "week")).to_contain_text("downtime")
+    await tour.press("Turn off: All displays")
+    await tour.press("Off")
+    await expect(card(tour, "power").get_by_role("alert")).to_contain_text("8 displays")
+    await tour.photograph("broken-cable")
+    for display in behind:
+        display.behaviour.dead = False
+    await expect(card(tour, "power").get_by_role("alert")).to_have_count(0)
+    await tour.press("Resume: .*")
+    await until("all are on", lambda: all(display.on for display in bridge.chain.displays))
 
 
 async def lose_the_line(tour: Tour, url: str, bridge: TcpBridge) -> None:

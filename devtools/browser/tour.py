@@ -27,12 +27,16 @@ class Tour:
         self._instance = instance
         self._pictures = pictures
 
-    async def photograph(self, name: str, *, whole_page: bool = False) -> None:
+    async def photograph(
+        self, name: str, *, whole_page: bool = False, page: Page | None = None
+    ) -> None:
         """Take a screenshot, if they are wanted, once animations have ended."""
         if self._pictures:
             await self.page.mouse.move(0, 0)
             await asyncio.sleep(1.5)
-            await self.page.screenshot(path=self._pictures / f"{name}.png", full_page=whole_page)
+            await (page or self.page).screenshot(
+                path=self._pictures / f"{name}.png", full_page=whole_page
+            )
 
     async def press(self, name: str) -> None:
         """Click the topmost button with this name."""
@@ -168,6 +172,7 @@ class Tour:
         await self.press("Submit")
         await expect(self.page.get_by_text("Checking the display.")).to_be_visible()
         await expect(self.page.get_by_text("Different: 0.")).to_be_visible()
+        await expect(self.page.locator("step-flow-abort strong").first).to_have_text("Directory")
         await self.photograph("checked")
         (line,) = await self._instance.line_ids()
         download = await self._instance.api(f"diagnostics/config_entry/{line}")
@@ -220,6 +225,13 @@ class Tour:
         await self.press("Perform action")
         await expect(page.get_by_text("saved_at").first).to_be_visible()
         await self.photograph("save_settings")
+        await page.goto(f"{url}/config/tools/action?service=gpo_display.export_settings")
+        await page.get_by_role("button", name="Add target").click()
+        await page.locator("ha-picker-combo-box input").fill("All GPO")
+        await page.locator("ha-picker-combo-box").get_by_text("All GPO displays").first.click()
+        await self.press("Perform action")
+        await expect(page.get_by_text("Directory").first).to_be_visible()
+        await self.photograph("all-as-a-target")
         await page.goto(f"{url}/config/blueprint/dashboard")
         await expect(page.get_by_text("Tell me when a GPO display needs attention")).to_be_visible()
 

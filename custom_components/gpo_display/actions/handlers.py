@@ -13,6 +13,7 @@ from homeassistant.core import (
     ServiceCall,
     ServiceResponse,
     SupportsResponse,
+    async_get_hass,
     callback,
 )
 from homeassistant.exceptions import Unauthorized
@@ -24,7 +25,7 @@ from homeassistant.helpers.typing import VolDictType, VolSchemaType
 from ..const import DOMAIN, LOGGER
 from ..devices.display import DisplayDevice
 from ..devices.registry import active_devices
-from ..devices.targets import devices_by_id, named_devices
+from ..devices.targets import devices_by_id, named_devices, with_all_spelled_out
 from ..errors import invalid, raise_failures, translated
 from ..sicp.display import Display
 from ..sicp.protocol import AUTO, Choice
@@ -86,7 +87,7 @@ def _with_target(fields: VolDictType) -> VolSchemaType:
 
     def as_target(data: dict[str, Any]) -> dict[str, Any]:
         if not data.pop(_ALL_DISPLAYS, False):
-            return data
+            return with_all_spelled_out(async_get_hass(), data)
         if TargetSelection(data).has_any_target:
             raise invalid("target_or_all")
         return {**data, ATTR_ENTITY_ID: ENTITY_MATCH_ALL}
@@ -110,7 +111,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
         (
             "restart_player",
             async_restart_player,
-            cv.make_entity_service_schema(PLAYER_FIELDS),
+            _with_target(PLAYER_FIELDS),
             SupportsResponse.OPTIONAL,
         ),
         ("set_schedule", _set_schedule, schedule_schema, SupportsResponse.OPTIONAL),

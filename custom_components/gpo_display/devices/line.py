@@ -10,10 +10,9 @@ from homeassistant.helpers.dispatcher import async_dispatcher_send
 from ..const import CONF_NUMBER, DOMAIN, SUBENTRY_DISPLAY, SUBENTRY_WALL
 from ..sicp.line import Listeners
 from ..sicp.polling import PolledDisplays
-from ..sicp.protocol import public_name
 from ..texts import text
 from .display import DisplayDevice
-from .names import line_name
+from .names import is_renamed, line_name, line_title
 from .registry import SIGNAL_DISPLAYS_CHANGED, loaded_lines
 from .subentry import SubentryDevice
 from .wall import WallDevice
@@ -119,8 +118,8 @@ class LineDevice:
     def _register(self) -> None:
         entry, registry = self.entry, dr.async_get(self._hass)
         name = line_name(self._hass, self.polled.line.target)
-        if entry.title == public_name(self.polled.line.target):  # The user has not renamed it.
-            self._hass.config_entries.async_update_entry(entry, title=name)
+        if not is_renamed(self._hass, entry):
+            self._hass.config_entries.async_update_entry(entry, title=line_title(self._hass, entry))
         self.device_id = registry.async_get_or_create(
             config_entry_id=entry.entry_id,
             identifiers={(DOMAIN, entry.entry_id)},

@@ -17,6 +17,8 @@ from ..sicp.protocol import quote
 from .display import DisplayDevice
 from .registry import active_devices, loaded_lines
 
+EVERY_DISPLAY: Final = "every_display"
+"""The unique ID of the sensor that stands for all displays in a target."""
 _PLAYER: Final = "media_player"
 _EXCLUDE: Final = "exclude"
 
@@ -25,6 +27,13 @@ def _not_a_display(hass: HomeAssistant, device_or_entity_id: str) -> ServiceVali
     device = dr.async_get(hass).async_get(device_or_entity_id)
     name = device and (device.name_by_user or device.name)
     return invalid("not_a_display", name=name or quote(device_or_entity_id))
+
+
+def with_all_spelled_out(hass: HomeAssistant, target: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a target with `entity_id: all`, if it has the sensor that stands for that."""
+    sensor = er.async_get(hass).async_get_entity_id("sensor", DOMAIN, EVERY_DISPLAY)
+    means_all = sensor in cv.ensure_list(target.get(ATTR_ENTITY_ID))
+    return {**target, ATTR_ENTITY_ID: ENTITY_MATCH_ALL} if means_all else dict(target)
 
 
 def devices_by_id(hass: HomeAssistant, device_ids: list[str]) -> list[DisplayDevice]:

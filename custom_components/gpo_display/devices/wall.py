@@ -17,6 +17,7 @@ from ..sicp.protocol import Command
 from ..statuses import PROBLEMS, TABLE, Status
 from ..texts import text
 from .display import DisplayDevice
+from .layout import Layout
 from .registry import SIGNAL_DISPLAYS_CHANGED, active_devices, loaded_lines
 from .subentry import SubentryDevice
 
@@ -29,6 +30,8 @@ class WallDevice(SubentryDevice):
     ) -> None:
         super().__init__(hass, entry, subentry, line_device_id)
         self.places: list[DisplayDevice | None] = []
+        self.flaws: dict[int, str] = {}
+        """What is wrong with each place, the gravest first."""
         self._on_reshaped = Listeners()
         self._followed: object = None
         self.on_remove.append(
@@ -55,6 +58,20 @@ class WallDevice(SubentryDevice):
         ids = (registry.async_get_entity_id("media_player", DOMAIN, key) for key in keys)
         players = (registry.async_get(entity_id or "") for entity_id in ids)
         return [player.entity_id if player and not player.disabled else None for player in players]
+
+    @property
+    def layout(self) -> Layout:
+        """The place that each panel should have."""
+        return Layout(self.subentry.data)
+
+    @property
+    def deleted_places(self) -> list[int]:
+        """The places whose display no longer exists on any line."""
+        if None not in self.places:
+            return []
+        entries = self.hass.config_entries.async_entries(DOMAIN)
+        existing = {key for entry in entries for key in entry.subentries}
+        return [n for n, key in enumerate(self.subentry.data[CONF_MEMBERS]) if key not in existing]
 
     @property
     def columns(self) -> int:

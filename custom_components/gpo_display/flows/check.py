@@ -83,7 +83,9 @@ class CheckSteps(ProgressSteps[SubentryFlowResult], ConfigSubentryFlow):
             )
         except SicpError as error:
             return "check_failed", {"cause": escape(describe(error, device))}
-        return ("checked", _findings(report)) if report else ("line_not_loaded", {})
+        if not report:
+            return "line_not_loaded", {}
+        return "checked", {"name": escape(device.name), **_findings(report)}
 
     async def async_step_checked(
         self, user_input: dict[str, Any] | None = None

@@ -98,7 +98,7 @@ class ManyLinesSteps(NextSteps, ProgressSteps[ConfigFlowResult]):
         names = {f"{line.target} {set_id}": row.name for line, set_id, row in new if row.name}
         notes = (*tables.ignored_in(self._roster), *tables.repeated_names(self.hass, names))
         placeholders = {
-            "known": str(sum(len(line.rows) - len(line.new_rows) for line in self._wanted)),
+            "known": str(sum(len(line.known_rows) for line in self._wanted)),
             "notes": tables.as_bullets((*self._failures(), *notes)),
         }
         if not new:

@@ -1,6 +1,6 @@
 """The steps that name displays and put them in areas, from a pasted table."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -42,18 +42,14 @@ class NamingSteps(ConfigFlow):
         """End the steps."""
         return self.async_abort(reason=reason, description_placeholders=placeholders)
 
-    @property
-    def _has_addresses(self) -> bool:
-        return len(self.lines_to_name) > 1
-
-    def _displays(self) -> dict[_Place, _Change]:
+    def _displays(self, with_addresses: bool) -> dict[_Place, _Change]:
         """Return each display as it is now."""
         devices, areas = dr.async_get(self.hass), ar.async_get(self.hass)
         found: dict[_Place, _Change] = {}
         for entry in filter(
             None, map(self.hass.config_entries.async_get_entry, self.lines_to_name)
         ):
-            address = line_name(self.hass, entry.data[CONF_DEVICE]) if self._has_addresses else ""
+            address = line_name(self.hass, entry.data[CONF_DEVICE]) if with_addresses else ""
             subentries = entry.get_subentries_of_type(SUBENTRY_DISPLAY)
             for subentry in sorted(subentries, key=lambda one: one.data[CONF_SET_ID]):
                 identifier = (DOMAIN, subentry.subentry_id)
@@ -64,20 +60,34 @@ class NamingSteps(ConfigFlow):
                     found[tidy(address), set_id] = _Change(entry, subentry, device.id, row, row)
         return found
 
-    def _place_of(self, row: RosterEntry, addresses: set[str]) -> _Place:
-        if row.address in addresses:
-            return row.address, row.set_id
-        with suppress(BadValueError):
-            if (address := line_name(self.hass, parse_target(row.address))) in addresses:
-                return address, row.set_id
-        raise row.error("roster_address", value=quote(row.address))
+    def _place_of(self, row: RosterEntry, places: Collection[_Place]) -> _Place:
+        addresses, address = {address for address, _ in places} or {""}, row.address
+        if address not in addresses:
+            with suppress(BadValueError):
+                address = line_name(self.hass, parse_target(address))
+        if address not in addresses:
+            raise row.error("roster_address", value=quote(row.address))
+        there = [place for place in places if place[0] == address]
+        if row.set_id is None and len(there) > 1:
+            raise row.error("roster_which_display", value=quote(row.address))
+        return (address, row.set_id) if row.set_id or not there else there[0]
 
-    def _changes(self, roster: Roster) -> dict[_Place, _Change]:
-        """Return what the table would change, or raise BadValueError."""
-        displays, seen = self._displays(), dict[_Place, _Change]()
-        addresses = {address for address, _ in displays} or {""}
+    def _read(self) -> tuple[Roster, dict[_Place, _Change]]:
+        """Return the table and what it would change, or raise BadValueError."""
+        if len(self.lines_to_name) > 1:
+            return self._read_as(with_addresses=True)
+        try:
+            return self._read_as(with_addresses=False)
+        except BadValueError:
+            with suppress(BadValueError):  # It may be the sheet that added a kiosk.
+                return self._read_as(with_addresses=True)
+            raise
+
+    def _read_as(self, *, with_addresses: bool) -> tuple[Roster, dict[_Place, _Change]]:
+        roster = read_roster(self._table, with_addresses=with_addresses)
+        displays, seen = self._displays(with_addresses), dict[_Place, _Change]()
         for row in roster.entries:
-            place = self._place_of(row, addresses)
+            place = self._place_of(row, displays)
             if place in seen or place not in displays:
                 raise row.error("roster_twice" if place in seen else "roster_unknown")
             before = displays[place].before
@@ -89,7 +99,7 @@ class NamingSteps(ConfigFlow):
             name = unchanged.get(row.name, row.name) or before.name
             after = RosterRow(before.set_id, name, known.name if known else area)
             seen[place] = displays[place]._replace(after=after)
-        return {place: change for place, change in seen.items() if change.after != change.before}
+        return roster, {place: one for place, one in seen.items() if one.after != one.before}
 
     def _describe(self, address: str, change: _Change) -> str:
         def shown(before: str, after: str) -> str:
@@ -113,8 +123,8 @@ class NamingSteps(ConfigFlow):
         if user_input is not None:
             self._table = user_input[CONF_TABLE]
             return await self.async_step_confirm_names()
-        displays = self._displays()
-        addresses = [address for address, _ in displays] if self._has_addresses else None
+        displays = self._displays(with_addresses := len(self.lines_to_name) > 1)
+        addresses = [address for address, _ in displays] if with_addresses else None
         return self._table_form(format_roster((d.before for d in displays.values()), addresses))
 
     def _table_form(self, table: str, error: BadValueError | None = None) -> ConfigFlowResult:
@@ -132,8 +142,7 @@ class NamingSteps(ConfigFlow):
     ) -> ConfigFlowResult:
         """Show what will change and what was ignored, then change it all at once."""
         try:
-            roster = read_roster(self._table, with_addresses=self._has_addresses)
-            changes = self._changes(roster)
+            roster, changes = self._read()
         except BadValueError as error:
             return self._table_form(tables.to_show_again(self._table), error)
         names = {change.subentry.subentry_id: change.after.name for change in changes.values()}

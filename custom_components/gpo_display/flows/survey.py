@@ -56,20 +56,31 @@ class WantedLine:
 
     @property
     def new_rows(self) -> list[RosterEntry]:
-        """The rows that ask for something which is not set up yet."""
+        """The rows that may ask for something which is not set up yet."""
+        return [row for row in self.rows if row.set_id not in self.known_set_ids]
+
+    @property
+    def known_rows(self) -> list[RosterEntry]:
+        """The rows for which all that answered is set up already."""
         known = self.known_set_ids
-        return [row for row in self.rows if not known or row.set_id not in (None, *known)]
+        is_complete = known and not self.found
+        return [row for row in self.rows if row.set_id in known or (not row.set_id and is_complete)]
 
     @property
     def silent_rows(self) -> list[RosterEntry]:
-        """The new rows for which no display answered."""
-        return [r for r in self.new_rows if not self.found or r.set_id not in (None, *self.found)]
+        """The rows for which no display answered, or is set up."""
+        there = {*self.known_set_ids, *self.found}
+        return [row for row in self.rows if row.set_id not in there and (row.set_id or not there)]
 
     def row_for(self, set_id: int) -> RosterEntry:
         """Return the row that names a display. A name without a set ID fits only a lone one."""
         rows = {row.set_id: row for row in self.rows}
         row = rows.get(set_id) or rows[None]
-        return row if row.set_id or len(self.found) == 1 else row._replace(name="")
+        return (
+            row
+            if row.set_id or len({*self.known_set_ids, *self.found}) == 1
+            else row._replace(name="")
+        )
 
 
 def wanted_lines(rows: Iterable[RosterEntry], ticked: Iterable[str]) -> list[WantedLine]:
@@ -133,14 +144,15 @@ async def _async_ask(hass: HomeAssistant, line: WantedLine) -> None:
             return
     if not (set_ids := [row.set_id for row in line.new_rows]):
         return
-    typed = list(filter(None, set_ids))
+    typed, known = list(filter(None, set_ids)), line.known_set_ids
+    unused = [set_id for set_id in SET_IDS if set_id not in known]
     try:
         search = await async_find_displays(
-            hass, line.target, SET_IDS if None in set_ids else typed, typed
+            hass, line.target, unused if None in set_ids else typed, typed
         )
     except (NotConnectedError, BusyError) as error:
         line.failure = await async_explain(line.target, error)
         return
     line.found, line.options = search.found, search.options
-    if not line.found:
+    if line.silent_rows and not line.found:
         line.failure = await async_explain(line.target, None)

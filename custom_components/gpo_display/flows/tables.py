@@ -11,6 +11,7 @@ from homeassistant.helpers.selector import TextSelector, TextSelectorConfig
 
 from ..const import SUBENTRY_DISPLAY
 from ..keepers.owners import line_entries
+from ..sicp.protocol import fold
 from ..sicp.tasks import MOST_CHARACTERS, Roster
 from ..texts import escape, text
 
@@ -25,13 +26,18 @@ def to_show_again(table: str) -> str:
 
 
 def ignored_in(roster: Roster) -> Iterator[str]:
-    """Yield a note for each row and column that was not used."""
+    """Yield a note for each row and column that was not used, or whose meaning we guessed."""
     for number, cells in roster.ignored_rows:
         shown = ", ".join(filter(None, cells or ()))[:_LONGEST_QUOTE]
         yield text("common.ignored_row", row=number, cells=escape(shown))
     for number, heading in roster.ignored_columns.items():
         shown = heading[:_LONGEST_QUOTE]
         yield text("common.ignored_column", column=number, heading=escape(shown))
+    for heading, field in roster.guessed_columns.items():
+        meaning = text(f"common.column_{fold(field)}")
+        yield text(
+            "common.guessed_column", heading=escape(heading[:_LONGEST_QUOTE]), meaning=meaning
+        )
 
 
 def repeated_names(hass: HomeAssistant, new: Mapping[str, str]) -> Iterator[str]:

@@ -15,13 +15,14 @@ from homeassistant.helpers.selector import (
     TextSelector,
 )
 
-from ..actions.walls import Layout
+from ..actions.walls import NewWall
 from ..const import CONF_COLUMNS, CONF_EDGES, CONF_MEMBERS, DOMAIN
 from ..devices.registry import active_devices
-from ..devices.wall import find_wall
+from ..devices.wall import enabled_walls, find_wall
 from ..sicp.protocol import FAMILIES, Command, Number
 from ..sicp.protocol import commands as c
 from ..sicp.tasks import is_usable_name
+from ..texts import listing
 
 
 def _number(row: Command[int], mode: NumberSelectorMode) -> NumberSelector:
@@ -56,6 +57,8 @@ _SCHEMA: Final = vol.Schema(
 class WallFlow(ConfigSubentryFlow):
     """The flow of a line's `wall` subentries."""
 
+    _warned_of: dict[str, Any] | None = None
+
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Add a wall."""
         return await self._async_step("user", None, user_input)
@@ -84,6 +87,9 @@ class WallFlow(ConfigSubentryFlow):
                 errors[CONF_NAME] = "invalid_name"
             elif namesake and namesake[1] is not wall:
                 errors[CONF_NAME] = "name_in_use"
+            elif answers != self._warned_of and (others := self._taken_from(wall, answers)):
+                self._warned_of = answers
+                errors["base"], placeholders["walls"] = "panel_in_use", listing(others)
             else:
                 try:
                     return await self._async_save(name, wall, answers)
@@ -103,10 +109,23 @@ class WallFlow(ConfigSubentryFlow):
         # A new name alone needs no display to be on, or even there.
         if wall and answers | {CONF_NAME: wall.title} == self._answers_of(wall):
             return self.async_update_and_abort(self._get_entry(), wall, title=name)
-        layout = Layout.checked(self.hass, answers)
-        await layout.async_write(self.hass)
+        new = NewWall.checked(self.hass, answers)
+        await new.async_write(self.hass, name, wall)
+        new.enable_switches(self.hass)
         if wall:
-            return self.async_update_and_abort(
-                self._get_entry(), wall, title=name, data=layout.data
+            return self.async_update_and_abort(self._get_entry(), wall, title=name, data=new.data)
+        return self.async_create_entry(title=name, data=new.data)
+
+    def _taken_from(self, wall: ConfigSubentry | None, answers: dict[str, Any]) -> list[str]:
+        """Return the names of the other walls that would lose a panel."""
+        if wall and answers | {CONF_NAME: wall.title} == self._answers_of(wall):
+            return []
+        return [
+            other.name
+            for other in enabled_walls(self.hass)
+            if other.subentry is not wall
+            and any(
+                panel.device_id in answers[_DISPLAYS] and other.layout.holds(panel)
+                for panel in other.members
             )
-        return self.async_create_entry(title=name, data=layout.data)
+        ]

@@ -11,6 +11,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
+from .wishes import async_take_wishes
 
 _FOLDER: Final = Path(__file__).parent / "www"
 # The texts at the end of set-up link to it.
@@ -31,6 +32,7 @@ async def async_offer(hass: HomeAssistant) -> Callable[[], None]:
     script, panel = (
         f"{hass.data[_SERVED_AT]}/{name}.js" for name in ("gpo-display", "setup-panel")
     )
+    async_take_wishes(hass)
     frontend.add_extra_js_url(hass, script)
     await panel_custom.async_register_panel(
         hass, _SETUP_PANEL, _SETUP_PANEL, module_url=panel, require_admin=True

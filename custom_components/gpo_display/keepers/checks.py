@@ -19,6 +19,11 @@ _ANSWERS_AGAIN_SECONDS: Final = 20
 _RESTORE_AT_STOP_SECONDS: Final = 55
 
 
+def dismiss_notice_of(hass: HomeAssistant, subentry_id: str) -> None:
+    """Take away what a check said of a display that has been deleted."""
+    persistent_notification.async_dismiss(hass, f"{DOMAIN}_check_{subentry_id}")
+
+
 class Checks:
     """Runs a line's checks, one at a time, as each would disturb the other's measurements."""
 

@@ -18,7 +18,7 @@ from ..wall_clock import WallClock
 
 _QUIET_SECONDS: Final = 15 * 60
 # While a display is down, so that a crash loses less than two minutes of that.
-_DOWN_SECONDS: Final = 100
+_DOWN_SECONDS: Final = 110
 
 
 def listed(device: DisplayDevice) -> Listed:

@@ -1,37 +1,21 @@
 """Keeps each wall's status: whether its panels together show one picture."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, Final
 
 from homeassistant.core import HomeAssistant
 
-from ..devices.display import DisplayDevice
 from ..devices.wall import WallDevice
 from ..sicp.protocol import Command
 from ..sicp.protocol import commands as c
 from ..statuses import Status
+from ..storage.panels import PANELS, Placed
 from .assess import Findings, History, judge
+from .panels import compare_panels
 from .problems import Announcer
+from .stray_panels import report_stray_panels
 
 _SAME_ON_EVERY_PANEL: Final[tuple[Command[Any], ...]] = (c.POWER, c.SOURCE, c.VIDEO_WALL)
-
-
-def compare_panels(panels: Sequence[DisplayDevice]) -> Status | None:
-    """Return how a wall looks at this moment, or None if that cannot be told."""
-    heard = [p.display for p in panels if p.display.available and p.display.power.shown]
-    powers = {display.value(c.POWER) for display in heard}
-    lit = [display for display in heard if display.value(c.POWER) == c.ON]
-    # A pending value is not on the screen yet, so only what the panel reported counts.
-    differ = any(
-        len({display.readings.values.get(row.key) for display in lit} - {None}) > 1
-        for row in _SAME_ON_EVERY_PANEL
-    )
-    one_is_dead = any(panel.status is Status.NOT_ANSWERING for panel in panels)
-    if len(powers) > 1 or differ or (lit and one_is_dead):
-        return Status.INCOMPLETE
-    if not powers or len(heard) < len(panels):
-        return None
-    return Status.STANDBY if powers == {c.OFF} else Status.OK
 
 
 class WallKeeper:
@@ -63,15 +47,25 @@ class WallKeeper:
 
     def check(self) -> None:
         """Judge every wall, as time alone can make one incomplete."""
-        for wall in self._histories:
-            self._judge(wall)
+        for wall in list(self._histories):
+            if len(wall.deleted_places) == len(wall.places) and wall.id in wall.entry.subentries:
+                self._hass.config_entries.async_remove_subentry(wall.entry, wall.id)
+            else:
+                self._adopt_panels(wall)
+                self._judge(wall)
+        report_stray_panels(self._hass)
+
+    def _adopt_panels(self, wall: WallDevice) -> None:
+        """Note the wall's name for its panels. An earlier release noted nothing of them."""
+        for panel in filter(wall.layout.holds, wall.members):
+            self._hass.data[PANELS].put(panel.id, Placed(wall.layout.signature, wall.name))
 
     def _judge(self, wall: WallDevice) -> None:
         if (past := self._histories.get(wall)) is None:
             return
         panels = [panel for panel in wall.members if not panel.is_out_of_service]
         displays = [panel.display for panel in panels]
-        looks = compare_panels(panels) if wall.is_loaded else None
+        looks, flaws = compare_panels(wall) if wall.is_loaded else (None, {})
         if looks is Status.INCOMPLETE and looks not in past.since:
             # All may have changed together, and only one have been polled since.
             for display in displays:
@@ -87,6 +81,9 @@ class WallKeeper:
         )
         history = self._histories[wall] = judge(found, past)
         self._announcer.announce(wall, history.announced)
-        if (shown := history.shown if looks else None) != wall.own_status:
-            wall.show_status(shown)
+        shown = history.shown if looks else None
+        flaws = flaws if shown is Status.INCOMPLETE else {}
+        if (shown, flaws) != (wall.own_status, wall.flaws):
+            wall.own_status, wall.flaws = shown, flaws
+            wall.on_new_status.notify()
             self._on_change()

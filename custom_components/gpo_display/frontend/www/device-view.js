@@ -13,6 +13,7 @@ const PAD = [
   ["left", "mdi:chevron-left"], ["enter", "mdi:check"], ["right", "mdi:chevron-right"],
   ["exit", "mdi:arrow-u-left-top"], ["down", "mdi:chevron-down"],
 ];
+const VOLUME_SET = 4;
 const FULL = { grid_options: { columns: "full" } };
 const HALF = { grid_options: { columns: 6 } };
 
@@ -30,14 +31,18 @@ function button(entity) {
   return tile(entity, { hide_state: true, tap_action: press, icon_tap_action: press });
 }
 
-function controls(say, entities, isWall) {
-  const player = isWall
-    ? { name: say.path("entity.select.source.name"), features: [{ type: "media-player-source" }] }
-    : { name: say.path("common.volume"), features: [{ type: "media-player-volume-slider" }] };
+function playerTile(hass, say, entity, isWall) {
+  if (isWall) return { name: say.path("entity.select.source.name"), hide_state: true, features: [{ type: "media-player-source" }] };
+  const hasVolume = (hass.states[entity]?.attributes.supported_features ?? VOLUME_SET) & VOLUME_SET;
+  return hasVolume && { name: say.path("common.volume"), state_content: "volume_level", features: [{ type: "media-player-volume-slider" }] };
+}
+
+function controls(hass, say, entities, isWall) {
+  const player = playerTile(hass, say, entities.media_player, isWall);
   return [
     heading(say("controls"), "mdi:tune"),
     setting(entities.source, { hide_state: true, ...inline("select-options") }),
-    setting(entities.media_player, { hide_state: true, ...player }),
+    player && setting(entities.media_player, player),
     setting(entities.brightness, { features: [{ type: "numeric-input", style: "slider" }] }),
     ...["auto_dimming", "video_wall"].map((key) => setting(entities[key], inline("toggle"))),
     button(entities.identify),
@@ -56,11 +61,14 @@ function remote(say, entity) {
   return [heading(say("remote"), "mdi:remote"), entity && { type: "grid", columns: 3, square: false, cards: keys, ...FULL }];
 }
 
-export function deviceView(hass, say, device) {
-  const { id, name, visible: entities } = device;
+/** Returns the sections of a device. Those of a site's only display begin with its controls. */
+export function deviceSections(hass, say, device, { isAlone = false } = {}) {
+  const { id, visible: entities } = device;
   const isWall = Boolean(gridOf(hass, device));
+  const state = [ourCard("attention", { device: id }), ourCard(isWall ? "wall" : "power", { device: id })];
+  const own = controls(hass, say, entities, isWall);
   const groups = [
-    [ourCard("attention", { device: id }), ourCard(isWall ? "wall" : "power", { device: id }), ...controls(say, entities, isWall)],
+    ...(isAlone ? [own, state] : [[...state, ...own]]),
     [
       heading(say("health"), "mdi:heart-pulse"),
       tile(entities.status, !isWall && HALF),
@@ -77,6 +85,10 @@ export function deviceView(hass, say, device) {
       button(entities.sync_clock),
     ],
   ];
-  const sections = groups.map((cards) => section(cards)).filter(({ cards }) => cards.length > 1);
-  return { type: "sections", title: name, path: viewPath(device), subview: true, max_columns: 2, sections };
+  return groups.map((cards) => section(cards)).filter(({ cards }) => cards.length > 1);
 }
+
+const subview = (title, id, sections) => ({ type: "sections", title, path: viewPath({ id }), subview: true, max_columns: 2, sections });
+
+export const deviceView = (hass, say, device) => subview(device.name, device.id, deviceSections(hass, say, device));
+export const missingView = (say, id) => subview(say("missing"), id, [section([ourCard("power", { device: id })])]);

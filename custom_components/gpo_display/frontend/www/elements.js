@@ -9,6 +9,7 @@ import { SettingsCard } from "./cards/settings.js";
 import { TakeoverCard } from "./cards/takeover.js";
 import { WallCard } from "./cards/wall.js";
 import { WeekCard } from "./cards/week.js";
+import { offerCards } from "./picker.js";
 import { Strategy } from "./strategy.js";
 
 const ELEMENTS = {
@@ -28,3 +29,5 @@ const ELEMENTS = {
 for (const [tag, element] of Object.entries(ELEMENTS)) {
   if (!customElements.get(tag)) customElements.define(tag, element);
 }
+
+offerCards().catch((error) => console.warn("The GPO Display cards are not in the card picker", error));

@@ -1,5 +1,6 @@
 // The first view: the site as a whole, then its walls and areas.
 
+import { deviceSections } from "./device-view.js";
 import { heading, ourCard, section, takeoversInForce } from "./layout.js";
 import { displaysOf, gridOf, panelsOf, siteOf, takeoversOf, wallsOf } from "./site.js";
 
@@ -33,9 +34,14 @@ function sections(hass, say) {
   const panels = new Set(walls.flatMap((wall) => panelsOf(hass, wall)));
   const displays = displaysOf(hass).filter(shown);
   const alone = displays.filter((display) => !panels.has(display));
+  const schedule = [ourCard("hours"), takeoversOf(hass).length > 0 && ourCard("takeover")];
+  if (siteOf(hass).onLines.length === 1 && displays.length === 1) {
+    const [first, ...others] = deviceSections(hass, say, displays[0], { isAlone: true });
+    return [section([...takeoversInForce(hass), ...first.cards]), ...others, section(schedule), section([ourCard("week")])];
+  }
   return [
     section([...takeoversInForce(hass), ourCard("attention")]),
-    section([ourCard("power"), ourCard("hours"), takeoversOf(hass).length > 0 && ourCard("takeover"), ourCard("settings")]),
+    section([ourCard("power"), ...schedule, ourCard("settings")]),
     section([ourCard("week")]),
     ...walls.map((wall) =>
       section([ourCard("wall", { device: wall.id })], { column_span: Math.ceil(gridOf(hass, wall).columns / 4) }),

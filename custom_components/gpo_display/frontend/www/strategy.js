@@ -1,9 +1,13 @@
 // Builds the dashboard, and builds it again when displays, areas or walls change.
 
-import { deviceView } from "./device-view.js";
+import { deviceView, missingView } from "./device-view.js";
 import { overview } from "./overview.js";
 import { gridOf, siteOf, takeoversOf } from "./site.js";
 import { loadWords } from "./words.js";
+
+// Home Assistant remembers the open view by its number. So while the page is open, each display
+// keeps its number, also when it is renamed or deleted.
+const viewOrder = new Set();
 
 const grids = (hass, devices) => JSON.stringify(devices.map((device) => gridOf(hass, device)));
 
@@ -22,7 +26,11 @@ export class Strategy extends HTMLElement {
 
   static async generate(_config, hass) {
     const say = await loadWords(hass);
-    const shown = siteOf(hass).onLines.filter(({ visible }) => visible.media_player);
-    return { title: say("title"), views: [overview(hass, say), ...shown.map((device) => deviceView(hass, say, device))] };
+    for (const device of siteOf(hass).onLines) if (device.visible.media_player) viewOrder.add(device.id);
+    const viewOf = (id) => {
+      const device = siteOf(hass).byId.get(id);
+      return device?.visible.media_player ? deviceView(hass, say, device) : missingView(say, id);
+    };
+    return { title: say("title"), views: [overview(hass, say), ...[...viewOrder].map(viewOf)] };
   }
 }

@@ -25,7 +25,13 @@ from homeassistant.util.hass_dict import HassKey
 from ...const import DOMAIN, LOGGER
 from ...devices.display import DisplayDevice
 from ...devices.registry import SIGNAL_DISPLAYS_CHANGED, active_devices, loaded_lines
-from ...devices.targets import area_id, devices_in, excluded_devices, named_devices
+from ...devices.targets import (
+    area_id,
+    devices_in,
+    excluded_devices,
+    named_devices,
+    with_all_spelled_out,
+)
 from ...devices.wall import enabled_walls
 from ...sicp.line import Listeners
 from .hours import OpeningHours
@@ -159,7 +165,7 @@ class Coverage:
 def covered_by(hass: HomeAssistant, target: Mapping[str, Any]) -> dict[DisplayDevice, int]:
     """Return the displays in a target, each ranked lower the more directly it is named."""
     ranks: dict[DisplayDevice, int] = {}
-    for rank, devices in enumerate(_ways_to_name(hass, target)):
+    for rank, devices in enumerate(_ways_to_name(hass, with_all_spelled_out(hass, target))):
         ranks = dict.fromkeys(devices, rank) | ranks
     left_out = excluded_devices(hass, target)
     return {device: rank for device, rank in ranks.items() if device not in left_out}

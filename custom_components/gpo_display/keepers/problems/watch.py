@@ -9,7 +9,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
 
 from ...devices.subentry import SubentryDevice
-from ...devices.targets import devices_watched_by
+from ...devices.targets import devices_watched_by, with_all_spelled_out
 from ...devices.wall import enabled_walls
 from ...statuses import PROBLEMS, Status
 from ..owners import Coverage
@@ -42,7 +42,7 @@ class Watch:
 
         That is each display, each wall and each line, with the devices that its problem affects.
         """
-        watched = devices_watched_by(self.hass, self.target)
+        watched = devices_watched_by(self.hass, with_all_spelled_out(self.hass, self.target))
         found: dict[str, list[SubentryDevice]] = {}
         for display in watched:
             found[display.id] = [display]

@@ -8,6 +8,7 @@ from homeassistant.core import HomeAssistant
 from ...devices.display import DisplayDevice
 from ...devices.registry import loaded_lines
 from ...devices.subentry import SubentryDevice
+from ...devices.wall import WallDevice
 from ...sicp.protocol import commands as c
 from ...statuses import Status
 from ...texts import in_words, text
@@ -77,13 +78,20 @@ def all_clear_for(
 def hint_for(problem: Status, devices: Sequence[SubentryDevice]) -> Hint | None:
     """Return where to look, if these displays share a cause that we can name."""
     if not isinstance(first := devices[0], DisplayDevice):
-        return None
+        return _hint_at_a_panel(first) if isinstance(first, WallDevice) else None
     if problem is Status.HOURS_UNKNOWN and (hours := Coverage.of(first.hass).hours_of(first)):
         return Hint("hint_hours", {"entity": hours.config.hours, "name": hours.name})
     if problem is Status.LINE_DOWN:
         is_one_line = all(device.entry is first.entry for device in devices)
         return Hint("hint_line", {"line": first.entry.title}) if is_one_line else None
     return _hint_at_a_break(first.hass, devices) if problem is Status.NOT_ANSWERING else None
+
+
+def _hint_at_a_panel(wall: WallDevice) -> Hint | None:
+    for place, flaw in wall.flaws.items():
+        panel = wall.places[place] if place < len(wall.places) else None
+        return Hint(f"hint_panel_{flaw}", {"panel": panel.name if panel else str(place + 1)})
+    return None
 
 
 def _hint_at_a_break(hass: HomeAssistant, devices: Sequence[SubentryDevice]) -> Hint | None:

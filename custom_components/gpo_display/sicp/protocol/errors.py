@@ -64,6 +64,7 @@ MESSAGES: Final = {
     "roster_quotes": "row {row} has a quote that is not closed",
     "roster_set_id": "row {row} must have a set ID from 1 to 100, not {value}",
     "roster_address": "row {row}, set ID {set_id}: {value} is not the address of a line",
+    "roster_which_display": "row {row}: {value} has several displays, so the row needs a set ID",
     "roster_unknown": "row {row}: set ID {set_id} is not on this line",
     "roster_twice": "row {row}: set ID {set_id} is there twice",
     "roster_cells": "row {row}, set ID {set_id}: too many or too few cells; check its quotes",

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Final, NamedTuple
 
@@ -12,6 +12,7 @@ from ..protocol import BadValueError
 
 MOST_CHARACTERS: Final = 50_000
 MOST_LINES: Final = 1_000
+_MOST_LINES_OF_A_ROW: Final = 20
 
 _NOT_CONTENT = re.compile(r"[\ufeff\u200b\x1a]|^```\w*", re.MULTILINE)
 # A spreadsheet takes a cell that starts with = + - or @ for a formula, unless ' comes first.
@@ -20,7 +21,7 @@ _FORMULA = re.compile(r"\s*'*[=+@-]")
 
 
 class PastedRow(NamedTuple):
-    """One line of the text that is not empty."""
+    """One row that is not empty, and the number of its first line."""
 
     number: int
     cells: list[str] | None
@@ -56,14 +57,32 @@ def split_rows(text: str, looks_like_data: Callable[[str], object]) -> list[Past
     def fit(rows: list[PastedRow]) -> int:
         return sum(any(map(looks_like_data, c)) for _, c in rows if c and len(c) > 1)
 
-    readings = (
-        [PastedRow(number, _cells(line, delimiter)) for number, line in enumerate(lines, 1)]
-        for delimiter in ";,"
-    )
+    readings = (list(_rows(lines, delimiter, looks_like_data)) for delimiter in ";,")
     rows = [row for row in max(readings, key=fit) if row.cells is None or any(row.cells)]
     # A table that does not start in the sheet's first column has empty cells in front.
     indent = min((_first_filled(cells) for _, cells in rows), default=0)
     return [PastedRow(number, cells and cells[indent:]) for number, cells in rows]
+
+
+def _rows(
+    lines: list[str], delimiter: str, looks_like_data: Callable[[str], object]
+) -> Iterator[PastedRow]:
+    """Yield the rows. A quoted cell may go on over lines, unless those look like rows."""
+
+    def is_a_row(line: str) -> bool:
+        first, *others = re.split(f"[\t{delimiter}]", line.lstrip(f"\t{delimiter}"))
+        return bool(others and '"' not in first and looks_like_data(first.strip()))
+
+    start = 0
+    while start < len(lines):
+        end, cells = start + 1, _cells(lines[start], delimiter)
+        while cells is None and end < min(len(lines), start + _MOST_LINES_OF_A_ROW):
+            if is_a_row(lines[end]):
+                break
+            end += 1
+            cells = _cells(" ".join(lines[start:end]), delimiter)
+        yield PastedRow(start + 1, cells)
+        start = start + 1 if cells is None else end
 
 
 def _first_filled(cells: list[str] | None) -> int:

@@ -12,7 +12,7 @@ from .pasted import PastedRow, format_rows, split_rows
 
 _LONGEST_NAME: Final = 50
 _ADDRESS, _SET_ID, _NAME, _AREA = "Address", "Set ID", "Name", "Area"
-# These head a set ID only where nothing better does. They may as well count the rows.
+# These may only count the rows. They head set IDs only in a table that has nothing else to go by.
 _COUNTERS: Final = ("no", "nr", "number", "#", "nummer", "numéro", "número", "n°")
 # What each column may be headed, best first.
 _WORDS: Final = {
@@ -70,6 +70,8 @@ class Roster:
     ignored_rows: list[PastedRow] = field(default_factory=list)
     ignored_columns: dict[int, str] = field(default_factory=dict)
     """The heading of each, by its number from 1."""
+    guessed_columns: dict[str, str] = field(default_factory=dict)
+    """By heading, the field for which a column was taken although its heading does not say so."""
 
 
 def is_usable_name(name: str) -> bool:
@@ -106,6 +108,11 @@ def read_roster(text: str, *, with_addresses: bool = False) -> Roster:
                 n + 1: heading
                 for n, heading in enumerate(cells)
                 if n not in columns.values() and any(any((row or [])[n : n + 1]) for _, row in rows)
+            }
+            roster.guessed_columns = {
+                cells[n]: name
+                for name, n in columns.items()
+                if cells[n] and (fold(cells[n]) not in _WORDS[name] or fold(cells[n]) in _COUNTERS)
             }
             break
     else:
@@ -147,10 +154,14 @@ def _header(cells: list[str], fields: list[str]) -> dict[str, int] | None:
     if _SET_ID in columns and folded[columns[_SET_ID]] in _COUNTERS:
         for heading in filter(re.compile(r"\b(ID|Id|id)\b|ID$").search, unknown):
             raise BadValueError("roster_which_id", value=quote(heading))
+        if _ADDRESS in columns:
+            del columns[_SET_ID]
     needed = [fields[0], _NAME] if unknown else fields[:1]
     if missing := next((name for name in needed if name not in columns), None):
         # Headings that we do not know will do, as long as those that we know are in order.
-        if len(cells) <= len(fields) and all(fields[n] == name for name, n in columns.items()):
+        is_in_order = len(cells) <= len(fields) and all(fields[n] == k for k, n in columns.items())
+        # Beside an area's heading that we know, one that we do not is unlikely to mean the name.
+        if is_in_order and not (missing == _NAME and _AREA in columns):
             return {name: n for n, name in enumerate(fields[: len(cells)])}
         raise BadValueError("roster_heading", column=missing, value=quote(", ".join(cells)))
     return columns

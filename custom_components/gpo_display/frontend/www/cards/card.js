@@ -1,9 +1,12 @@
 // What our cards share. They build elements and never parse markup, so a name is always text.
 
+import { problemOf } from "../problems.js";
+import { siteOf } from "../site.js";
 import { loadWords } from "../words.js";
 import { STYLES } from "./styles.js";
 
 const MINUTE = 60_000;
+const ERRORS_STAY = 2 * MINUTE;
 
 /** Describes an element as plain data. Children that are false or missing are left out. */
 export const h = (tag, attributes, ...children) => ({ tag, attributes, children: children.flat().filter(Boolean) });
@@ -53,6 +56,8 @@ export class Card extends HTMLElement {
   #timer;
   #busy = new Set();
   #errors = [];
+  #failedAt = 0;
+  #mostTroubled = 0;
   expanded = false;
 
   constructor() {
@@ -62,6 +67,7 @@ export class Card extends HTMLElement {
 
   setConfig(config) {
     this.config = config;
+    this.update();
   }
 
   getGridOptions() {
@@ -88,14 +94,26 @@ export class Card extends HTMLElement {
 
   /** Draws the card before the next frame, once however often it is called. */
   update() {
-    if (this.#due || !this.#hass) return;
+    if (this.#due || !this.#hass || !this.config) return;
     this.#due = true;
     requestAnimationFrame(async () => {
       const say = await loadWords(this.#hass).finally(() => (this.#due = false));
-      const card = this.render(this.#hass, say);
+      const isMissing = this.config.device && !siteOf(this.#hass).byId.has(this.config.device);
+      const card = isMissing
+        ? h("ha-card", {}, header("mdi:help-circle-outline", say("missing"), note(say("missing_about"))))
+        : this.render(this.#hass, say);
+      this.#dropOldErrors();
       const errors = this.#errors.map((text) => h("p", { class: "red below", role: "alert" }, text));
       patch(this.shadowRoot, [h("style", {}, STYLES), { ...card, children: [...card.children, ...errors] }]);
     });
+  }
+
+  /** An error goes once a display has recovered, or after a while. */
+  #dropOldErrors() {
+    if (!this.#errors.length) return;
+    const troubled = siteOf(this.#hass).onLines.filter((device) => problemOf(this.#hass, device)).length;
+    if (troubled < this.#mostTroubled || Date.now() - this.#failedAt > ERRORS_STAY) this.#errors = [];
+    this.#mostTroubled = Math.max(this.#mostTroubled, troubled);
   }
 
   /**
@@ -113,6 +131,7 @@ export class Card extends HTMLElement {
       } catch (error) {
         this.#errors = [error.message ?? String(error)];
       }
+      [this.#failedAt, this.#mostTroubled] = [Date.now(), 0];
       this.#busy.delete(label);
       this.update();
     };

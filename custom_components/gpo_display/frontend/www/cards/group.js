@@ -15,7 +15,7 @@ export class GroupCard extends Card {
   }
 
   render(hass, say) {
-    const { name, devices } = this.config;
+    const { name = say("title"), devices = [] } = this.config;
     const displays = devices.map((id) => siteOf(hass).byId.get(id)).filter(Boolean);
     const troubled = displays.filter((display) => problemOf(hass, display));
     const title = h(
@@ -26,7 +26,7 @@ export class GroupCard extends Card {
         "div",
         { class: "grow" },
         h("h2", {}, name),
-        note(countOn(hass, say, displays)),
+        note(displays.length ? countOn(hass, say, displays) : say("empty_group")),
         troubled.length > 0 && h("p", { class: "note red" }, say("attention", { count: troubled.length })),
       ),
     );

@@ -5,6 +5,7 @@ import { moment } from "../words.js";
 import { Card, h, header, link, note } from "./card.js";
 
 const ADD_HOURS = "/config/integrations/dashboard/add?domain=gpo_display";
+const DAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 const HOUR = 3_600_000;
 
 /** Returns the full hour after the next, as a date and time field holds it. */
@@ -13,15 +14,38 @@ function inAWhile(hass) {
   return `${new Date(Date.now() + 2 * HOUR).toLocaleString("sv", { timeZone }).slice(0, 13).replace(" ", "T")}:00`;
 }
 
+function navigate(path) {
+  history.pushState(null, "", path);
+  window.dispatchEvent(new CustomEvent("location-changed"));
+}
+
+async function addHours(hass) {
+  await hass.callWS({ type: "gpo_display/add_opening_hours" });
+  navigate(ADD_HOURS);
+}
+
+/** Returns a Schedule helper's week as a table. Blocks that touch are one. */
+function weekTable(hass, say, week) {
+  const row = (day, index) => {
+    const edges = (week[day] ?? []).flat().filter((edge, _, all) => all.indexOf(edge) === all.lastIndexOf(edge));
+    const blocks = edges.flatMap((edge, n) => (n % 2 ? [] : [`${edge}–${edges[n + 1]}`]));
+    // 1 January 2024 was a Monday.
+    const name = new Date(2024, 0, 1 + index).toLocaleDateString(hass.language, { weekday: "long" });
+    return h("tr", {}, h("th", {}, name), h("td", {}, blocks.join(", ") || say("closed_day")));
+  };
+  return h("table", { class: "below" }, DAYS.map(row));
+}
+
 export class HoursCard extends Card {
   // The opening hours and the state for which the user is choosing a time.
   #asking;
+  #showsWeekOf;
 
   render(hass, say) {
     const sets = siteOf(hass).hours.filter((hours) => stateOf(hass, hours, "open"));
     if (!sets.length) {
-      const add = hass.user.is_admin && h("a", { href: ADD_HOURS }, say("add_hours"));
-      return h("ha-card", {}, header("mdi:store-clock-outline", say("no_hours"), add));
+      const add = hass.user.is_admin && this.button(say("add_hours"), () => addHours(hass));
+      return h("ha-card", {}, header("mdi:store-clock-outline", say("no_hours")), add);
     }
     return h("ha-card", {}, sets.map((hours, index) => h("div", { class: index ? "item" : "" }, this.#set(hass, say, hours))));
   }
@@ -29,7 +53,7 @@ export class HoursCard extends Card {
   #set(hass, say, hours) {
     const { name, entities } = hours;
     const open = stateOf(hass, hours, "open");
-    const { hours: week, next_change, held_until, closed_by = [], overridden = [] } = open.attributes;
+    const { hours: source, week, next_change, held_until, closed_by = [], overridden = [] } = open.attributes;
     const paused = stateOf(hass, hours, "active")?.state === "off";
     const closers = closed_by.map((entity) => hass.states[entity]?.attributes.friendly_name ?? entity).join(", ");
     const facts = [
@@ -39,14 +63,17 @@ export class HoursCard extends Card {
     ];
     const resume = () => this.call("switch.turn_on", { entity_id: entities.active });
     const changed = ({ name, device_id }) => link(linkTo(hass, siteOf(hass).byId.get(device_id)), name);
-    const edit = say(hass.user.is_admin ? "edit_week" : "see_week");
+    const showsWeekHere = week && !hass.user.is_admin;
+    const edit = say(hass.user.is_admin ? "edit_week" : week ? "show_week" : "see_week");
+    const toggleWeek = () => void (this.#showsWeekOf = this.#showsWeekOf === hours.id ? undefined : hours.id);
     return [
       header(
         open.state === "on" ? "mdi:store" : "mdi:store-off",
         hass.formatEntityState(open),
         h("div", {}, facts),
-        week && h("div", { class: "buttons" }, this.button(edit, () => this.#openWeek(hass, week), { label: `${edit}: ${name}` })),
+        source && h("div", { class: "buttons" }, this.button(edit, showsWeekHere ? toggleWeek : () => this.#openWeek(hass, source), { label: `${edit}: ${name}` })),
       ),
+      week && this.#showsWeekOf === hours.id && weekTable(hass, say, week),
       !paused && this.#override(hass, say, hours, open.state, held_until),
       (paused || overridden.length > 0) &&
         h(
@@ -97,8 +124,7 @@ export class HoursCard extends Card {
   #openWeek(hass, entityId) {
     const editable = hass.user.is_admin && entityId.startsWith("schedule.") && hass.states[entityId]?.attributes.editable;
     if (entityId.startsWith("calendar.")) {
-      history.pushState(null, "", "/calendar");
-      window.dispatchEvent(new CustomEvent("location-changed"));
+      navigate("/calendar");
       return;
     }
     const detail = { entityId, ...(editable && { view: "settings" }) };

@@ -19,7 +19,9 @@ export class SettingsCard extends Card {
     const displays = displaysOf(hass).filter((display) => sensorOf(hass, display));
     const having = (state) => displays.filter((display) => sensorOf(hass, display).state === state);
     const unsaved = displays.filter((display) => !sensorOf(hass, display).attributes.saved_at);
-    const counts = { changed: having("on"), as_saved: having("off"), unsaved };
+    const counted = new Set([...having("on"), ...having("off"), ...unsaved]);
+    const uncompared = displays.filter((display) => !counted.has(display));
+    const counts = { changed: having("on"), as_saved: having("off"), uncompared, unsaved };
     const summary = Object.entries(counts).map(([key, { length }]) => length && say(`count_${key}`, { count: length }));
     // Only those without a copy, so that one tap cannot make every change the saved state.
     const save = hass.user.is_admin && unsaved.length > 0 &&
@@ -38,8 +40,8 @@ export class SettingsCard extends Card {
     const spell = (setting, value) =>
       typeof value === "boolean" ? say(value ? "on" : "off") : (say.path(`entity.select.${setting}.state.${value}`) ?? value);
     const line = ({ setting, name, saved, now, pending }) => {
-      const text = say("difference", { name, now: spell(setting, now), saved: spell(setting, saved) });
-      return h("p", { class: pending ? "pending" : "" }, text, pending && ` · ${say("pending")}`);
+      const text = say(pending ? "difference_pending" : "difference", { name, now: spell(setting, now), saved: spell(setting, saved) });
+      return h("p", { class: pending ? "pending" : "" }, text);
     };
     const button = (verb, confirm) =>
       this.button(say(verb), () => this.#run(say, `${verb}_settings`, [display]), {

@@ -41,7 +41,10 @@ export const STYLES = `
   .day { flex: 1; max-width: 48px; min-height: 3px; border-radius: 2px; background: var(--success-color); }
   .day.short { background: var(--warning-color); }
   .day.none { background: var(--divider-color); }
-  .grid { display: grid; gap: 4px; overflow-x: auto; }
+  .grid { display: grid; gap: 4px; }
+  .narrow { gap: 2px; font-size: 0.75em; }
+  .narrow .panel { padding: 4px 1px; }
+  th { padding-inline-end: 16px; font-weight: 400; text-align: start; }
   .panel { display: block; padding: 8px 4px; border: 2px solid var(--divider-color); border-radius: 6px; text-align: center; }
   .panel.on { border-color: var(--primary-color); }
   .panel.red { border-color: var(--error-color); }
