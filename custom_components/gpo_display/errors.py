@@ -67,6 +67,13 @@ def invalid(key: str, **placeholders: str) -> ServiceValidationError:
     )
 
 
+def failed(key: str, **placeholders: str) -> HomeAssistantError:
+    """Return an error for something that was tried, and did not work."""
+    return HomeAssistantError(
+        translation_domain=DOMAIN, translation_key=key, translation_placeholders=placeholders
+    )
+
+
 @contextmanager
 def translated(about: About) -> Iterator[None]:
     """Raise any library error as a translated one."""
@@ -98,11 +105,7 @@ def joined(
     told = [first_few(alike[cause], most_names) + cause for cause in causes[:most_causes]]
     if others := sum(len(alike[cause]) for cause in causes[most_causes:]):
         told.append(text("common.more_failures", count=others))
-    return HomeAssistantError(
-        translation_domain=DOMAIN,
-        translation_key="displays_failed",
-        translation_placeholders={"count": str(len(failures)), "failures": " ".join(told)},
-    )
+    return failed("displays_failed", count=str(len(failures)), failures=" ".join(told))
 
 
 def raise_failures(devices: Iterable[NamedDisplay], outcome: Outcome[Any]) -> None:

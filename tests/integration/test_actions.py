@@ -78,12 +78,12 @@ async def test_a_bad_wall_writes_nothing(rig, set_ids, data, message):
     assert writes(chain) == []
 
 
-async def test_a_wall_carries_on_past_a_failure(rig):
+async def test_a_wall_with_a_dead_panel_splits_no_other(rig):
     chain = await rig.start("dk", "dk")
     chain[1].behaviour.dead = True
     with pytest.raises(HomeAssistantError, match="Display 1: no answer"):
         await wall(rig, [1, 2], columns=1)
-    assert chain[2].registers["VDW"] == b"-ON"
+    assert writes(chain) == []
 
 
 async def test_all_displays_goes_off_from_far_to_near_and_on_the_other_way(rig):

@@ -38,10 +38,11 @@ async def test_the_examples_of_actions(rig, hass):
         (1, 3, 4, 5), ("TOP_LEFT", "TOP_RIGHT", "BOTTOM_LEFT", "BOTTOM_RIGHT"), strict=True
     ):
         text = text.replace(place, rig.device_id(set_id))
+    await rig.play("turn_off", 2)
     examples = [
         yaml.safe_load(block) for block in re.findall(r"```yaml\n(.*?)```", text, re.DOTALL)
     ]
-    assert len(examples) == 7
+    assert len(examples) == 8
     for example in examples:
         chain.requests.clear()
         if "version" in example:

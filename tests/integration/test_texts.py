@@ -65,7 +65,7 @@ async def test_actions_and_fields(rig, hass):
 def test_errors():
     files = [path for path in INTEGRATION.rglob("*.py") if not {"sicp", "flows"} & set(path.parts)]
     source = "".join(path.read_text() for path in files)
-    own = set(re.findall(r'(?:invalid\(|translation_key=)\s*"(\w+)"', source)) - set(
+    own = set(re.findall(r'(?:invalid\(|failed\(|translation_key=)\s*"(\w+)"', source)) - set(
         TEXTS["device"]
     )
     near = {

@@ -157,6 +157,8 @@ async def test_adding_changing_and_deleting_on_the_integrations_page(rig, hass):
         assert flow["errors"] == errors and cause in flow["description_placeholders"].get(
             "cause", ""
         )
+    flow = await rig.submit(flow, pair | {"edge_vertical": 12})
+    assert flow["errors"] == {"base": "panel_in_use"}
     await rig.submit(flow, pair | {"edge_vertical": 12})
     await asyncio.sleep(1)
     assert (held(chain.displays[:2], "SDS"), chain[1].registers["VEG"], rig.state(PLAYER)) == (

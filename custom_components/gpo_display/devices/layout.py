@@ -4,16 +4,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Final, NamedTuple
 from zlib import crc32
 
-from homeassistant.exceptions import HomeAssistantError
-
-from ..const import CONF_COLUMNS, CONF_EDGES, CONF_MEMBERS, DOMAIN
-from ..errors import failure_of, raise_failures
+from ..const import CONF_COLUMNS, CONF_EDGES, CONF_MEMBERS
+from ..errors import failed, failure_of, raise_failures
 from ..sicp.display import Display, Values
 from ..sicp.protocol import Command, NoAnswerError
 from ..sicp.protocol import commands as c
 from ..sicp.tasks import Outcome, for_each
 from ..storage.panels import PANELS, Placed
-from ..texts import first_few
 from .display import DisplayDevice
 
 _PLACE: Final = (c.WALL_COLUMNS, c.WALL_ROWS, c.WALL_POSITION)
@@ -81,15 +78,9 @@ class Layout(NamedTuple):
         stuck = (await for_each(before, put_back)).failures
         for panel in (panel for panel in panels if panel.display not in stuck):
             store.put(panel.id, placed.get(panel.id))
-        names = [panel.name for panel in panels if panel.display in stuck]
-        raise HomeAssistantError(
-            translation_domain=DOMAIN,
-            translation_key="wall_half_written" if names else "wall_put_back",
-            translation_placeholders={
-                "cause": str(error),
-                "displays": first_few(names, len(names)),
-            },
-        )
+        if names := [panel.name for panel in panels if panel.display in stuck]:
+            raise failed("wall_half_written", cause=str(error), displays=", ".join(names))
+        raise failed("wall_put_back", cause=str(error))
 
 
 async def async_separate(panels: Sequence[DisplayDevice]) -> Outcome[None]:

@@ -87,12 +87,11 @@ class WallFlow(ConfigSubentryFlow):
                 errors[CONF_NAME] = "invalid_name"
             elif namesake and namesake[1] is not wall:
                 errors[CONF_NAME] = "name_in_use"
-            elif answers != self._warned_of and (others := self._taken_from(wall, answers)):
-                self._warned_of = answers
-                errors["base"], placeholders["walls"] = "panel_in_use", listing(others)
             else:
                 try:
-                    return await self._async_save(name, wall, answers)
+                    if not (others := self._to_warn_of(wall, answers)):
+                        return await self._async_save(name, wall, answers)
+                    errors["base"], placeholders["walls"] = "panel_in_use", listing(others)
                 except HomeAssistantError as error:
                     errors["base"], placeholders["cause"] = "failed", str(error)
         shown = answers or (self._answers_of(wall) if wall else {})
@@ -107,7 +106,7 @@ class WallFlow(ConfigSubentryFlow):
         self, name: str, wall: ConfigSubentry | None, answers: dict[str, Any]
     ) -> SubentryFlowResult:
         # A new name alone needs no display to be on, or even there.
-        if wall and answers | {CONF_NAME: wall.title} == self._answers_of(wall):
+        if wall and self._is_only_renamed(wall, answers):
             return self.async_update_and_abort(self._get_entry(), wall, title=name)
         new = NewWall.checked(self.hass, answers)
         await new.async_write(self.hass, name, wall)
@@ -116,16 +115,13 @@ class WallFlow(ConfigSubentryFlow):
             return self.async_update_and_abort(self._get_entry(), wall, title=name, data=new.data)
         return self.async_create_entry(title=name, data=new.data)
 
-    def _taken_from(self, wall: ConfigSubentry | None, answers: dict[str, Any]) -> list[str]:
-        """Return the names of the other walls that would lose a panel."""
-        if wall and answers | {CONF_NAME: wall.title} == self._answers_of(wall):
+    def _is_only_renamed(self, wall: ConfigSubentry | None, answers: dict[str, Any]) -> bool:
+        return wall is not None and answers | {CONF_NAME: wall.title} == self._answers_of(wall)
+
+    def _to_warn_of(self, wall: ConfigSubentry | None, answers: dict[str, Any]) -> list[str]:
+        """Return the other walls that would lose a panel, unless the user has seen them."""
+        if answers == self._warned_of or self._is_only_renamed(wall, answers):
             return []
-        return [
-            other.name
-            for other in enabled_walls(self.hass)
-            if other.subentry is not wall
-            and any(
-                panel.device_id in answers[_DISPLAYS] and other.layout.holds(panel)
-                for panel in other.members
-            )
-        ]
+        self._warned_of, panels = answers, NewWall.checked(self.hass, answers).devices
+        others = (other for other in enabled_walls(self.hass) if other.subentry is not wall)
+        return [other.name for other in others if any(map(other.layout.holds, panels))]

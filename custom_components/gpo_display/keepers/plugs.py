@@ -10,14 +10,13 @@ from typing import Any, Final
 
 from homeassistant.const import ATTR_ENTITY_ID, STATE_ON
 from homeassistant.core import Context, HomeAssistant, split_entity_id
-from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.singleton import singleton
 from homeassistant.helpers.start import async_at_started
 from homeassistant.util import dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
-from ..errors import invalid
+from ..errors import failed, invalid
 from ..issues import raise_issue, withdraw_issue
 from ..storage.plugs import plugs_file
 
@@ -57,11 +56,7 @@ class Plugs:
             raise invalid("plug_not_on", entity_id=plug)
         self._cuts[plug] = {"at": now, "is_off": True}
         if not await asyncio.shield(self._in_background(plug, self._async_cut(plug, context))):
-            raise HomeAssistantError(
-                translation_domain=DOMAIN,
-                translation_key="plug_not_restarted",
-                translation_placeholders={"entity_id": plug},
-            )
+            raise failed("plug_not_restarted", entity_id=plug)
         return True
 
     def _in_background(self, plug: str, work: Any) -> asyncio.Task[bool]:

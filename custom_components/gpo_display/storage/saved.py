@@ -4,10 +4,9 @@ from collections.abc import Collection, Mapping
 from typing import Any, Final, cast
 
 from homeassistant.core import HomeAssistant
-from homeassistant.exceptions import HomeAssistantError
 from homeassistant.util import dt as dt_util
 
-from ..const import DOMAIN
+from ..errors import failed
 from ..sicp.display import Values
 from ..sicp.line import Listeners
 from ..sicp.protocol import Plain
@@ -76,7 +75,7 @@ class SavedSettings:
             self.on_change.notify()
             # While Home Assistant stops, it writes files only at the very end.
             if not await self._file.async_write(copies) and new and not self._hass.is_stopping:
-                raise HomeAssistantError(translation_domain=DOMAIN, translation_key="not_stored")
+                raise failed("not_stored")
 
     async def async_remove(self) -> None:
         """Delete what was stored."""
