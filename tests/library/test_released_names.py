@@ -1,5 +1,6 @@
 """Whatever a script imported from a release still imports, under the name `gpo_sicp`."""
 
+import asyncio
 import subprocess
 import sys
 from collections import defaultdict
@@ -55,3 +56,30 @@ async def test_a_script_written_against_the_release(connect):
     assert (await sicp.settings.export_settings(display))["settings"]["mute"] is True
     await display.send_power("off", tries=1)
     assert (display.power.state, display.value(c.VOLUME)) == ("off", 50)
+
+
+async def test_what_is_kept_only_for_earlier_releases_still_works(connect):
+    chain = make_chain("dk")
+    line = await connect(chain)
+    display, polled, c = sicp.Display(line, 1, sicp.FAMILIES["dk"]), sicp.Chain(line), sicp.commands
+    judge, verdicts = sicp.polling.StatusJudge(display), []
+    polled.add(display)
+    display.watch(sicp.polling.STATUS_ROWS, lambda: None)
+    for change in ({}, {"SGS": b"002"}, {"TPS": b"079"}, {"PWR": b"OFF"}):
+        chain[1].registers.update(change)
+        for _ in range(12):
+            polled.poll()
+            await asyncio.sleep(5)
+            verdict = judge.judge(polled)
+        verdicts.append(verdict)
+    await polled.close()
+    assert (verdicts, judge.is_settled) == (["ok", "no_signal", "overheating", "standby"], True)
+
+    display = sicp.Display(await connect(chain := make_chain("dk")), 1, sicp.FAMILIES["dk"])
+    await display.send_power("on")
+    await display.await_power()
+    await display.set_when_sent(c.VOLUME, lambda: 7)
+    await sicp.merging.MergedWrites().submit({c.BRIGHTNESS: 9}, lambda new: display.set_many(new()))
+    await display.read(c.VOLUME)
+    assert (display.value(c.VOLUME), chain[1].registers["DIM"]) == (7, b"009")
+    assert sicp.old_merging is sicp.merging

@@ -4,7 +4,7 @@ Open a `Line`, make a `Display` for each set ID on it, and call `get` and `set` 
 `commands`. To have displays polled, add them to a `Chain`. Every error is a `SicpError`.
 """
 
-from . import old_paths
+from ._released import paths as _paths
 from .display import Display
 from .line import Line, Timing
 from .polling import Health
@@ -31,4 +31,4 @@ __all__ = [
     "NotConnectedError", "RefusedError", "SicpError", "Timing", "commands",
 ]  # fmt: skip
 
-old_paths.install(__name__)
+_paths.install(__name__)

@@ -164,9 +164,10 @@ class Cabling:
                 self._passes(member, member.heard_through[1])
 
     def note_return(self, member: Member, now: float, *, woken: bool = False) -> None:
-        """Count it as a second occasion if a display comes back as the blamed one alone starts.
+        """Learn from a silent display's return whether the suspected blocker really cut it off.
 
-        One that is `woken` by a power command may have been silent in its own standby.
+        It did if the display is back just as that one, and no other, starts. A display that was
+        `woken` by a power command proves nothing: it may have been silent in its own standby.
         """
         blamed, member.blamed, set_id = member.blamed, None, member.channel.set_id
         if not blamed or set_id not in blamed.habits.may_cut_off - {*blamed.habits.cuts_off}:
@@ -201,7 +202,7 @@ class Cabling:
             member.habits.observe("passes_frames_in_standby", True)
 
     def _blame(self, silent: Member, in_front: list[Member]) -> None:
-        """Count an occasion against the one display whose standby can be the cause, if any."""
+        """If just one display went into standby as this one fell silent, suspect it of blocking."""
         since, last_heard = silent.power.silent_since, silent.heard_at
         if self._traffic.heard_at < since or last_heard < 0:
             return
@@ -232,7 +233,7 @@ class Cabling:
             silent.habits.observe_cut(suspects[0].channel.set_id, False)
 
     def _line_fell_silent(self, silent: Member) -> bool:
-        """Whether displays that never sleep in silence went with this one, and none is left."""
+        """Whether the whole line went silent with this display, which then is no standby."""
         others = [n for n in self.members if not n.habits.silent_in_standby and not n.power.assumed]
         return all(n.power.silences for n in others) and any(
             n.heard_at >= silent.heard_at - _SAME_CAUSE_SECONDS and n.power.state != c.OFF

@@ -50,6 +50,8 @@ class Goal:
     error: SicpError | None = None
     """What the last try ended with."""
     unanswered: int = 0
+    reason: str = ""
+    """That of the last step that was logged."""
 
     @property
     def is_write(self) -> bool:

@@ -1,6 +1,7 @@
 """Holds the goals of a line, and runs their steps."""
 
 import asyncio
+import logging
 from collections.abc import Callable
 from functools import partial
 from typing import Final, NamedTuple
@@ -12,7 +13,7 @@ from ._cabling import Cabling, Member
 from ._channel import SLOW_ACK_SECONDS
 from ._driver import Driver
 from ._goals import TOGETHER_SECONDS, Goal
-from ._power_rules import PowerRules
+from ._power_rules import Earlier, PowerRules
 from ._steps import RETRY_SECONDS, Action, LineView, Step
 from ._value_rules import ValueRules
 from .phases import Phase
@@ -20,18 +21,29 @@ from .readings import Values
 
 # The most that a frame is expected to wait for one of each other display.
 _TURN_SECONDS: Final = 0.3
+_LOGGER: Final = logging.getLogger(__name__)
+_WRITTEN: Final = Step(Action.DONE, "it has taken the value")
+_REPLACED: Final = Step(Action.DONE, "another call has the last word")
 
 
 def next_steps(line: LineView) -> list[tuple[Member, Goal, Step]]:
     """Return a step for each goal: on from near to far, then values, then off from far to near."""
-    for_power, for_value = PowerRules(line).step_for, ValueRules(line).step_for
+    for_power, for_value, earlier = PowerRules(line), ValueRules(line), Earlier()
     power = [(m, m.goals.power) for m in line.order if m.goals.power]
-    values = [(m, goal) for m in line.order if m.goals.others for goal in m.goals.in_order()]
-    return [
-        *((m, goal, for_power(m, goal)) for m, goal in power if goal.value == c.ON),
-        *((m, goal, for_value(m, goal)) for m, goal in values),
-        *((m, goal, for_power(m, goal)) for m, goal in power[::-1] if goal.value == c.OFF),
-    ]
+    goals = (
+        *((m, goal) for m, goal in power if goal.value == c.ON),
+        *((m, goal) for m in line.order if m.goals.others for goal in m.goals.in_order()),
+        *((m, goal) for m, goal in power[::-1] if goal.value == c.OFF),
+    )
+    steps = []
+    for m, goal in goals:
+        if goal is m.goals.power:
+            step = for_power.step_for(m, goal, earlier)
+            earlier = earlier.then(m, goal, step, line.now)
+        else:
+            step = for_value.step_for(m, goal)
+        steps.append((m, goal, step))
+    return steps
 
 
 class Client(NamedTuple):
@@ -114,6 +126,7 @@ class Planner:
         member = client.driver.member
         if old := goal.is_write and member.goals.writing(goal.row.key):
             together = goal.asked_at - max(old.asked_at, old.joined_at) < TOGETHER_SECONDS
+            old_names_this_display = not (old.as_group or old.unattended)
             if old.value == goal.value and not old.tries:
                 old.callers |= goal.callers
                 old.joined_at = goal.asked_at
@@ -122,10 +135,10 @@ class Planner:
                 return
             if old.value == goal.value:
                 goal.callers, old.callers = old.callers | goal.callers, {}
-            elif goal.as_group and together and not (old.as_group or old.unattended):
-                _answer(goal, Step(Action.DONE))  # What names one display outranks a group.
+            elif goal.as_group and together and old_names_this_display:
+                _answer(goal, _REPLACED)  # What names one display outranks a group.
                 return
-            _answer(old, Step(Action.DONE))
+            _answer(old, _REPLACED)
             self._remove(member, old)
         member.goals.add(goal)
         self._clients[member] = client
@@ -153,11 +166,12 @@ class Planner:
         if not self._clients or self._line.is_closed:
             return
         for member, client in self._clients.items():
-            if member.power.phase is not member.power.phase_at(now):
+            if member.power.advance(now):
                 client.driver.publish()
         wake_at = now + RETRY_SECONDS / 4
         view = LineView(self.cabling.order(), self._line.traffic.heard_at, now)
         for member, goal, step in next_steps(view):
+            _log(member, goal, step)
             if step.at > now:
                 wake_at = min(wake_at, step.at)
             elif goal not in member.goals or step.action is Action.WAIT:
@@ -178,20 +192,23 @@ class Planner:
         driver = self._clients[member].driver
         try:
             for done in await driver.take(action, goal, partial(self._answer_early, member, goal)):
-                self._end(member, done, Step(Action.DONE))
-            if goal.unattended and goal.error and goal in member.goals:
+                self._end(member, done, _WRITTEN)
+            is_pending_retry = goal.unattended and goal.error
+            if is_pending_retry and goal in member.goals:
                 # It must outlast a restart while it waits for its next try.
-                self._clients[member].on_end(goal, Step(Action.IN_STANDBY))
+                self._clients[member].on_end(
+                    goal, Step(Action.IN_STANDBY, "it will be tried again")
+                )
         except NotConnectedError as error:
             self._fail_all(member, error)
         except SicpError as error:
             if error.reason != "withdrawn":
-                self._end(member, goal, Step(Action.FAIL, error=error))
+                self._end(member, goal, Step(Action.FAIL, error.reason, error=error))
         except Exception as error:  # A caller's own function must not leave it waiting.
             for outcome in goal.callers:
                 outcome.set_exception(error)
             goal.callers.clear()
-            self._end(member, goal, Step(Action.FAIL))
+            self._end(member, goal, Step(Action.FAIL, "the caller's function raised"))
         finally:
             member.goals.busy, member.goals.switching = None, False
             del self._tasks[member]
@@ -199,9 +216,10 @@ class Planner:
 
     def _answer_early(self, member: Member, goal: Goal) -> None:
         """Let callers go on while a write is checked. If it was ignored, it becomes pending."""
-        if goal in member.goals and goal.callers and all(goal.callers.values()):
-            self._clients[member].on_end(goal, Step(Action.DONE))
-            _answer(goal, Step(Action.DONE))
+        all_accept_pending = goal.callers and all(goal.callers.values())
+        if goal in member.goals and all_accept_pending:
+            self._clients[member].on_end(goal, _WRITTEN)
+            _answer(goal, _WRITTEN)
             goal.unattended = True
 
     def _end(self, member: Member, goal: Goal, step: Step) -> None:
@@ -218,8 +236,9 @@ class Planner:
             kind = NoAnswerError if member.power.silences else RefusedError
             step = step._replace(error=kind("in_standby"))
         _answer(goal, step)
-        gone = isinstance(step.error, NoAnswerError) and member.power.silences
-        if step.action is Action.FAIL and gone and not (is_power or member.power.assumed):
+        went_unanswered = step.action is Action.FAIL and isinstance(step.error, NoAnswerError)
+        is_silent = member.power.silences and not member.power.assumed
+        if went_unanswered and is_silent and not is_power:
             for other in list(member.goals.others):  # Each would only wait for the same silence.
                 self._end(member, other, step)
 
@@ -231,17 +250,27 @@ class Planner:
 
     def _fail_all(self, member: Member, error: SicpError) -> None:
         for goal in member.goals:
-            self._end(member, goal, Step(Action.FAIL, error=error))
+            self._end(member, goal, Step(Action.FAIL, error.reason, error=error))
 
     def _on_close(self) -> None:
         for member in list(self._clients):
             self._fail_all(member, NotConnectedError("line_closed"))
 
 
+def _log(member: Member, goal: Goal, step: Step) -> None:
+    """Say why a goal takes a step, each time that the reason changes."""
+    if step.reason != goal.reason and not member.goals.busy:
+        goal.reason, action = step.reason, step.action.name.lower()
+        _LOGGER.debug(
+            "Set ID %s, %s: %s, as %s", member.channel.set_id, goal.row.key, action, step.reason
+        )
+
+
 def _answer(goal: Goal, step: Step) -> None:
     """Tell those who wait for a goal how it ended."""
+    can_be_pending = step.action is Action.IN_STANDBY and goal.is_write
     for outcome, keeps in goal.callers.items():
-        if step.error and not (keeps and step.action is Action.IN_STANDBY and goal.is_write):
+        if step.error and not (keeps and can_be_pending):
             outcome.set_exception(step.error.copy())
         else:
             outcome.set_result(step.action is Action.IN_STANDBY)

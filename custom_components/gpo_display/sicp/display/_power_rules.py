@@ -1,13 +1,13 @@
 """Decides the next step of a power-on or a power-off. No I/O."""
 
 from itertools import islice
-from typing import Final
+from typing import Final, NamedTuple
 
 from ..protocol import NoAnswerError, RefusedError
 from ..protocol import commands as c
 from ._cabling import Member
 from ._goals import TOGETHER_SECONDS, Goal
-from ._steps import RETRY_SECONDS, WAIT, Action, LineView, Step
+from ._steps import RETRY_SECONDS, Action, LineView, Step, wait
 from .phases import GOING_OFF, Phase
 
 _LONGEST_RETRY_SECONDS: Final = 6.0
@@ -17,6 +17,26 @@ _SHORT_PATIENCE_SECONDS: Final = 2.0
 # before a nearer one goes off. For more, that would take minutes.
 _FEW: Final = 10
 
+_ASK_FIRST: Final = Step(Action.ASK, "it must be heard first, for a later silence to mean anything")
+_BEING_ASKED: Final = wait("it is being asked something, before its first frame")
+
+
+class Earlier(NamedTuple):
+    """What was decided for the goals before this one, behind which it keeps its place."""
+
+    switching: frozenset[Member] = frozenset()
+    """The displays whose power frame is about to be sent."""
+    is_asking: bool = False
+    """Whether a nearer display is being asked before its power-on."""
+
+    def then(self, m: Member, goal: Goal, step: Step, now: float) -> "Earlier":
+        """Return this, with one more decision."""
+        if step.action is Action.SWITCH and step.at <= now:
+            return self._replace(switching=self.switching | {m})
+        if goal.value == c.ON and step in (_ASK_FIRST, _BEING_ASKED):
+            return self._replace(is_asking=True)
+        return self
+
 
 class PowerRules:
     """Chooses the next step of a power goal. The rules are tried in order, and the first wins."""
@@ -24,181 +44,203 @@ class PowerRules:
     def __init__(self, line: LineView) -> None:
         self._line = line
         self._many = sum(bool(member.goals.power) for member in line.order) > _FEW
-        # What was decided for earlier goals, as those that follow keep their order behind them.
-        self._switching: set[Member] = set()
-        self._asking = False
 
-    def step_for(self, m: Member, goal: Goal) -> Step:
+    def step_for(self, m: Member, goal: Goal, earlier: Earlier) -> Step:
         """Decide the step for a power-on or a power-off."""
         if m.goals.busy in (None, goal) and self._has_obeyed(m, goal):
-            return Step(Action.DONE)
+            return Step(Action.DONE, "it has obeyed")
         if m.goals.busy:
-            self._asking |= goal.value == c.ON and not (goal.tries or m.goals.switching)
-            return WAIT
-        step = self._spot_check(m, goal)
-        if goal.value == c.ON:
-            step = step or self._await_stop(m) or self._await_scout(m, goal)
-        else:
-            step = (
-                step
-                or self._line.await_start(m, goal, unproven=True)
-                or self._await_others(m, goal)
-            )
-        step = step or self._after_switching(m, goal)
-        if step:
+            has_begun = goal.tries or m.goals.switching
+            return wait("a step is under way") if has_begun else _BEING_ASKED
+        step = self._spot_check(m, goal) or self._await_its_turn(m, goal, earlier)
+        if step := step or self._after_switching(m, goal):
             return step
         if self._must_ask_first(m, goal):
-            self._asking |= goal.value == c.ON
-            return Step(Action.ASK)
-        if self._asking and goal.value == c.ON and not goal.tries:
-            return WAIT  # Near to far.
-        at = goal.asked_at + TOGETHER_SECONDS
+            return _ASK_FIRST
         if goal.tries:
-            # Each frame may make the display deaf for a while, so they get rarer.
-            gap = min(2 ** (goal.tries - 1) - 1, _LONGEST_RETRY_SECONDS)
-            at = goal.tried_at + gap if goal.error else m.power.warm_until
-        if at <= self._line.now:
-            self._switching.add(m)
-        return Step(Action.SWITCH, at)
+            return self._retry(m, goal)
+        if earlier.is_asking and goal.value == c.ON:
+            return wait("displays go on from near to far")
+        return Step(Action.SWITCH, "it was asked for", goal.asked_at + TOGETHER_SECONDS)
+
+    def _retry(self, m: Member, goal: Goal) -> Step:
+        if not goal.error:
+            return Step(Action.SWITCH, "it may have been starting, and deaf", m.power.warm_until)
+        # Each frame may make the display deaf for a while, so they get rarer.
+        gap = min(2 ** (goal.tries - 1) - 1, _LONGEST_RETRY_SECONDS)
+        return Step(Action.SWITCH, "the last try was not acknowledged", goal.tried_at + gap)
 
     def _has_obeyed(self, m: Member, goal: Goal) -> bool:
-        power, off = m.power, goal.value == c.OFF
-        if off and goal.tried_at < m.blind_until:
+        power = m.power
+        may_have_ignored_it = goal.value == c.OFF and goal.tried_at < m.blind_until
+        if may_have_ignored_it:
             return False
         if goal.tries and not goal.error:
             return True
         if power.assumed:
-            exists = m.channel.record.replies or m.habits.acknowledges_power is not None
-            in_reach = goal.try_began_at >= self._line.path_opened_at(m) and not (
-                power.silences and (self._line.path_is_opening(m) or self._line.blocker(m))
-            )
-            never_acks = not m.habits.acknowledges_power and isinstance(goal.error, NoAnswerError)
-            return bool(exists) and in_reach and never_acks and goal.unanswered > 1
-        if not off:
-            lit = power.phase in (Phase.FOUND, Phase.WAKING, Phase.ON)
-            return lit and power.seen_on_at >= max(goal.asked_at, power.since)
-        if not goal.tries or power.state != c.OFF or power.asked_at < goal.tried_at:
+            return self._must_have_got_it(m, goal)
+        if goal.value == c.OFF:
+            return self._is_seen_off(m, goal)
+        is_lit = power.phase in (Phase.FOUND, Phase.WAKING, Phase.ON)
+        return is_lit and power.seen_on_at >= max(goal.asked_at, power.since)
+
+    def _must_have_got_it(self, m: Member, goal: Goal) -> bool:
+        """Whether a display that tells no power state, and acknowledges none, was reached."""
+        line = self._line
+        exists = bool(m.channel.record.replies) or m.habits.acknowledges_power is not None
+        is_path_in_doubt = line.path_is_opening(m) or line.blocker(m)
+        may_be_cut_off = m.power.silences and is_path_in_doubt
+        was_in_reach = goal.try_began_at >= line.path_opened_at(m) and not may_be_cut_off
+        never_acks = not m.habits.acknowledges_power and isinstance(goal.error, NoAnswerError)
+        return all((exists, was_in_reach, never_acks, goal.unanswered > 1))
+
+    def _is_seen_off(self, m: Member, goal: Goal) -> bool:
+        power = m.power
+        was_asked_since = goal.tries and power.asked_at >= goal.tried_at
+        if not was_asked_since or power.state != c.OFF:
             return False
         # A display that is starting may say off and refuse, or be silent. Only time rules it out.
         if isinstance(goal.error, RefusedError):
             return goal.tried_at >= goal.first_try_at + power.allowance(c.ON)
         if power.missing:
             return self._line.now >= power.silent_since + power.allowance(c.ON)
-        return power.phase is Phase.STANDBY and (power.asleep or not power.silences)
+        is_silence_clear = power.asleep or not power.silences
+        return power.phase is Phase.STANDBY and is_silence_clear
+
+    def _await_its_turn(self, m: Member, goal: Goal, earlier: Earlier) -> Step | None:
+        if goal.value == c.ON:
+            return self._await_stop(m) or self._await_scout(m, goal)
+        starting = self._line.await_start(m, goal, needs_proof=True)
+        return starting or self._await_others(m, goal, earlier)
 
     def _await_stop(self, m: Member) -> Step | None:
         """Wait before power-on while the display is going off, unless it would refuse."""
-        if m.power.phase not in GOING_OFF or (m.power.assumed and m.habits.acknowledges_power):
+        would_refuse = m.power.assumed and m.habits.acknowledges_power
+        if m.power.phase not in GOING_OFF or would_refuse:
             return None
-        return Step(Action.ASK, m.power.asked_at + RETRY_SECONDS)
+        return Step(Action.ASK, "it is still going off", m.power.asked_at + RETRY_SECONDS)
 
     def _await_scout(self, m: Member, goal: Goal) -> Step | None:
-        """Wake the farthest display first, if nothing else can show that this one passes frames."""
+        """Wake the farthest display first. If that works, this one passes frames in standby."""
         scout = self._line.order[-1].goals.power
-        if goal.tries or m.habits.passes_frames_in_standby is not None or scout in (None, goal):
+        is_unproven = m.habits.passes_frames_in_standby is None and m.power.phase is Phase.STANDBY
+        if goal.tries or not is_unproven or scout in (None, goal):
             return None
         assert scout
-        unheard = all(n.power.silences for n in self._line.farther(m))
-        in_standby = m.power.phase is Phase.STANDBY
-        return WAIT if in_standby and unheard and scout.value == c.ON and not scout.tries else None
+        is_scout_next = scout.value == c.ON and not scout.tries
+        if is_scout_next and all(n.power.silences for n in self._line.farther(m)):
+            return wait("the farthest display goes first, to show whether frames pass this one")
+        return None
 
-    def _await_others(self, m: Member, goal: Goal) -> Step | None:
+    def _await_others(self, m: Member, goal: Goal, earlier: Earlier) -> Step | None:
         """Go off last: after this display's values, and after all that it might cut off."""
         if self._line.now > goal.deadline - m.power.allowance(c.ON):
             return None
         if not self._many and m.power.asked_at < goal.asked_at:
-            return Step(Action.ASK)  # Meanwhile, so that silent displays give up together.
+            # Asking while it waits finds all dead displays at once, and not one after the other.
+            return Step(Action.ASK, "it must be heard before it goes off")
         if m.goals.others and not goal.tries:
-            return WAIT
-        quiet_at = max(goal.asked_at, m.goals.active_at)
+            return wait("its values go first")
+        may_cut_off = m.may_block and m.power.state != c.OFF
+        behind = self._line.farther(m) if may_cut_off else []
+        if not all(self._can_do_without(m, n, earlier) for n in behind):
+            return wait("it might cut off a display that is still being changed")
+        quiet_at = (
+            max([goal.asked_at, *(n.goals.active_at for n in (m, *behind))]) + TOGETHER_SECONDS
+        )
+        if self._line.now < quiet_at:
+            return Step(Action.WAIT, "more calls may be arriving with this one", quiet_at)
+        return None
+
+    def _can_do_without(self, m: Member, behind: Member, earlier: Earlier) -> bool:
+        """Whether a display behind this one needs no more frames."""
+        if not behind.goals:
+            return True
+        off = behind.goals.power
+        if not off or off.value != c.OFF or behind.goals.others:
+            return False
+        is_sent = off.tries or behind in earlier.switching or _is_sending(behind, off)
+        will_be_repeated = off.asked_at < behind.blind_until
         in_a_hurry = self._many and not m.habits.may_cut_off
-        for n in self._line.farther(m) if m.may_block and m.power.state != c.OFF else ():
-            off = n.goals.power if n.goals.power and n.goals.power.value == c.OFF else None
-            sent = off and (off.tries or n in self._switching or _is_sending(n, off))
-            needs_no_more = (
-                sent and not n.goals.others and not (off and off.asked_at < n.blind_until)
-            )
-            if n.goals and not (needs_no_more and (in_a_hurry or n.power.missing)):
-                return WAIT
-            quiet_at = max(quiet_at, n.goals.active_at)
-        quiet_at += TOGETHER_SECONDS
-        return Step(Action.WAIT, quiet_at) if self._line.now < quiet_at else None
+        needs_no_proof = in_a_hurry or behind.power.missing
+        return all((is_sent, not will_be_repeated, needs_no_proof))
 
     def _after_switching(self, m: Member, goal: Goal) -> Step | None:
         """After a frame that was not acknowledged, look at the result, then wait or give up."""
         if not goal.error:
             return None
-        power, opened_at = m.power, self._line.path_opened_at(m)
+        line, power = self._line, m.power
         if power.asked_at < goal.tried_at:
-            return Step(Action.ASK)
-        if power.silences and self._line.path_is_opening(m):
-            return WAIT
-        if power.asked_at < opened_at:
-            return Step(Action.ASK)
-        # It may be starting or stopping unheard, unless it should answer and does not.
-        unheard = _may_stop_unheard(m) if goal.value == c.OFF else _may_start_unheard(m)
-        if m.heard_at >= goal.asked_at or unheard or (power.assumed and m.channel.record.replies):
-            given_up = goal.tried_at >= max(goal.first_try_at, opened_at) + power.allowance(c.ON)
-        else:
-            given_up = self._line.now >= goal.asked_at + _SHORT_PATIENCE_SECONDS
-        cut_off = power.silences and goal.value != power.state and self._line.blocker(m)
-        if cut_off or (given_up and goal.try_began_at >= opened_at):
-            return self._line.fail(m, goal)
-        return Step(Action.ASK) if self._line.now >= power.asked_at + RETRY_SECONDS else None
+            return Step(Action.ASK, "it did not acknowledge, and may have obeyed")
+        if power.silences and line.path_is_opening(m):
+            return wait("a display in front of it is starting")
+        if power.asked_at < line.path_opened_at(m):
+            return Step(Action.ASK, "a display in front of it has started")
+        is_cut_off = power.silences and goal.value != power.state and line.blocker(m)
+        if is_cut_off or self._is_patience_over(m, goal):
+            return line.fail(m, goal)
+        if line.now >= power.asked_at + RETRY_SECONDS:
+            return Step(Action.ASK, "it may have obeyed by now")
+        return None
+
+    def _is_patience_over(self, m: Member, goal: Goal) -> bool:
+        opened_at = self._line.path_opened_at(m)
+        if goal.try_began_at < opened_at:
+            return False
+        may_change_unheard = _may_stop_unheard(m) if goal.value == c.OFF else _may_start_unheard(m)
+        cannot_be_asked = m.power.assumed and m.channel.record.replies
+        if any((m.heard_at >= goal.asked_at, may_change_unheard, cannot_be_asked)):
+            return goal.tried_at >= max(goal.first_try_at, opened_at) + m.power.allowance(c.ON)
+        return self._line.now >= goal.asked_at + _SHORT_PATIENCE_SECONDS
 
     def _must_ask_first(self, m: Member, goal: Goal) -> bool:
-        """Hear from the display first. Only then can silence afterwards mean that it obeyed."""
-        power, on = m.power, goal.value == c.ON
+        power = m.power
         if goal.tries:
             return False
-        if on and m.habits.passes_frames_in_standby is None and self._scout_woke(m):
-            return True
+        is_unasked = power.asked_at < goal.asked_at
+        if goal.value == c.ON:
+            is_answering = not (power.assumed or power.silences)
+            may_be_on = power.state not in (None, c.OFF) and is_answering
+            is_worth_asking = may_be_on or not self._many
+            return self._scout_woke(m) or (is_unasked and is_worth_asking)
         if self._many:
-            maybe_on = power.state not in (None, c.OFF) and not (power.assumed or power.silences)
-            return on and maybe_on and power.asked_at < goal.asked_at
+            return False
         # A farther display that has just gone off may have been the blocker.
-        since = (
-            []
-            if on or power.silences
-            else [n.power.since for n in self._line.farther(m) if n.may_block]
-        )
-        return power.asked_at < max([goal.asked_at, *since])
+        farther = [] if power.silences else self._line.farther(m)
+        return is_unasked or any(n.may_block and power.asked_at < n.power.since for n in farther)
 
     def _scout_woke(self, m: Member) -> bool:
+        """Whether the farthest display has just been woken through this one's standby."""
         scout = self._line.order[-1].power
-        return (
-            m.power.phase is Phase.STANDBY
-            and scout.phase is Phase.STARTING
-            and scout.since > m.power.asked_at
-        )
+        is_unproven = m.habits.passes_frames_in_standby is None and m.power.phase is Phase.STANDBY
+        has_woken = scout.phase is Phase.STARTING and scout.since > m.power.asked_at
+        return is_unproven and has_woken
 
     def _spot_check(self, m: Member, goal: Goal) -> Step | None:
         """For many displays, it is enough that the line works. If it is idle, ask the nearest."""
-        if not self._many or self._line.heard_at >= goal.asked_at or not _should_answer(m, goal):
+        is_line_in_doubt = self._many and self._line.heard_at < goal.asked_at
+        if not (is_line_in_doubt and _should_answer(m, goal)):
             return None
-        witnesses = [
-            *islice(
-                (n for n in self._line.order if n.goals.power and _should_answer(n, goal)), _FEW
-            )
-        ]
-        if m in witnesses and m.power.asked_at < goal.asked_at:
-            return Step(Action.ASK, goal.asked_at + TOGETHER_SECONDS)
-        if any(n.power.asked_at < goal.asked_at for n in witnesses):
-            return WAIT
-        if len(witnesses) < _FEW or not all(n.power.silences for n in witnesses):
+        able = (n for n in self._line.order if n.goals.power and _should_answer(n, goal))
+        witnesses = list(islice(able, _FEW))
+        unasked = [n for n in witnesses if n.power.asked_at < goal.asked_at]
+        if m in unasked:
+            return Step(Action.ASK, "the line may be cut", goal.asked_at + TOGETHER_SECONDS)
+        if unasked:
+            return wait("nearer displays are asked whether the line works")
+        if sum(bool(n.power.silences) for n in witnesses) < _FEW:
             return None
-        return Step(Action.FAIL, error=NoAnswerError("no_answer", code=c.POWER.write))
+        error = NoAnswerError("no_answer", code=c.POWER.write)
+        return Step(Action.FAIL, "the ten nearest displays are silent", error=error)
 
 
 def _should_answer(m: Member, goal: Goal) -> bool:
     """Whether a display answered until this goal was set, and has no habit of silence."""
     power = m.power
-    answered = not power.silences or power.silent_since >= goal.asked_at
-    return (
-        answered
-        and not (power.assumed or m.habits.silent_in_standby)
-        and (power.state != c.OFF or power.answers_in_standby)
-    )
+    has_answered = not power.silences or power.silent_since >= goal.asked_at
+    has_silent_habit = power.assumed or m.habits.silent_in_standby
+    may_be_asleep = power.state == c.OFF and not power.answers_in_standby
+    return has_answered and not (has_silent_habit or may_be_asleep)
 
 
 def _is_sending(m: Member, goal: Goal) -> bool:
@@ -210,7 +252,8 @@ def _may_stop_unheard(m: Member) -> bool:
     """Whether a display may have taken power-off, although it is silent."""
     acks_late = c.POWER.write in m.channel.record.slow_acks
     expects_no_ack = m.habits.acknowledges_power is False or acks_late
-    return m.power.state == c.OFF or (m.power.phase is Phase.TOLD_OFF and expects_no_ack)
+    is_stopping = m.power.phase is Phase.TOLD_OFF and expects_no_ack
+    return m.power.state == c.OFF or is_stopping
 
 
 def _may_start_unheard(m: Member) -> bool:

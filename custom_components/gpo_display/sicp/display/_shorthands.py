@@ -47,12 +47,12 @@ class Shorthands:
 
     @property
     def answered(self) -> set[str]:
-        """The tentative settings that it has turned out to have."""
+        """The settings that its family may lack, and that it has answered a read of."""
         return self.abilities.answered
 
     @property
     def rested(self) -> set[str]:
-        """Settings whose read keeps failing."""
+        """The settings whose read keeps failing, and which are therefore polled only rarely."""
         return self.abilities.rested
 
     @property

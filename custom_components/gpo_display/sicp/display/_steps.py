@@ -32,11 +32,15 @@ class Step(NamedTuple):
     """An action, which is taken no sooner than `at`."""
 
     action: Action
+    reason: str
+    """Why, in words for the debug log."""
     at: float = 0.0
     error: SicpError | None = None
 
 
-WAIT: Final = Step(Action.WAIT)
+def wait(reason: str) -> Step:
+    """Return the step that does nothing until something changes."""
+    return Step(Action.WAIT, reason)
 
 
 @dataclass(frozen=True)
@@ -79,17 +83,24 @@ class LineView:
     def fail(self, m: Member, goal: Goal) -> Step:
         """Give up on a goal, naming the blocker if there is one."""
         if blocker := m.power.silences and self.blocker(m):
-            return Step(Action.FAIL, error=NoAnswerError("cut_off", set_id=blocker.channel.set_id))
+            error = NoAnswerError("cut_off", set_id=blocker.channel.set_id)
+            return Step(Action.FAIL, "a display in standby cuts it off", error=error)
         went_silent = m.power.silences and m.heard_at >= goal.asked_at
-        if goal is m.goals.power and goal.value == c.OFF and went_silent:
-            return Step(Action.FAIL, error=NoAnswerError("not_confirmed"))
-        return Step(Action.FAIL, error=goal.error)
+        is_power_off = goal is m.goals.power and goal.value == c.OFF
+        if is_power_off and went_silent:
+            return Step(Action.FAIL, "it fell silent", error=NoAnswerError("not_confirmed"))
+        return Step(Action.FAIL, "more tries would not help", error=goal.error)
 
-    def await_start(self, m: Member, goal: Goal, *, unproven: bool) -> Step | None:
-        """Wait while the display starts. With `unproven`, one that was found on must show it."""
-        if m.power.phase in COMING_ON and m.tells_readiness:
-            return Step(Action.PROBE, m.goals.probed_at + RETRY_SECONDS)
-        unasked = m.goals.probed_at < max(goal.asked_at, m.power.since)
-        if unproven and m.power.phase is Phase.FOUND and unasked and m.tells_readiness:
-            return Step(Action.PROBE)
-        return None
+    def await_start(self, m: Member, goal: Goal, *, needs_proof: bool) -> Step | None:
+        """Wait while the display starts.
+
+        A display that we found on may have been switched on only a moment ago. With `needs_proof`,
+        it is read once, to show that it has finished starting.
+        """
+        if not m.tells_readiness:
+            return None
+        if m.power.phase in COMING_ON:
+            return Step(Action.PROBE, "it is starting", m.goals.probed_at + RETRY_SECONDS)
+        is_unread = m.goals.probed_at < max(goal.asked_at, m.power.since)
+        may_be_starting = m.power.phase is Phase.FOUND and is_unread
+        return Step(Action.PROBE, "it may be starting") if needs_proof and may_be_starting else None

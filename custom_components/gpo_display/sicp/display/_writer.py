@@ -54,8 +54,8 @@ class Writer:
     ) -> None:
         """Write values that share a frame.
 
-        `on_ack` is called if a display acknowledges that has given no sign of starting, but is not
-        known to be ready either.
+        A display that may still be starting can acknowledge a write and ignore it, so the write is
+        read back. `on_ack` is called before that, so that callers need not wait for it.
         """
         row, value = next(iter(changes.items()))
         # A scene repeats the source, volume and mute, and switching to the same source may blank

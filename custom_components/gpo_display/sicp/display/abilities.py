@@ -38,7 +38,7 @@ class Abilities:
 
     @property
     def witnesses(self) -> list[Command[Any]]:
-        """The reads of which an awake display gives at least one that is not zeros."""
+        """The reads that can show a display to be awake. One that is not may answer zeros."""
         return [row for row in (c.SOURCE, c.TEMPERATURE, c.VOLUME) if self.can_read(row)]
 
     def can_write(self, command: Command[Any]) -> bool:

@@ -109,20 +109,29 @@ class PowerTracker:
         warm_up = max(self._warm_up, 1.25 * (self._habits.warm_up or 0))
         return (COOL_DOWN_SECONDS if target == c.OFF else warm_up) + _MARGIN_SECONDS
 
+    def advance(self, now: float) -> bool:
+        """End a phase whose time is up, and return whether one was. Only this does so."""
+        if has_ended := now >= (ends_at := self._ends_at):
+            self._move(Event.TIME_UP, ends_at)
+        return has_ended
+
     def phase_at(self, now: float) -> Phase:
-        """Return the phase, after ending one whose time is up."""
-        if Event.TIME_UP in TRANSITIONS[self.phase]:
-            ends_at = self.since + self.allowance(c.OFF if self.phase in GOING_OFF else c.ON)
-            # What silence after power-off means is for `unanswered` to say.
-            if now >= ends_at and not (self.phase is Phase.TOLD_OFF and self.silences):
-                self._move(Event.TIME_UP, ends_at)
-        return self.phase
+        """Return the phase that `advance` would leave. It changes nothing."""
+        return TRANSITIONS[self.phase][Event.TIME_UP] if now >= self._ends_at else self.phase
+
+    @property
+    def _ends_at(self) -> float:
+        # What silence after power-off means is for `unanswered` to say.
+        awaits_explanation = self.phase is Phase.TOLD_OFF and self.silences
+        if Event.TIME_UP not in TRANSITIONS[self.phase] or awaits_explanation:
+            return math.inf
+        return self.since + self.allowance(c.OFF if self.phase in GOING_OFF else c.ON)
 
     def awaited(self, now: float) -> str | None:
         """Return the state that the display was told to take and has yet to report."""
-        if self.phase_at(now) in GOING_OFF:
+        if (phase := self.phase_at(now)) in GOING_OFF:
             return c.OFF
-        return c.ON if self.phase is Phase.STARTING else None
+        return c.ON if phase is Phase.STARTING else None
 
     def changing(self, now: float) -> bool:
         """Whether a failed command may only mean that the display is not ready."""
@@ -139,7 +148,8 @@ class PowerTracker:
 
     def take(self, event: Event, now: float) -> None:
         """Move by the table."""
-        before = self.phase_at(now)
+        self.advance(now)
+        before = self.phase
         if event is Event.LINE_DOWN and self.assumed and not self.must_report:
             return
         if event in (Event.ACK_ON, Event.ACK_OFF, Event.READING):
@@ -185,7 +195,8 @@ class PowerTracker:
             self.silent_since = now
         self.silences += 1
         self.asked_at = now
-        stopping = self.phase_at(now) in GOING_OFF and now < self.since + self.allowance(c.OFF)
+        self.advance(now)
+        stopping = self.phase in GOING_OFF and now < self.since + self.allowance(c.OFF)
         excused = stopping or self.phase in COMING_ON or (self.assumed and not self.must_report)
         if self.long_silent and not excused:
             self._move(explain(), now)
@@ -202,7 +213,7 @@ class PowerTracker:
         return self.phase is Phase.UNKNOWN and bool(lasted)
 
     def _take_reply(self, event: Event, now: float) -> None:
-        self.phase_at(now)
+        self.advance(now)
         self._move(event, now)
         if self.phase is Phase.STANDBY and now - self.since > self.allowance(c.OFF):
             if self.silences or self._answering_since is None:

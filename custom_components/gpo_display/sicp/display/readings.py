@@ -50,7 +50,7 @@ class Readings:
         """Called when what a display remembers may have changed."""
 
     def watch(self, commands: Iterable[Command[Any]], callback: Callable[[], None]) -> None:
-        """Report each change of these settings, and each reading that ends a doubt."""
+        """Report each change of these settings, and each read of a value that was out of date."""
         for command in commands:
             self.watchers[command.key].add(callback)
         self.revision += 1

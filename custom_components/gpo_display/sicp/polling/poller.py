@@ -54,7 +54,8 @@ class Poller:
         """Ask for this interval's reads."""
         power = self.display.power
         if c.POWER not in self._under_way:
-            if self.power_poll.silent_at is not None and (power.missing or power.assumed):
+            may_never_answer = power.missing or power.assumed
+            if self.power_poll.silent_at is not None and may_never_answer:
                 self._agenda.plan((self, c.POWER), AGAIN, self.power_poll.silent_at)
             else:
                 # It keeps its place in a round that has not reached it yet.
@@ -82,11 +83,12 @@ class Poller:
     def plan(self) -> None:
         """Bring the agenda up to date with what the display is doing."""
         display, now = self.display, loop_time()
+        display.power.advance(now)
         self._notice_change()
         answering = not display.power.silences
         # Each read plans its own next. The rest follows from these, which seldom change.
         situation = (
-            display.power.phase_at(now),
+            display.power.phase,
             display.power.state,
             display.power.settled(now),
             answering,
@@ -192,7 +194,8 @@ class Poller:
         silences = power.silences
         if await self.power_poll.run():
             self._note_gap(c.SIGNAL.key, SIGNAL.name)
-            if c.SIGNAL in self._planned and c.SIGNAL not in self._under_way:
+            is_signal_waiting = c.SIGNAL in self._planned and c.SIGNAL not in self._under_way
+            if is_signal_waiting:
                 self._plan_row(c.SIGNAL, loop_time())
         if silences or power.silences:
             self.plan()
@@ -220,7 +223,8 @@ class Poller:
     async def _poll_value(self, row: Command[Any]) -> None:
         display = self.display
         options = _MAY_GO_UNANSWERED[row.poll]
-        if row.key in self._failed_at or not display.has(row):
+        may_lack_it = row.key in self._failed_at or not display.has(row)
+        if may_lack_it:
             tries = 1 if row.key in display.rested else TRIES
             options = replace(display.channel.briefly(row.poll, tries), answer_due=False)
         try:
@@ -249,8 +253,10 @@ class Poller:
 
     def _note_nap(self, row: Command[Any], *, answered: bool) -> None:
         display = self.display
-        if display.power.state == c.POWER_SAVING and row.key == c.SOURCE.key:
-            if answered or not display.power.silences:
+        shows_whether_it_naps = display.power.state == c.POWER_SAVING and row.key == c.SOURCE.key
+        if shows_whether_it_naps:
+            is_there = answered or not display.power.silences
+            if is_there:
                 display.habits.observe("naps", not answered)
             for sensor in () if answered else (c.TEMPERATURE, c.ILLUMINANCE):
                 display.readings.store(sensor, None)

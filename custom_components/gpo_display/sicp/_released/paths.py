@@ -11,8 +11,9 @@ _MOVED: Final = {
     "polling": "poller chain=polled",
     "tasks": "clock group keys raw scan=scanning schedule set_id settings sound wall",
     "bridge": "segcp",
-    "": "merging=old_merging",
+    "_released": "merging",
 }
+_KEPT_AS: Final = {"old_merging": "_released.merging", "old_paths": "_released.paths"}
 _RENAMED: Final = {
     "chain.Chain": "polling.polled.PolledDisplays",
     "chain.POLL_SECONDS": "polling.cadence.POLL_SECONDS",
@@ -37,6 +38,9 @@ def install(package: str) -> None:
                 ".".join(filter(None, (package, layer, new or old)))
             )
             setattr(sys.modules[package], old, sys.modules[f"{package}.{old}"])
+    for old, new in _KEPT_AS.items():
+        sys.modules[f"{package}.{old}"] = kept = import_module(f"{package}.{new}")
+        setattr(sys.modules[package], old, kept)
     for old, new in _RENAMED.items():
         (module, name), (home, new_name) = old.split("."), new.rsplit(".", 1)
         found = getattr(import_module(f"{package}.{home}"), new_name)

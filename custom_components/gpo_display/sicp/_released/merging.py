@@ -5,7 +5,7 @@ from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from typing import Any
 
-from .protocol import Command, SicpError
+from ..protocol import Command, SicpError
 
 Values = dict[Command[Any], Any]
 
