@@ -100,8 +100,12 @@ async def _async_line_updated(hass: HomeAssistant, entry: GpoConfigEntry) -> Non
 async def _async_setup_owner(hass: HomeAssistant, entry: ConfigEntry[AnyOwner]) -> None:
     is_hours = kind_of(entry) is Kind.OPENING_HOURS
     entry.runtime_data = owner = OpeningHours(hass, entry) if is_hours else Takeover(hass, entry)
-    await owner.async_start()
-    entry.async_on_unload(Coverage.of(hass).add(owner))
+    (coverage := Coverage.of(hass)).loading.add(entry.entry_id)
+    try:
+        await owner.async_start()
+    finally:
+        coverage.loading.discard(entry.entry_id)
+    entry.async_on_unload(coverage.add(owner))
     entry.async_on_unload(async_report_issues(hass, owner))
     entry.async_on_unload(entry.add_update_listener(_async_owner_updated))
     await hass.config_entries.async_forward_entry_setups(entry, _OWNER_PLATFORMS)

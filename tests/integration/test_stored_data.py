@@ -142,3 +142,40 @@ async def test_version_4(rig, hass, hass_storage, shop, tmp_path):
     assert (wall["problem"], wall["since"][:15], told) == ("incomplete", "2027-03-10T11:0", [])
     assert rig.state("binary_sensor.display_1_settings_changed") == "on"
     assert [(d.set_id, d.family) for d in read_report(V4 / "diagnostics.json")] == [(1, "dk")]
+
+
+@pytest.mark.parametrize("folder", ["stored-v4-hours", "stored-v5"])
+async def test_opening_hours_in_the_middle_of_a_day(rig, hass, hass_storage, shop, folder):
+    """Display 1 was changed by hand, 2 is on its backup, 3 rests, and 4 is dead."""
+    shop.at("2027-03-10 00:40")
+    chain = await rig.wire(*["dk"] * 6)
+    for display, source in zip(chain.displays, (b"DP1", b"HD2", *[b"HD1"] * 4), strict=True):
+        display.registers.update(MIN=source, DIM=b"040")
+    chain[3].switch(False, hass.loop.time())
+    chain[5].registers.update(VOL=b"090", VDW=b"-ON")
+    told = shop.problems()
+    await shop.say("on", 0, brightness=40)
+    hass.loop.call_later(15, lambda: vars(chain[4].behaviour).update(dead=False))
+    chain[4].behaviour.dead = True
+    rig.entry, *_ = await start_from(DATA / folder, hass, hass_storage, rig.target)
+    await asyncio.sleep(200)
+    assert {*writes(chain)} <= {b"004PWRW-ON0"}
+    assert [shop.why(n)[0] for n in (1, 2, 3)] == ["ok", "on_backup", "overheating"]
+    assert ("-4 not_answering" in told, "+4 not_answering" in told) == (True, False)
+    assert (
+        hass.states.get("binary_sensor.shop_open").attributes["overridden"][0]["name"]
+        == "Display 1"
+    )
+    report = await rig.call("gpo_display.get_report", response=True, start="2027-03-09")
+    assert report["displays"][3]["causes"]["not_answering"] == pytest.approx(0.05, abs=0.015)
+    assert report["displays"][0]["availability"] == 100
+    if folder == "stored-v5":
+        assert (report["displays"][-1]["removed"], report["displays"][-1]["area"]) == (
+            "deleted",
+            "Egypt",
+        )
+        assert (shop.why(5)[1:], shop.why(6)[0]) == (("takeover", "Alarm"), "out_of_service")
+        await shop.switch("alarm", False)
+        assert chain[5].registers["VOL"] == b"050"
+    await shop.say("on", 900)
+    assert [display.registers["DIM"] for display in chain.displays[:4]] == [b"080"] * 4

@@ -26,7 +26,7 @@ class PendingNotices:
         self._waiting: set[DisplayDevice] = set()
 
     def follow(self, device: DisplayDevice) -> Callable[[], None]:
-        """Watch a display's pending values, until the result is called."""
+        """Watch a display's pending values. Return a function that stops that."""
 
         def check() -> None:
             self._note(device, not _TIMER_KEYS.isdisjoint(device.display.readings.postponed))

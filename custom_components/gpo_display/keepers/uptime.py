@@ -42,7 +42,7 @@ class Uptime:
         self._saving: asyncio.TimerHandle | None = None
 
     def follow(self, device: DisplayDevice) -> Callable[[], None]:
-        """Count for a display until the result is called."""
+        """Start counting for a display. Return a function that stops that."""
         self._conditions[device] = (frozenset(), self._hass.loop.time())
         self._listeners[device] = Listeners()
 

@@ -55,6 +55,8 @@ class Coverage:
     def __init__(self, hass: HomeAssistant) -> None:
         self.on_change = Listeners()
         """Called when a display's owners may be others, or say something else."""
+        self.loading: set[str] = set()
+        """The entries that are being set up. Until they are, not every claim is known."""
         self._hass = hass
         self._owners: dict[str, AnyOwner] = {}
         self._covering: dict[DisplayDevice, dict[AnyOwner, int]] | None = None

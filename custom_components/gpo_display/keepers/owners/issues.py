@@ -39,7 +39,7 @@ type _Details = dict[str, dict[str, Collection[str]]]
 
 
 def async_report_issues(hass: HomeAssistant, owner: AnyOwner) -> Callable[[], None]:
-    """Keep the issues up to date, until the result is called."""
+    """Keep an owner's issues up to date. Return a function that stops, and withdraws them."""
 
     @callback
     def check() -> None:

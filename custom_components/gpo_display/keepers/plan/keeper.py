@@ -158,7 +158,7 @@ class PlanKeeper:
     def _check(self, device: DisplayDevice) -> Standing:
         watch, wishes = self._watches[device], wishes_for(device, self._coverage)
         writer, seen = watch.writer, self._seen(device)
-        if self._hass.state is not CoreState.running:
+        if self._hass.state is not CoreState.running or self._coverage.loading:
             self._unsettled.add(device)
             return Standing(seen, None, wishes.hours, device.is_out_of_service)
         self._adopt_keyed_changes(device, seen)
