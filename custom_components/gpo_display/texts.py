@@ -11,6 +11,8 @@ from .const import DOMAIN
 
 _PLATFORMS: Final = ("select", "number", "switch", "time", "sensor", "button")
 _MOST_NAMES: Final = 20
+# Before this, Spanish has "e" in place of "y".
+_SOUNDS_LIKE_I: Final = re.compile("h?[ií](?![aeou])", re.IGNORECASE)
 
 
 class Texts:
@@ -68,4 +70,5 @@ def listing(names: Iterable[str]) -> str:
 def in_words(names: Sequence[str]) -> str:
     """Return a few names as a sentence lists them: "A, B and C"."""
     *first, last = names
-    return text("common.list_end", first=", ".join(first), last=last) if first else last
+    end = "list_end_before_i" if _SOUNDS_LIKE_I.match(last) else "list_end"
+    return text(f"common.{end}", first=", ".join(first), last=last) if first else last

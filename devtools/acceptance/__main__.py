@@ -1,17 +1,21 @@
 """Uses the integration in the newest Home Assistant, against the emulator, as its users do."""
 
 import asyncio
+import json
 import logging
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import pairwise
-from typing import Any
+from pathlib import Path
+from typing import Any, Final
 
+from homeassistant.components.input_boolean import InputBoolean
 from homeassistant.config_entries import RELOAD_AFTER_UPDATE_DELAY, ConfigEntry
 from homeassistant.core import Context, HomeAssistant, callback
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import llm, trigger
+from homeassistant.helpers.entity_component import DATA_INSTANCES
 from homeassistant.setup import async_setup_component
 
 from custom_components.gpo_display.sicp.emulator import (
@@ -27,6 +31,8 @@ from ..instance import eventually
 from .difference import add_neighbours, differences
 from .house import FAMILIES, furnish, misheard
 from .limits import check_limits
+
+_PLUG: Final = {"id": "plug", "initial": True}
 
 
 class Acceptance:
@@ -209,7 +215,7 @@ class Acceptance:
         told: list[str] = []
         hass.bus.async_listen("told", callback(lambda event: told.append(event.data["text"])))
         tell = [{"event": "told", "event_data": {"text": "{{ message }}"}}]
-        player = {"entity_id": "media_player.display_2"}
+        player = {"entity_id": "media_player.display_1"}
         inputs = {
             "needs_attention": {"displays": player, "patience": 1, "also": tell, "all_clear": True},
             "restart_player": {
@@ -223,16 +229,18 @@ class Acceptance:
             {"alias": name, "use_blueprint": {"path": f"gpo_display/{name}.yaml", "input": given}}
             for name, given in inputs.items()
         ]
-        await async_setup_component(
-            hass, "input_boolean", {"input_boolean": {"plug": {"initial": True}}}
+        await hass.data[DATA_INSTANCES]["input_boolean"].async_add_entities(
+            [InputBoolean.from_yaml(_PLUG)]
         )
-        await async_setup_component(hass, "automation", {"automation": automations})
-        self.chain[2].registers["SGS"] = b"002"
+        path = Path(hass.config.path("automations.yaml"))
+        await asyncio.to_thread(path.write_text, json.dumps(automations))
+        await self.call("automation.reload")
+        self.chain[1].registers["SGS"] = b"002"
         await self._until(
             "the plug is cut", lambda: hass.states.is_state("input_boolean.plug", "off"), 60
         )
         await self._until("it is told", lambda: bool(told), 90)
-        self.chain[2].registers["SGS"] = b"001"
+        self.chain[1].registers["SGS"] = b"001"
         await self._until("it is told to be over", lambda: len(told) == 2)
         await self._until(
             "the plug is on", lambda: hass.states.is_state("input_boolean.plug", "on")
@@ -240,7 +248,7 @@ class Acceptance:
         await self.call("automation.trigger", entity_id="automation.monthly_report")
         await self._until("the report is sent", lambda: len(told) == 3)
         await self.call("automation.turn_off", entity_id="all")
-        expected = ("Display 2 in Lobby has no signal.", "No signal is over", "All displays, ")
+        expected = ("Display 1 in Lobby has no signal.", "No signal is over", "All displays, ")
         if not all(map(str.startswith, told, expected, strict=True)):
             raise AssertionError(told)
 

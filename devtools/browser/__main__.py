@@ -83,6 +83,7 @@ async def _full_line(
     await plans.close_early(staff, url, bridge.chain)
     await plans.empty_the_cafe(staff, instance, url)
     await plans.take_out_of_service(staff, url)
+    await dashboard.look_in_german(staff, url)
     await staff.page.close()
     await questions.break_the_chain(owner, url, bridge)
     await questions.lose_the_line(owner, url, bridge)

@@ -62,6 +62,7 @@ async def pick_and_edit(tour: Tour, instance: Instance) -> None:
     await expect(page.locator("hui-form-editor").get_by_text("Folded")).to_be_visible()
     await tour.photograph("card-editor")
     await page.goto("about:blank")
+    await instance.websocket("lovelace/dashboards/delete", dashboard_id=path.replace("-", "_"))
 
 
 async def see_one_display_and_a_wide_wall(

@@ -61,12 +61,27 @@ async def look_at(tour: Tour, url: str, label: str) -> None:
             raise AssertionError("the page is too long")
         await expect_sound(tour)
         for_readme = (label, size) == ("chain", "desktop")
-        await tour.photograph("dashboard" if for_readme else f"{label}-{size}", whole_page=True)
+        # A window as tall as the page, as the sidebar ends where the window does.
+        await page.set_viewport_size({"width": width, "height": max(length, height)})
+        await tour.photograph("dashboard" if for_readme else f"{label}-{size}")
+        await page.set_viewport_size({"width": width, "height": height})
         await card(tour, "attention").get_by_role("link", name="Menu board").click()
         await expect(page.locator("hui-history-graph-card")).to_be_visible()
         await expect(card(tour, "attention")).to_contain_text("Check that its player is on")
         await expect_sound(tour)
         await tour.photograph(f"{label}-display-{size}", whole_page=True)
+
+
+async def look_in_german(tour: Tour, url: str) -> None:
+    """See that the dashboard follows the user's language, and still fits on a phone."""
+    page = tour.page
+    await page.set_viewport_size({"width": 390, "height": 844})
+    await page.evaluate("localStorage.selectedLanguage = JSON.stringify('de')")
+    await page.goto(url)
+    await expect(card(tour, "attention")).to_contain_text("Menu board in Cafe hat kein Signal.")
+    await expect(card(tour, "week")).to_contain_text("Nicht beobachtet")
+    await expect_sound(tour)
+    await tour.photograph("german-phone", whole_page=True)
 
 
 async def use(tour: Tour, instance: Instance, url: str, chain: EmulatedChain) -> None:

@@ -49,7 +49,9 @@ async def put_right(tour: Tour, url: str, bridge: TcpBridge) -> None:
     async with page.expect_download() as download:
         await tour.press("Download")
     text = (await (await download.value).path()).read_text(encoding="utf-8-sig")
-    if len(rows := list(csv.DictReader(text.splitlines()))) != 100 or rows[0]["name"] != "Welcome":
+    rows = list(csv.DictReader(text.splitlines()))
+    # The five displays of the first line keep their past.
+    if [row["removed"] for row in rows] != [""] * 100 + ["deleted"] * 5:
         raise AssertionError(text)
     await _print_last_month(tour)
     await tour.press("Show week: .*")
@@ -75,10 +77,13 @@ async def put_right(tour: Tour, url: str, bridge: TcpBridge) -> None:
 async def _print_last_month(tour: Tour) -> None:
     await tour.press("Last month")
     await expect(card(tour, "week").locator(".day").nth(27)).to_be_visible()
+    # The browser's own dialog would keep the page from being printed to a file.
+    await tour.page.context.add_init_script("window.print = () => (window.wasPrinted = true)")
     async with tour.page.expect_popup() as opened:
         await tour.press("Print")
     printed = await opened.value
     await expect(printed.locator("body")).to_contain_text(re.compile("%.*Areas.*Lobby.*Causes"))
+    await printed.wait_for_function("window.wasPrinted")
     if (pages := (await printed.pdf()).count(b"/Type /Page\n")) != 1:
         raise AssertionError(f"the report has {pages} pages")
     await tour.photograph("printed", page=printed)

@@ -24,7 +24,7 @@ def _checksum() -> int:
 
 
 async def async_offer(hass: HomeAssistant) -> Callable[[], None]:
-    """Have every page load the dashboard's script, until the result is called."""
+    """Have every page load the dashboard's script. Return a function that undoes that."""
     if _SERVED_AT not in hass.data:
         # The checksum in the address makes browsers fetch all modules of a new release.
         url = hass.data[_SERVED_AT] = f"/{DOMAIN}/{await hass.async_add_executor_job(_checksum):x}"

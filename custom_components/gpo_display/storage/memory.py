@@ -58,7 +58,7 @@ class Memory(DelayedStore):
         return notes
 
     def keep(self, subentry_id: str, display: Display) -> Callable[[], None]:
-        """Give a display its memory, and save changes until the result is called."""
+        """Give a display its memory, and save its changes. Return a function that stops that."""
         display.recall(self._loaded.pop(subentry_id, {}), dt_util.now)
         self._displays[subentry_id] = display
         saved = _memory_of(display)

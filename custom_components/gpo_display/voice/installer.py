@@ -37,7 +37,7 @@ _REGISTRY_EVENTS: Final[tuple[EventType[Any], ...]] = (
 
 
 async def async_install(hass: HomeAssistant) -> Callable[[], None]:
-    """Offer our sentences until the result is called, or Home Assistant stops."""
+    """Offer our sentences. Return a function that withdraws them, as a stop does too."""
     return _Installer(hass, await hass.async_add_executor_job(all_languages)).start()
 
 

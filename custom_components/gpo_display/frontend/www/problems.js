@@ -5,6 +5,8 @@ import { areaOf, siteOf, stateOf } from "./site.js";
 const WELL = ["ok", "standby", "starting", "out_of_service", "unknown"];
 const OF_A_LINE = ["line_down", "not_loaded"];
 const MOST_NAMES = 3;
+// Before this, Spanish has "e" in place of "y".
+const SOUNDS_LIKE_I = /^h?[ií](?![aeou])/i;
 
 /** Returns a display's or a wall's status. Without a status sensor, its media player has to tell. */
 export function statusOf(hass, device) {
@@ -52,7 +54,8 @@ export function problemsOf(hass, devices) {
 export function messageOf(hass, say, { problem, devices, lines, hint }) {
   const list = (names, many) => {
     if (names.length > MOST_NAMES) return say.common(many, { count: names.length });
-    return names.length > 1 ? say.common("list_end", { first: names.slice(0, -1).join(", "), last: names.at(-1) }) : names[0];
+    const end = SOUNDS_LIKE_I.test(names.at(-1)) ? "list_end_before_i" : "list_end";
+    return names.length > 1 ? say.common(end, { first: names.slice(0, -1).join(", "), last: names.at(-1) }) : names[0];
   };
   const areas = [...new Set(devices.map((device) => areaOf(hass, device)).filter(Boolean))].sort();
   const named = list(devices.map(({ name }) => name), "many_displays");

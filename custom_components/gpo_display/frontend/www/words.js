@@ -23,7 +23,10 @@ async function fetchWords(hass) {
   const texts = Object.assign({}, ...(await Promise.all(CATEGORIES.map(ask))).map(({ resources }) => resources));
   const path = (key) => texts[`${PREFIX}.${key}`];
   const common = (key, values) => (path(`common.${key}`) ?? key).replace(/{(\w+)}/g, (_, name) => values[name]);
-  const say = (key, values) => common(`dashboard_${key}`, values);
+  const plurals = new Intl.PluralRules(hass.language);
+  // A text whose wording depends on its count has a second form, whose key ends in `_one`.
+  const isOne = (key, values) => values?.count !== undefined && plurals.select(values.count) === "one" && path(`common.dashboard_${key}_one`);
+  const say = (key, values) => common(`dashboard_${key}${isOne(key, values) ? "_one" : ""}`, values);
   const status = (state) => path(`entity.sensor.status.state.${state}`) ?? say(state);
   return Object.assign(say, { common, path, status });
 }

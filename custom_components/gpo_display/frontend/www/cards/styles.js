@@ -36,6 +36,8 @@ export const STYLES = `
     background: none; color: inherit; font: inherit; color-scheme: light dark;
   }
   button[aria-pressed="true"] { border-color: var(--primary-color); background: var(--secondary-background-color); }
+  .tabs { gap: 4px; }
+  .tabs button { padding: 0 8px; font-size: 0.9em; }
   .large { font-size: 1.8rem; }
   .days { display: flex; align-items: end; gap: 2px; height: 48px; }
   .day { flex: 1; max-width: 48px; min-height: 3px; border-radius: 2px; background: var(--success-color); }

@@ -28,7 +28,7 @@ export class WeekCard extends Card {
     };
     const choice = (period) =>
       h("button", { onclick: choose(period), "aria-pressed": period === this.#period }, say.path(`selector.period.options.${period}`));
-    const periods = h("div", { class: "buttons below" }, PERIODS.map(choice));
+    const periods = h("div", { class: "buttons below tabs" }, PERIODS.map(choice));
     const head = (title, below) => header("mdi:chart-timeline-variant", title, below);
     if (!this.#report) return h("ha-card", {}, head(say("availability"), note(this.#error ?? say("loading"))), periods);
     const { site, displays } = this.#report;
