@@ -4,6 +4,7 @@ import argparse
 import asyncio
 import shutil
 import sys
+import traceback
 from pathlib import Path
 from typing import Final
 
@@ -125,6 +126,7 @@ async def _run(chromium: str, pictures: Path | None) -> None:
                 raise AssertionError("a second dashboard was added")
             await dashboard.look_at(owner, url, "kiosks")
         except Exception:
+            traceback.print_exc()  # In case a picture of a page that hangs fails too.
             for name, tour in (("owner", owner), ("staff", staff)):
                 if not tour.page.is_closed():
                     await tour.photograph(f"failed-{name}")

@@ -68,8 +68,8 @@ async def test_any_damage(rig, hass, hass_storage, shop, caplog, path, seed):
     await rig.call("gpo_display.get_report", response=True, period="last_month")
     await rig.call("gpo_display.restore_settings", "all", response=True, dry_run=True)
     await rig.call("gpo_display.set_power", "all", response=True, power="on")
-    await asyncio.sleep(60)
-    assert chain[1].on or "takeover" in path.name
+    await asyncio.sleep(200)
+    assert chain[1].on
     assert [record.message for record in caplog.records if record.exc_info] == []
     copies = [file for key, file in hass_storage.items() if ".unread-" in key]
     issue = ir.async_get(hass).async_get_issue("gpo_display", "storage_damaged")

@@ -5,6 +5,7 @@ import json
 import re
 
 import pytest
+from homeassistant.helpers import translation
 
 from custom_components.gpo_display.keepers.problems import message_for
 from custom_components.gpo_display.statuses import Status
@@ -59,6 +60,7 @@ async def test_messages_follow_home_assistants_language(rig, hass, shop, languag
     await rig.start(*["dk"] * 4)
     shop.put_in("Egipto", 1, 2)
     shop.put_in("Italia", 3, 4)
+    translation.async_setup(hass)
     await hass.config.async_update(language=language)
     await asyncio.sleep(5)
     displays = rig.entry.runtime_data.devices.active
