@@ -139,7 +139,7 @@ class Month:
         end, changed = now() + seconds, False
         while True:
             changed |= self._follow_the_time()
-            assert not self.referee.violations
+            assert not self.referee.violations, self.referee.violations[0]
             if watching:
                 self.referee.check_that_the_owner_is_told()
             if now() >= end:
