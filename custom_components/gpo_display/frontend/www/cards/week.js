@@ -49,7 +49,7 @@ export class WeekCard extends Card {
       this.#bars(hass, say, site.days),
       periods,
       h("p", { class: "below" }, down.length ? say("downtime", { duration: time(site.downtime_hours), down: down.length, count: displays.length }) : say("no_downtime")),
-      this.shortList(say, down, 3, row),
+      this.shortList(say, down, 2, row),
       h("div", { class: "buttons below" }, this.button(say("print"), () => this.#print(hass, say)), this.button(say("download"), () => this.#download())),
     );
   }
