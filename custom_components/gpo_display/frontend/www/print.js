@@ -4,15 +4,15 @@ import { h, patch } from "./cards/card.js";
 import { causesOf, day, nameOf, percent, worstOf } from "./report.js";
 import { duration } from "./words.js";
 
-const MOST_DISPLAYS = 10;
+const MOST_DISPLAYS = 5;
 const STYLES = `
-  body { max-width: 46em; margin: 2em auto; padding: 0 1em; font: 10.5pt/1.35 system-ui, sans-serif; color: #000; background: #fff; }
+  body { max-width: 46em; margin: 1em auto; padding: 0 1em; font: 10pt/1.25 system-ui, sans-serif; color: #000; background: #fff; }
   h1 { margin: 0; font-size: 1.5em; }
   h2 { margin: 1.2em 0 0.2em; font-size: 1.1em; }
   p { margin: 0.2em 0; }
   .large { font-size: 2.6em; font-weight: 600; }
   table { width: 100%; border-collapse: collapse; }
-  th, td { padding: 0.2em 0.5em; border-bottom: 1px solid #bbb; text-align: end; }
+  th, td { padding: 0.15em 0.5em; border-bottom: 1px solid #bbb; text-align: end; }
   td:first-child, th:first-child { padding-inline-start: 0; text-align: start; overflow-wrap: anywhere; }
   tr { break-inside: avoid; }
 `;
