@@ -144,7 +144,8 @@ class Tour:
         page = self.page
         await self.integration_page()
         await self.press("Add video wall")
-        await page.locator("input[name=name]").fill("Window wall")
+        # With a hundred displays that are all starting, Home Assistant's page is very busy.
+        await page.locator("input[name=name]").fill("Window wall", timeout=300_000)
         for name in names:
             await page.locator("ha-devices-picker ha-device-picker").last.click()
             await page.locator("ha-picker-combo-box input").fill(name)
