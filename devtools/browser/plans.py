@@ -66,5 +66,5 @@ async def take_out_of_service(tour: Tour, url: str) -> None:
         await expect(listed).to_have_count(int(is_out))
         await page.goto(url)
         await expect(card(tour, "hours")).to_be_visible()
-        await expect(listed).to_have_count(is_out)
+        await expect(listed).to_have_count(int(is_out))
         await tour.photograph(f"out-of-service-{is_out}")

@@ -11,7 +11,7 @@ const STYLES = `
   h2 { margin: 1.2em 0 0.2em; font-size: 1.1em; }
   p { margin: 0.2em 0; }
   .large { font-size: 2.6em; font-weight: 600; }
-  table { width: 100%; border-collapse: collapse; }
+  table { width: 100%; font: inherit; border-collapse: collapse; }
   th, td { padding: 0.15em 0.5em; border-bottom: 1px solid #bbb; text-align: end; }
   td:first-child, th:first-child { padding-inline-start: 0; text-align: start; overflow-wrap: anywhere; }
   tr { break-inside: avoid; }
