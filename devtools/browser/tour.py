@@ -41,6 +41,9 @@ class Tour:
     async def press(self, name: str) -> None:
         """Click the topmost button with this name."""
         await self.page.get_by_role("button", name=re.compile(f"^({name})$")).last.click()
+        if await self.page.locator("dialog-box").count():
+            # A question goes back in the history as it closes, which would undo a navigation.
+            await asyncio.sleep(2)
 
     async def log_in(self, username: str = USERNAME) -> None:
         """Log in, by default as the owner."""
