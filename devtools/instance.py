@@ -19,11 +19,9 @@ USERNAME: Final = "demo"
 PASSWORD: Final = "demo"
 _STOP_SECONDS: Final = 20
 _LOG_RECORD = re.compile(r"^(?=\d{4}-\d\d-\d\d )", re.MULTILINE)
-# Every custom integration gets the first. The next two tell how busy the machine is, and the
-# last is the outage that the browser test makes.
+# Every custom integration gets the first. The other two tell how busy the machine is.
 _NO_COMPLAINT = re.compile(
     r"We found a custom integration|is taking over \d+ seconds|Updating state for .* took"
-    r"|is unavailable: cannot open .*: connection refused"
 )
 
 
@@ -52,6 +50,7 @@ class Instance:
         self.log = log
         self._session = session
         self._token = ""
+        self._expected: list[tuple[int, re.Pattern[str]]] = []
 
     async def api(self, path: str, body: object = None) -> Any:
         """GET, or POST if there is a body."""
@@ -155,15 +154,23 @@ class Instance:
             await self._session.delete(url, headers={"Authorization": f"Bearer {self._token}"})
         ).close()
 
+    def expect_complaint(self, pattern: str) -> None:
+        """Allow, from now on, the log record of a fault that the caller is about to make."""
+        self._expected.append((len(self._records()), re.compile(pattern)))
+
     def complaints(self) -> list[str]:
-        """Return the log's warnings and errors that concern the integration."""
+        """Return the log's warnings and errors that concern the integration, less the expected."""
         return [
             record
-            for record in _LOG_RECORD.split(self.log.read_text())
+            for place, record in enumerate(self._records())
             if re.match(r"\S+ \S+ (WARNING|ERROR|CRITICAL)", record)
             and re.search(f"{DOMAIN}|serialx|blocking call", record)
             and not _NO_COMPLAINT.search(record)
+            and not any(place >= first and kind.search(record) for first, kind in self._expected)
         ]
+
+    def _records(self) -> list[str]:
+        return _LOG_RECORD.split(self.log.read_text())
 
 
 async def _keep_running(folder: Path, log: Path) -> None:

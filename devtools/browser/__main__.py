@@ -86,8 +86,8 @@ async def _full_line(
     await plans.take_out_of_service(staff, url)
     await dashboard.look_in_german(staff, url)
     await staff.page.close()
-    await questions.break_the_chain(owner, url, bridge)
-    await questions.lose_the_line(owner, url, bridge)
+    await questions.break_the_chain(owner, instance, url, bridge)
+    await questions.lose_the_line(owner, instance, url, bridge)
 
 
 async def _remove_all(tour: Tour, instance: Instance) -> None:

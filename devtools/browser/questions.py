@@ -7,7 +7,7 @@ from playwright.async_api import expect
 
 from custom_components.gpo_display.sicp.emulator import TcpBridge
 
-from ..instance import until
+from ..instance import Instance, until
 from .dashboard import card, open_display
 from .tour import Tour
 
@@ -90,9 +90,11 @@ async def _print_last_month(tour: Tour) -> None:
     await printed.close()
 
 
-async def break_the_chain(tour: Tour, url: str, bridge: TcpBridge) -> None:
+async def break_the_chain(tour: Tour, instance: Instance, url: str, bridge: TcpBridge) -> None:
     """See one row for a broken cable, and an error for Off that goes once it is mended."""
     behind = bridge.chain.displays[-8:]
+    instance.expect_complaint(rf"\] \w+ 1[56] on 127.0.0.1:{bridge.port} does not answer")
+    instance.expect_complaint("service call to gpo_display.set_power .*: 8 displays failed")
     await tour.page.goto(url)
     for display in behind:
         display.behaviour.dead = True
@@ -110,10 +112,11 @@ async def break_the_chain(tour: Tour, url: str, bridge: TcpBridge) -> None:
     await until("all are on", lambda: all(display.on for display in bridge.chain.displays))
 
 
-async def lose_the_line(tour: Tour, url: str, bridge: TcpBridge) -> None:
+async def lose_the_line(tour: Tour, instance: Instance, url: str, bridge: TcpBridge) -> None:
     """See a failed save in its card, and an outage as one problem that links to its repair."""
     page = tour.page
     await open_display(tour, url, "Welcome", "Lobby")
+    instance.expect_complaint("is unavailable: cannot open .*: connection refused")
     await bridge.segcp.start()
     bridge.settings.mode = 0
     bridge.power_off()
