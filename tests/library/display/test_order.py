@@ -3,13 +3,14 @@
 import asyncio
 
 import pytest
+from custom_components.gpo_display.sicp.tasks.scene import only_changes
 
 from custom_components.gpo_display.sicp import FAMILIES, Display, NoAnswerError, RefusedError
 from custom_components.gpo_display.sicp.emulator import Fault, Manner
 from custom_components.gpo_display.sicp.line import Timing
 from custom_components.gpo_display.sicp.protocol import commands as c
 from custom_components.gpo_display.sicp.tasks import arrive, catch_up, power_all
-from custom_components.gpo_display.sicp.tasks.scene import only_changes
+from tests.traits import TRAITS
 from tests.virtual_time import now
 from tests.wires import make_chain, writes
 
@@ -183,3 +184,51 @@ async def test_a_named_call_outranks_a_group_also_when_it_joins_an_older_one(lin
         waiting, first.want({c.POWER: "off"}), power_all(first.line, [first, second], on=True)
     )
     assert (chain[1].on, chain[2].on) == (False, True)
+
+
+async def open_with_a_source(displays):
+    """Ask as opening hours do."""
+    wanted = {c.POWER: "on", c.SOURCE: "hdmi2"}
+    await asyncio.gather(*(one.want(wanted, keep=False, by_hand=False) for one in displays))
+
+
+async def test_at_an_opening_each_display_gets_its_source_once_it_says_on(line_of):
+    chain, *displays = await line_of(20, on=False)
+    chain.requests.clear()
+    await open_with_a_source(displays)
+    codes = [request[3:7] for request in chain.requests]
+    assert codes[-40:] == [b"MINW"] * 20 + [b"MISR"] * 20
+    assert b"MISR" not in codes[:-20]
+
+
+@pytest.mark.parametrize("ready_after", [0.3, 0.6, 1.4, 12])
+@pytest.mark.parametrize("trait", ["starts pretending", "starts silent", "starts saying off"])
+@pytest.mark.parametrize("other", ["slow acks", "no power ack", "no signal", "deaf"])
+async def test_an_early_source_is_written_again_if_the_display_was_not_ready(
+    line_of, trait, other, ready_after
+):
+    traits = TRAITS[trait] | TRAITS[other] | {"warm_up": ready_after}
+    chain, *displays = await line_of(3, on=False, **traits)
+    await open_with_a_source(displays)
+    assert [one.registers["MIN"] for one in chain.displays] == [b"HD2"] * 3
+    assert [one.value(c.SOURCE) for one in displays] == ["hdmi2"] * 3
+    frames_for_each_write = 3 if other == "deaf" else 1
+    assert writes(chain).count(b"001MINWHD20") <= 2 * frames_for_each_write
+
+
+async def test_a_display_that_says_on_and_then_hears_nothing_holds_up_no_command(line_of):
+    chain, lit, *waking = await line_of(12, on=False)
+    await lit.set(c.POWER, "on")
+    await asyncio.sleep(60)
+    for emulated in chain.displays[1:]:
+        emulated.behaviour.ignores = {"MI", "TPS", "VOS"}
+    opening = asyncio.create_task(open_with_a_source(waking))
+    await asyncio.sleep(1)
+    chain.requests.clear()
+    await lit.set(c.VOLUME, 7)
+    assert chain.requests.index(b"001VOLW0070") <= 1
+    await asyncio.sleep(10)
+    for emulated in chain.displays:
+        emulated.behaviour.ignores = set()
+    await opening
+    assert [one.registers["MIN"] for one in chain.displays[1:]] == [b"HD2"] * 11

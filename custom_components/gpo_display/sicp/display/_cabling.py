@@ -61,6 +61,11 @@ class Member:
         return not self.power.assumed and bool(self.abilities.witnesses)
 
     @property
+    def is_waking(self) -> bool:
+        """Whether it says on, and a read has yet to show that it has started."""
+        return self.power.phase is Phase.WAKING and self.tells_readiness
+
+    @property
     def blind_until(self) -> float:
         """Until when it may still be starting, if reads cannot show that it has started."""
         return 0.0 if self.tells_readiness else self.power.warm_until

@@ -48,7 +48,7 @@ class Driver:
         if action is Action.SWITCH:
             await self._switch(goal, priority)
         elif action is Action.PROBE:
-            await self._probe()
+            await self._probe(goal)
         else:
             # The third try is for a display that was still deaf from the power command.
             await self._reader.glance(priority, tries=3 if goal.tries == 1 else 2)
@@ -79,11 +79,13 @@ class Driver:
             power.take(Event.NOT_WOKEN, loop_time())
             self.publish()
 
-    async def _probe(self) -> None:
+    async def _probe(self, goal: Goal) -> None:
         m = self.member
         priority = Priority.COMMAND if m.power.phase is Phase.FOUND else Priority.POWER
         if m.power.phase is not Phase.FOUND:
             await self._reader.glance(priority, tries=1)
+        if m.is_waking and goal.is_unsent_source:
+            return
         if m.power.phase in (Phase.FOUND, Phase.WAKING):
             await self._reader.probe(m.channel.briefly(priority, 2))
         m.goals.probed_at = loop_time()

@@ -58,6 +58,17 @@ class Goal:
         """Whether it sets a value, which a newer one replaces. Keys and reads queue instead."""
         return self.row.repeatable and self.value is not READ and self.value is not READY
 
+    @property
+    def is_automatic(self) -> bool:
+        """Whether it is a write that a caller makes by itself, such as one of opening hours."""
+        is_a_users = self.by_hand or self.unattended
+        return self.is_write and not is_a_users
+
+    @property
+    def is_unsent_source(self) -> bool:
+        """Whether it is an automatic change of source that has not been tried. These go first."""
+        return self.row.key == c.SOURCE.key and self.is_automatic and not self.tries
+
     def tried(self, error: SicpError | None, began: float, now: float) -> None:
         """Note how a try ended."""
         self.tries += 1

@@ -24,9 +24,8 @@ class ValueRules:
     def _sources_are_due(self) -> bool:
         """Whether a display that is on has yet to be sent a source that nobody set by hand."""
         awake = (m for m in self._line.order if m.power.phase in (Phase.FOUND, Phase.ON))
-        goals = (goal for m in awake if not m.power.silences for goal in m.goals.others)
-        sources = (goal for goal in goals if goal.row.key == c.SOURCE.key)
-        return any(_is_automatic(goal) and not goal.tries for goal in sources)
+        answering = (m for m in awake if not m.power.silences)
+        return any(goal.is_unsent_source for m in answering for goal in m.goals.others)
 
     def step_for(self, m: Member, goal: Goal) -> Step:
         """Decide the step for a value, a key or a read."""
@@ -55,11 +54,13 @@ class ValueRules:
             return wait("a step is under way")
         if _is_power_changing(m):
             return wait("its power goes first")
-        can_wait = _is_automatic(goal) and goal.row.key != c.SOURCE.key
+        can_wait = goal.is_automatic and goal.row.key != c.SOURCE.key
         if can_wait and self._sources_are_due:
             return wait("the sources of all displays go first")
         if m.power.phase is Phase.TOLD_OFF:
             return Step(Action.ASK, "it may be going off", m.power.asked_at + RETRY_SECONDS)
+        if m.is_waking and goal.is_unsent_source:
+            return None  # The picture comes sooner, and the read-back shows whether it was ready.
         needs_proof = any((not goal.row.repeatable, goal.value is READY, goal.error))
         return self._line.await_start(m, goal, needs_proof=needs_proof)
 
@@ -115,9 +116,3 @@ def _may_not_be_ready(m: Member, goal: Goal) -> bool:
     said_so = goal.error is not None and goal.error.reason == "not_ready"
     has_just_woken = goal.tried_at < max(goal.first_try_at, m.power.since) + _AWAKE_SECONDS
     return any((not m.tells_readiness, said_so, has_just_woken))
-
-
-def _is_automatic(goal: Goal) -> bool:
-    """Whether a goal is a write that a caller makes by itself, such as one of opening hours."""
-    is_a_users = goal.by_hand or goal.unattended
-    return goal.is_write and not is_a_users

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from ..line import AS_COMMAND, TRIES, RequestOptions, loop_time
@@ -106,10 +107,11 @@ class Writer:
                 self._keep(row, payload)
                 on_ack()
 
+        options = self._channel.for_writing(row)
+        if self._member.is_waking:  # It may not listen yet, and must not hold up the line.
+            options = replace(options, priority=Priority.POWER, tries=1)
         try:
-            reply = await self._channel.line.send(
-                note, self._channel.for_writing(row), acknowledged
-            )
+            reply = await self._channel.line.send(note, options, acknowledged)
         except NoAnswerError:  # Only the acknowledgement may have been lost.
             if row.portable and await self._holds(row, sent[-1].frame.payload, self._briefly()):
                 return None
@@ -141,11 +143,12 @@ class Writer:
 
     async def _confirm(self, row: Command[Any], payload: bytes) -> None:
         """Raise unless an acknowledged write was also carried out."""
-        holds = (
-            None
-            if is_blank(payload) and self._member.power.settled(loop_time())
-            else await self._holds(row, payload, AS_COMMAND)
-        )
+        holds: bool | None = None
+        if self._member.is_waking:
+            # Among the polls, so that the writes of all other displays that are waking go first.
+            holds = bool(await self._holds(row, payload, self._channel.briefly(Priority.POWER)))
+        elif not (is_blank(payload) and self._member.power.settled(loop_time())):
+            holds = await self._holds(row, payload, AS_COMMAND)
         if holds is False:
             raise RefusedError("not_ready")
         if holds is None or is_blank(payload):
