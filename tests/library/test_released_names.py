@@ -83,3 +83,5 @@ async def test_what_is_kept_only_for_earlier_releases_still_works(connect):
     await display.read(c.VOLUME)
     assert (display.value(c.VOLUME), chain[1].registers["DIM"]) == (7, b"009")
     assert sicp.old_merging is sicp.merging
+    assert not display.line.traffic.displays["001"].doubtful
+    assert (sicp.poller.PROBE_SECONDS, sicp.polling.cadence.REST_SECONDS) == (30, 600)

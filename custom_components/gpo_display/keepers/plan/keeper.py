@@ -12,7 +12,6 @@ from homeassistant.util import dt as dt_util
 from ...devices.display import DisplayDevice
 from ...devices.line import LineDevice
 from ...sicp.display import Values
-from ...sicp.polling import STATUS_ROWS
 from ...sicp.protocol import BadValueError, Command
 from ...sicp.protocol import commands as c
 from ...storage.plans import Backup, PlanStore, Remembered, Settings
@@ -20,7 +19,7 @@ from ..owners import TIMER_ROWS, Coverage
 from . import by_hand, daylight, takeover, usual
 from .claims import KEYS, POWER, SOURCE, Plan, Rank
 from .decide import Standing, decide, differences, plan_of
-from .seen import Seen, seen_of
+from .seen import STATUS_ROWS, Seen, seen_of
 from .tries import Result
 from .trouble import Trouble
 from .wishes import wishes_for

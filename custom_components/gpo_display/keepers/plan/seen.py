@@ -2,7 +2,7 @@
 
 import math
 from types import MappingProxyType
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple
 
 from ...sicp.display import COMING_ON, COOLED_MARGIN, Display, Phase
 from ...sicp.polling import Health, PolledDisplays
@@ -10,6 +10,8 @@ from ...sicp.protocol import commands as c
 from ...storage.plans import Settings
 from .claims import BRIGHTNESS, KEYS, POWER
 
+STATUS_ROWS: Final[tuple[c.Command[Any], ...]] = (c.SIGNAL, c.TEMPERATURE, c.SHUTDOWN_TEMPERATURE)
+"""What must be polled for a status, besides the settings of the plan."""
 _ROWS: Final = tuple(c.ROWS[key] for key in KEYS if key != POWER)
 _NOTHING: Final[Settings] = MappingProxyType({})
 _NO_PICTURE: Final = ("no_signal", "abnormal", c.POWER_SAVING)

@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 
 from ..display import Display, Values
-from .group import Outcome, for_each
-from .settings import read_all
+from ..tasks import Outcome, for_each, read_all
 
 
 async def arrive(wanted: Mapping[Display, Values]) -> Outcome[None]:

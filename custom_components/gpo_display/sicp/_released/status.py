@@ -5,9 +5,9 @@ from typing import Any, Final
 
 from ..display import COMING_ON, COOLED_MARGIN, Display, Phase
 from ..line import loop_time
+from ..polling import Health, PolledDisplays
 from ..protocol import Command
 from ..protocol import commands as c
-from .polled import Health, PolledDisplays
 
 # A source change drops the signal for a few seconds, which is no problem.
 _SIGNAL_GRACE_SECONDS: Final = 7.0

@@ -30,7 +30,7 @@ from ._goals import READ, READY, Goal, clock_values
 from ._pending import Pending
 from ._planner import Client, Planner
 from ._shorthands import Shorthands
-from ._steps import RETRY_SECONDS, Action, Step
+from ._steps import Action, Step
 from ._writer import Writer
 from .abilities import Abilities
 from .habits import Habits
@@ -365,38 +365,3 @@ class Display(Shorthands):
                 raise self.abilities.lacks("not_writable", command)
             checked[row] = given if callable(given) else row.parse_for_writing(given)
         return checked
-
-    # Single exchanges and waits, for scripts
-
-    async def set_when_sent(self, command: Command[T], produce: Callable[[], T]) -> None:
-        """Write a value that is worked out as its frame goes onto the wire."""
-        await self.want({command: produce}, keep=False)
-
-    async def read(
-        self,
-        row: Command[Any],
-        priority: Priority = Priority.COMMAND,
-        *,
-        tries: int = TRIES,
-        wait: float | None = None,
-    ) -> bytes:
-        """Read a row's frame without waiting for a start, and keep every value in it."""
-        return await self.reader.read(row, RequestOptions(priority, tries, wait))
-
-    async def send_power(
-        self,
-        target: str,
-        priority: Priority = Priority.COMMAND,
-        *,
-        tries: int = TRIES,
-        wait: float | None = None,
-    ) -> None:
-        """Write the power state at once, whatever else is under way."""
-        await self._writer.switch(target, RequestOptions(priority, tries, wait), lambda: None)
-
-    async def await_power(self) -> None:
-        """Wait until the display reports the power state that it was told to take."""
-        while not self.power.assumed and self.power.awaited(loop_time()):
-            await self.reader.glance(Priority.POWER, tries=1)
-            if self.power.awaited(loop_time()):
-                await self.line.pause(RETRY_SECONDS)

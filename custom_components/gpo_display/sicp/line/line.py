@@ -12,14 +12,13 @@ from ..protocol import (
     Kind,
     NoAnswerError,
     NotConnectedError,
-    Priority,
     RefusedError,
     Request,
     T,
 )
 from .listeners import Listeners
 from .port import Port
-from .queue import AS_COMMAND, TRIES, QueuedRequest, RequestOptions, RequestQueue
+from .queue import AS_COMMAND, QueuedRequest, RequestOptions, RequestQueue
 from .sender import Sender, Timing
 from .traffic import Traffic
 
@@ -151,18 +150,6 @@ class Line:
         if reply.kind is Kind.REFUSAL:
             raise RefusedError("refused", code=reply.code)
         return reply
-
-    async def exchange(
-        self,
-        request: Request | Callable[[], Request],
-        priority: Priority = Priority.COMMAND,
-        *,
-        tries: int = TRIES,
-        wait: float | None = None,
-        on_reply: Callable[[Frame], None] | None = None,
-    ) -> Frame:
-        """Do as `send`, with the options spelt out."""
-        return await self.send(request, RequestOptions(priority, tries, wait), on_reply)
 
     async def broadcast(self, request: Request) -> None:
         """Send a request that no display answers."""

@@ -46,11 +46,6 @@ class DisplayTraffic:
     slow_acks: dict[str, float] = field(default_factory=dict)
     """By write code, how long the last acknowledgement took, where that was unusually long."""
 
-    @property
-    def doubtful(self) -> bool:
-        """Whether it has not been heard yet, or not since it last timed out."""
-        return bool(self.misses) or not self.replies
-
 
 class Traffic:
     """Statistics of a line, for timeouts and diagnostics. Its size does not grow with time."""

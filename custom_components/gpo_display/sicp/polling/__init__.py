@@ -19,10 +19,8 @@ from .cadence import (
 )
 from .freshness import Freshness
 from .polled import Health, PolledDisplays
-from .status import PROBLEMS, STATUS_ROWS, Status, StatusJudge
 
 __all__ = [
-    "BRIGHTNESS", "ENVIRONMENT", "FIRST", "LIVELY", "POLL_SECONDS", "PROBLEMS", "SET_ONCE", "STATE",
-    "STATUS_ROWS", "Agenda", "Facts", "Freshness", "Health", "PolledDisplays", "Status",
-    "StatusJudge", "cadence_of",
+    "BRIGHTNESS", "ENVIRONMENT", "FIRST", "LIVELY", "POLL_SECONDS", "SET_ONCE", "STATE", "Agenda",
+    "Facts", "Freshness", "Health", "PolledDisplays", "cadence_of",
 ]  # fmt: skip

@@ -37,8 +37,6 @@ SETTINGS    = Cadence("settings",    12,  120)
 SET_ONCE    = Cadence("set once",    12,  240)
 RESTED      = Cadence("rested",     120,  120)
 # fmt: on
-PROBE_SECONDS: Final = AGAIN.when_full * POLL_SECONDS
-REST_SECONDS: Final = RESTED.with_room * POLL_SECONDS
 
 _LIVELY_SECONDS: Final = 120
 _HOT_DEGREES: Final = 10

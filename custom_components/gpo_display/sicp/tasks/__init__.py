@@ -31,7 +31,6 @@ from .roster import (
     read_roster,
 )
 from .scanning import Progress, anything_answers, identify, scan, sweep
-from .scene import arrive, catch_up
 from .schedule import Schedule, set_schedule
 from .set_id import check_alone, write_set_id
 from .settings import (
@@ -50,7 +49,7 @@ from .wall import agreed, check_wall, set_video_wall, wall_power
 __all__ = [
     "AS_ASSUMED", "DIFFERENT", "MOST_CHARACTERS", "NOT_TRIED", "REPORT_VERSION", "TIMERS",
     "CheckReport", "Outcome", "Progress", "Roster", "RosterEntry", "RosterRow", "Schedule", "Undo",
-    "agreed", "anything_answers", "apply_settings", "arrive", "as_text_cell", "back_up", "catch_up",
+    "agreed", "anything_answers", "apply_settings", "as_text_cell", "back_up",
     "check_alone", "check_display", "check_fan_start", "check_wall", "clock_offset", "compare",
     "export_settings", "find_setting", "for_each", "format_roster", "identify", "is_muted",
     "is_usable_name", "known_differences", "many_displays", "parse_roster", "parse_settings",
