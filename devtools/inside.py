@@ -7,7 +7,7 @@ from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any
+from typing import Any, Final
 
 from homeassistant import bootstrap, runner
 from homeassistant.config_entries import ConfigEntry, ConfigSubentryData
@@ -16,6 +16,8 @@ from homeassistant.core import HomeAssistant
 
 from . import DOMAIN
 from .configuration import free_port, fresh_folder
+
+VERSIONS: Final = f"Home Assistant {__version__}, Python {sys.version.split()[0]}"
 
 
 @asynccontextmanager
@@ -39,16 +41,24 @@ async def home_assistant() -> AsyncIterator[HomeAssistant]:
     """Start a new one, and print its version."""
     with fresh_folder(free_port()) as folder:
         async with home_assistant_in(folder) as hass:
-            print(f"Home Assistant {__version__}, Python {sys.version.split()[0]}", flush=True)
+            print(VERSIONS, flush=True)
             yield hass
 
 
 def line_entry(url: str, families: Mapping[int, str]) -> ConfigEntry[Any]:
-    """Return a config entry that has yet to be added."""
+    """Return a line's config entry, which has yet to be added."""
+    displays = {n: {"set_id": n, "family": family} for n, family in families.items()}
+    return new_entry(DOMAIN, url, {"device": url}, displays)
+
+
+def new_entry(
+    domain: str, title: str, data: Mapping[str, Any], displays: Mapping[int, Mapping[str, Any]]
+) -> ConfigEntry[Any]:
+    """Return a config entry with a subentry for each display."""
     return ConfigEntry(
-        domain=DOMAIN,
-        title=url,
-        data={"device": url},
+        domain=domain,
+        title=title,
+        data=data,
         options={},
         source="user",
         unique_id=None,
@@ -57,11 +67,8 @@ def line_entry(url: str, families: Mapping[int, str]) -> ConfigEntry[Any]:
         discovery_keys=MappingProxyType({}),
         subentries_data=[
             ConfigSubentryData(
-                data={"set_id": set_id, "family": family},
-                subentry_type="display",
-                title=f"Display {set_id}",
-                unique_id=str(set_id),
+                data=display, subentry_type="display", title=f"Display {n}", unique_id=str(n)
             )
-            for set_id, family in families.items()
+            for n, display in displays.items()
         ],
     )

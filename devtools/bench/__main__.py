@@ -3,23 +3,29 @@
 import argparse
 import asyncio
 import sys
+from pathlib import Path
 from typing import Final
 
-from ..inside import home_assistant
+from ..configuration import free_port, fresh_folder
+from ..inside import VERSIONS, home_assistant_in
+from .baseline import install_baseline
 from .emulators import Emulators
 from .measurements import Bench
 
-_PARTS: Final = ("scans", "restart", "kiosks", "commands", "hours", "ten-lines", "freshness")
+_REFERENCE: Final = "f9afd7a"
+_PARTS: Final = ("scans", "cost", "kiosks", "commands", "hours", "ten-lines", "freshness")
 
 
-async def _measure(emulators: Emulators, parts: list[str], minutes: float) -> list[str]:
-    async with home_assistant() as hass:
+async def _measure(emulators: Emulators, folder: Path, options: argparse.Namespace) -> list[str]:
+    parts = options.parts or _PARTS
+    async with home_assistant_in(folder) as hass:
+        print(VERSIONS, flush=True)
         bench = Bench(hass, emulators)
         await bench.bare_loop()
         if "scans" in parts:
             await bench.scans()
-        if "restart" in parts:
-            await bench.restart()
+        if "cost" in parts:
+            await bench.cost(options.against)
         if "kiosks" in parts:
             await bench.kiosks()
         if "commands" in parts or "ten-lines" in parts:
@@ -30,13 +36,13 @@ async def _measure(emulators: Emulators, parts: list[str], minutes: float) -> li
             await bench.burst(site)
             await bench.overlaps(site)
             await bench.dead_displays(site)
-            await bench.just_set_up()
+            await bench.just_set_up(site)
         if "hours" in parts:
             await bench.opening_hours()
         if "ten-lines" in parts:
             await bench.ten_lines(site)
         if "freshness" in parts:
-            await bench.long_run(minutes)
+            await bench.long_run(options.minutes)
     return bench.missed
 
 
@@ -45,10 +51,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("parts", nargs="*", choices=_PARTS, help="by default, all of them")
     parser.add_argument("--minutes", type=float, default=24, help="for which freshness is timed")
+    parser.add_argument(
+        "--against",
+        default=_REFERENCE,
+        metavar="COMMIT",
+        help="for processor time to be set beside",
+    )
     options = parser.parse_args()
     emulators = Emulators()
     try:
-        missed = asyncio.run(_measure(emulators, options.parts or [*_PARTS], options.minutes))
+        with fresh_folder(free_port()) as folder:
+            install_baseline(folder)
+            sys.path.append(str(folder))  # The checkout's `custom_components` is imported already.
+            missed = asyncio.run(_measure(emulators, folder, options))
     finally:
         emulators.stop()
     if missed:

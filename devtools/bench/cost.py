@@ -1,22 +1,33 @@
-"""What Home Assistant spends in processor time and memory."""
+"""What Home Assistant spends in processor time and memory.
+
+This file must not import the integration, as it also runs that of another commit.
+"""
 
 import asyncio
 import gc
+import subprocess
 import sys
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
+from tempfile import NamedTemporaryFile
 from time import process_time
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple
 
 import psutil
+from homeassistant.config_entries import ConfigEntry
 
+from .. import INTEGRATION, ROOT
 from ..configuration import free_port, fresh_folder
-from ..inside import home_assistant_in, line_entry
-from .emulators import Emulators, LineKind
+from ..inside import home_assistant_in
+from .baseline import Shape, install_baseline, shape_of
 
 # Long enough for a full line to read every value.
 _SETTLE_SECONDS: Final = 120
+
+type NewEntry = Callable[[], ConfigEntry[Any]]
 
 
 class Memory(NamedTuple):
@@ -38,6 +49,15 @@ class Memory(NamedTuple):
         )
 
 
+class Cost(NamedTuple):
+    """What a process, or one display in it, takes. With the shape of each config entry."""
+
+    memory: Memory
+    cpu: float
+    """As a share of one core."""
+    shapes: list[Shape]
+
+
 async def cpu_share(seconds: float) -> float:
     """Return the median of three parts, as one may hold the recorder's five-minute statistics."""
     shares = []
@@ -48,36 +68,51 @@ async def cpu_share(seconds: float) -> float:
     return median(shares)
 
 
-async def memory_after_restart(emulators: Emulators, kind: LineKind) -> Memory:
-    """Return a display's share in a Home Assistant that has started with its line in place.
+@contextmanager
+def package_of(commit: str) -> Iterator[Path]:
+    """Make a temporary zip of the integration as a commit has it."""
+    with NamedTemporaryFile(suffix=".zip") as package:
+        tree = f"{commit}:{INTEGRATION.relative_to(ROOT)}"
+        subprocess.run(["git", "archive", "--output", package.name, tree], cwd=ROOT, check=True)
+        yield Path(package.name)
 
-    The process that first sets a line up keeps the peak of the recorder's first commit,
-    which depends on where in the set-up that commit falls.
+
+async def cost_after_restart(
+    small: NewEntry, full: NewEntry, count: int, package: Path | None = None
+) -> Cost:
+    """Return what each of the `count` displays of the full entry adds to the small one.
+
+    Each is measured in a Home Assistant that has started with the entry in place. The process that
+    first sets an entry up keeps the peak of the recorder's first commit, which depends on where in
+    the set-up that commit falls.
     """
-    one = LineKind("one", 1)
-    small, full = [(await emulators.call("add", line), line) for line in (one, kind)]
     loop = asyncio.get_running_loop()
     with (
-        fresh_folder(free_port()) as folder,
+        fresh_folder(free_port(), package) as folder,
         ProcessPoolExecutor(1, max_tasks_per_child=1) as process,
     ):
-        await loop.run_in_executor(process, _start, folder, 0, small)
-        without = await loop.run_in_executor(process, _start, folder, 30, full)
-        memory = await loop.run_in_executor(process, _start, folder, _SETTLE_SECONDS, None)
-    return memory.per_display(without, kind.count)
+        install_baseline(folder)
+        await loop.run_in_executor(process, _start, folder, 0, 0.1, small)
+        without = await loop.run_in_executor(process, _start, folder, 20, 30, full)
+        cost = await loop.run_in_executor(process, _start, folder, _SETTLE_SECONDS, 90, None)
+    memory = cost.memory.per_display(without.memory, count)
+    return Cost(memory, (cost.cpu - without.cpu) / count, cost.shapes)
 
 
-def _start(folder: Path, seconds: float, next_line: tuple[str, LineKind] | None) -> Memory:
-    """Run Home Assistant for a while and measure it, then add a line for the next start."""
+def _start(folder: Path, settle: float, seconds: float, next_entry: NewEntry | None) -> Cost:
+    """Run Home Assistant for a while and measure it, then add an entry for the next start."""
+    # Or the checkout's integration would take the place of the folder's.
+    sys.path[:] = [path for path in sys.path if Path(path).resolve() != ROOT.resolve()]
 
-    async def run() -> Memory:
+    async def run() -> Cost:
         async with home_assistant_in(folder) as hass:
-            await asyncio.sleep(seconds)
-            memory = Memory.now()
-            if next_line:
-                url, kind = next_line
-                await hass.config_entries.async_add(line_entry(url, kind.by_set_id))
+            await asyncio.sleep(settle)
+            cpu, memory = await cpu_share(seconds), Memory.now()
+            entries = [entry for entry in hass.config_entries.async_entries() if entry.subentries]
+            cost = Cost(memory, cpu, [shape_of(hass, entry) for entry in entries])
+            if next_entry:
+                await hass.config_entries.async_add(next_entry())
                 await hass.async_block_till_done()
-            return memory
+            return cost
 
     return asyncio.run(run())

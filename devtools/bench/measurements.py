@@ -5,6 +5,7 @@ import random
 from collections import Counter
 from contextlib import closing
 from functools import partial
+from pathlib import Path
 from statistics import median
 from time import perf_counter
 from typing import Final
@@ -18,16 +19,19 @@ from custom_components.gpo_display.sicp.line import Line, Timing
 from custom_components.gpo_display.sicp.tasks import scan
 
 from .. import DOMAIN
-from .cost import Memory, cpu_share, memory_after_restart
+from ..inside import line_entry
+from .baseline import bare_entry, shape_of
+from .cost import Cost, Memory, cost_after_restart, cpu_share, package_of
 from .emulators import HOT, Emulators, LineKind
 from .kiosks import measure_kiosks
-from .site import SETTINGS, Site, p95, wait_until
+from .site import SETTINGS, Site, at_random_moments, p95, wait_until
 
 EXCHANGE_SECONDS: Final = 26 * 10 / 9600
 _OPEN: Final = "binary_sensor.open"
 _ALARM: Final = "binary_sensor.alarm"
 _UNTIL_STEADY_SECONDS: Final = 15
 _DEAD: Final = list(range(5, 101, 10))
+_ONE: Final = LineKind("one", 1)
 _MIXED: Final = LineKind("mixed")
 _SLOW_HABITS: Final = (
     ("pause", 0.07),
@@ -49,6 +53,14 @@ _CLASSES: Final = {
     "temperature": ("TPS", 83), "temperature when hot": ("hot", 15), "brightness": ("DIS", 180),
     "auto dimming": ("ADS", None), "timers": ("FTS", None),
 }  # fmt: skip
+
+
+async def _stall_of_a_command() -> float:
+    """Wait as a command does, for the exchange under way and its own. Return how late that ends."""
+    began = perf_counter()
+    for _ in range(2):
+        await asyncio.sleep(EXCHANGE_SECONDS)
+    return perf_counter() - began - 2 * EXCHANGE_SECONDS
 
 
 class Bench:
@@ -98,7 +110,7 @@ class Bench:
     async def one_line(self) -> Site:
         """Measure the first hundred displays, and their cost."""
         # One display first, so that what is loaded only once is not counted.
-        await (await self._site(LineKind("one", 1))).set_up()
+        await (await self._site(_ONE)).set_up()
         self._idle_cpu = await cpu_share(30)
         self._idle_memory = Memory.now()
 
@@ -110,25 +122,42 @@ class Bench:
         self.report("Entry set-up, until all power states show", perf_counter() - began, "s", 5)
         await wait_until(site.all_have_values, 0.5)
         await asyncio.sleep(_UNTIL_STEADY_SECONDS)
-        await self._cost("One line", 100, most_cpu=208)
+        await self._cost_so_far("One line", 100)
         self._report_p95("Volume command while polling", await site.volume_latencies(60), 2.2)
         return site
 
-    async def _cost(self, what: str, count: int, *, most_cpu: int) -> None:
-        cpu = (await cpu_share(60) - self._idle_cpu) * 1e6 / count
-        self.report(f"{what}: processor time per display", cpu, "µs/s", most_cpu)
-        memory = Memory.now().per_display(self._idle_memory, count)
-        # No target: after a first set-up, this mostly measures the recorder's queue.
-        self._report_memory(what, memory, None)
+    async def _cost_so_far(self, what: str, count: int, most_cpu: int | None = None) -> None:
+        cpu = (await cpu_share(60) - self._idle_cpu) / count
+        # After a first set-up, memory mostly measures the recorder's queue, so it has no target.
+        self._report_cost(what, cpu, Memory.now().per_display(self._idle_memory, count), most_cpu)
 
-    def _report_memory(self, what: str, memory: Memory, most: int | None) -> None:
-        self.report(f"{what}: resident memory per display", memory.kilobytes, "kB", most)
+    def _report_cost(
+        self, what: str, cpu: float, memory: Memory, most_cpu: int | None = None
+    ) -> None:
+        self.report(f"{what}: processor time per display", cpu * 1e6, "µs/s", most_cpu)
+        self.report(f"{what}: resident memory per display", memory.kilobytes, "kB")
         self.report(f"{what}: Python allocations per display", memory.blocks, "blocks")
 
-    async def restart(self) -> None:
-        """Measure one line's memory in a Home Assistant that has been restarted."""
-        memory = await memory_after_restart(self._emulators, _MIXED)
-        self._report_memory("One line after a restart", memory, 335)
+    async def cost(self, reference: str) -> None:
+        """Measure one line after a restart, beside another commit and beside bare entities."""
+
+        async def of_a_line(package: Path | None) -> Cost:
+            small, full = [
+                partial(line_entry, await self._emulators.call("add", kind), kind.by_set_id)
+                for kind in (_ONE, _MIXED)
+            ]
+            return await cost_after_restart(small, full, _MIXED.count, package)
+
+        with package_of(reference) as package:
+            ours, earlier = await asyncio.gather(of_a_line(None), of_a_line(package))
+        small, full = (partial(bare_entry, shape) for shape in ours.shapes)
+        bare = await cost_after_restart(small, full, _MIXED.count)
+        assert bare.shapes == ours.shapes, "the baseline must have as many entities"
+        for what, cost in (("This tree", ours), (reference, earlier), ("Bare entities", bare)):
+            self._report_cost(f"{what}, after a restart", cost.cpu, cost.memory)
+        self.report(f"Processor time, against {reference}", ours.cpu / earlier.cpu, "x", 0.9)
+        memory = ours.memory.kilobytes / bare.memory.kilobytes
+        self.report("Memory, against bare entities", memory, "x", 1.25)
 
     async def kiosks(self) -> None:
         """Measure a hundred lines of one display."""
@@ -177,19 +206,26 @@ class Bench:
         count = await self._emulators.call("overlaps", site.url)
         self.report("Requests sent while a reply was due", count, "", 0)
 
-    async def just_set_up(self) -> None:
-        """Measure commands on lines that have only just been added.
+    async def just_set_up(self, settled: Site) -> None:
+        """Measure commands on lines that have only just been added, and on the baseline.
 
-        The slowest ones meet the recorder's first commit, so this figure varies between runs.
-        To see the line's own share, call the action `recorder.disable` first.
+        The slowest ones meet the recorder's first commit, which stalls all of Home Assistant.
         """
-        latencies = []
+        entries, latencies, stalls = self._hass.config_entries, list[float](), list[float]()
         for _ in range(3):
             site = await self._site()
             await site.set_up()
             latencies += await site.volume_latencies(15)
-            await self._hass.config_entries.async_remove(site.entry.entry_id)
-        self._report_p95("Volume command in the first 15 s after set-up", latencies, 2.2)
+            await entries.async_remove(site.entry.entry_id)
+            await asyncio.sleep(_UNTIL_STEADY_SECONDS)
+            await entries.async_add(bare := bare_entry(shape_of(self._hass, settled.entry)))
+            stalls += await at_random_moments(15, random.Random(len(stalls)), _stall_of_a_command)
+            await entries.async_remove(bare.entry_id)
+            await asyncio.sleep(_UNTIL_STEADY_SECONDS)
+        self._report_p95("Volume command in the first 15 s after set-up", latencies, None)
+        self._report_p95("Stall in the first 15 s after bare entities", stalls, None)
+        beyond = (p95(latencies) - p95(stalls)) / EXCHANGE_SECONDS
+        self.report("The command, beyond that stall", beyond, "exchanges", 2.2)
 
     async def dead_displays(self, site: Site) -> None:
         """Measure commands from the moment that ten displays die."""
@@ -217,7 +253,7 @@ class Bench:
         seconds_until_right = partial(self._seconds_until_all_show, site, b"HD2")
         hass.states.async_set(_OPEN, "on")
         self.report(
-            "Opening hours: all 100 show their source", await seconds_until_right(), "s", 20
+            "Opening hours: all 100 show their source", await seconds_until_right(), "s", 10
         )
         await asyncio.sleep(10)
         await self._emulators.call("writes", site.url)
@@ -266,7 +302,7 @@ class Bench:
             await sites[-1].set_up()
         await wait_until(sites[-1].all_have_values, 0.5)
         await asyncio.sleep(_UNTIL_STEADY_SECONDS)
-        await self._cost("Ten lines", 1000, most_cpu=160)
+        await self._cost_so_far("Ten lines", 1000, most_cpu=160)
         runs = await asyncio.gather(*(site.volume_latencies(60) for site in sites))
         self._report_p95("Ten lines: volume command", [s for run in runs for s in run], 2.5)
 

@@ -2,7 +2,7 @@
 
 import asyncio
 import random
-from collections.abc import Callable, Container
+from collections.abc import Awaitable, Callable, Container
 from statistics import quantiles
 from time import perf_counter
 from typing import Final
@@ -28,6 +28,17 @@ async def wait_until(condition: Callable[[], bool], step: float = 0.02) -> None:
 def p95(samples: list[float]) -> float:
     """Return the 95th percentile."""
     return quantiles(samples, n=20)[-1]
+
+
+async def at_random_moments(
+    seconds: float, chance: random.Random, measure: Callable[[], Awaitable[float]]
+) -> list[float]:
+    """Take a measurement about five times a second."""
+    samples, end = [], perf_counter() + seconds
+    while perf_counter() < end:
+        await asyncio.sleep(chance.uniform(0, 0.3))
+        samples.append(await measure())
+    return samples
 
 
 class Site:
@@ -75,15 +86,12 @@ class Site:
         return perf_counter() - began
 
     async def volume_latencies(self, seconds: float, avoid: list[int] | None = None) -> list[float]:
-        """Change random displays' volumes at random moments, about five times a second."""
+        """Change random displays' volumes at random moments."""
         chance = random.Random(self.players[1])
         set_ids = [set_id for set_id in self.players if set_id not in (avoid or ())]
-        latencies = []
-        end = perf_counter() + seconds
-        while perf_counter() < end:
-            await asyncio.sleep(chance.uniform(0, 0.3))
+
+        def change_one() -> Awaitable[float]:
             level = chance.randrange(101) / 100
-            latencies.append(
-                await self.call("volume_set", [chance.choice(set_ids)], volume_level=level)
-            )
-        return latencies
+            return self.call("volume_set", [chance.choice(set_ids)], volume_level=level)
+
+        return await at_random_moments(seconds, chance, change_one)
