@@ -70,6 +70,11 @@ class PowerTracker:
         return self.missing and self.remembered != c.OFF
 
     @property
+    def is_steadily_on(self) -> bool:
+        """Whether it has started, is not saving power, and answered its last power query."""
+        return self.phase is Phase.ON and not (self._saving or self.silences or self.refusals)
+
+    @property
     def was_lit(self) -> bool:
         """Whether it was on when its state was last known."""
         return self.remembered not in (None, c.OFF)
@@ -168,14 +173,18 @@ class PowerTracker:
         elif event in (Event.ACK_OFF, Event.LINE_DOWN):
             self._turned_on_at = None
 
-    def reported(self, state: str, now: float) -> None:
-        """Take the answer to a power query."""
+    def reported(self, state: str, now: float) -> bool:
+        """Take the answer to a power query. Return False if it only says what was known: on."""
+        if state == c.ON and self.is_steadily_on and self._habits.reports_power:
+            self.seen_on_at = self.asked_at = now
+            return False
         if not self._habits.reports_power:
             self._habits.observe("reports_power", True)
         self.refusals, self._saving = 0, state == c.POWER_SAVING
         if state != c.OFF and self.phase_at(now) not in GOING_OFF:
             self.seen_on_at = now
         self._take_reply(Event.SAYS_OFF if state == c.OFF else Event.SAYS_ON, now)
+        return True
 
     def refused(self, now: float) -> None:
         """Take a power query that was refused, or answered with no known state."""

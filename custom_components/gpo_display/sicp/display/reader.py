@@ -50,7 +50,7 @@ class Reader:
     async def read_power(self, options: RequestOptions = AS_COMMAND) -> str:
         """Ask for the power state, and return the answer, believed or not."""
         power, writes, began = self._power, self._readings.writes, loop_time()
-        writes_before = writes[c.POWER.slot]
+        writes_before, is_news = writes[c.POWER.slot], True
         try:
             state = c.POWER.decode(await self.ask(c.POWER, options))
         except NoAnswerError:
@@ -63,11 +63,12 @@ class Reader:
             raise
         else:
             if writes_before == writes[c.POWER.slot]:
-                power.reported(state, loop_time())
+                is_news = power.reported(state, loop_time())
             return state
         finally:
-            self._cabling.observe(self._member, loop_time())
-            self._publish()
+            if is_news or self._member.blamed:
+                self._cabling.observe(self._member, loop_time())
+                self._publish()
 
     async def glance(self, priority: Priority = Priority.COMMAND, tries: int = 2) -> str | None:
         """Ask briefly for the power state, and return it if it was given."""

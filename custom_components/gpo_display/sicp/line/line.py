@@ -185,7 +185,8 @@ class Line:
 
     def _proved_working(self) -> None:
         self._failures = 0
-        self._set_error(None)
+        if self.error:
+            self._set_error(None)
 
     def _set_error(self, error: NotConnectedError | None) -> None:
         changed = (error is None) != (self.error is None)

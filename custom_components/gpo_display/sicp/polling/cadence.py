@@ -38,7 +38,7 @@ SET_ONCE    = Cadence("set once",    12,  240)
 RESTED      = Cadence("rested",     120,  120)
 # fmt: on
 
-_LIVELY_SECONDS: Final = 120
+LIVELY_SECONDS: Final = 120
 _HOT_DEGREES: Final = 10
 _USUAL: Final[dict[str, Cadence]] = {
     **{row.key: STATE for row in c.ROWS.values() if row.poll is Priority.STATE},
@@ -74,7 +74,7 @@ _RULES: Final[tuple[tuple[Callable[[Facts], bool], Cadence | None], ...]] = (
     (lambda f: f.failed and f.rested, RESTED),
     (lambda f: f.failed, RETRY),
     (lambda f: f.unread, FIRST),
-    (lambda f: f.changed_ago < _LIVELY_SECONDS and f.row.poll is Priority.STATE, LIVELY),
+    (lambda f: f.changed_ago < LIVELY_SECONDS and f.row.poll is Priority.STATE, LIVELY),
     (lambda f: f.row is c.TEMPERATURE and f.headroom <= _HOT_DEGREES, HOT),
     (lambda f: f.row is c.SIGNAL and f.signal_stands_in, BESIDE),
 )

@@ -12,7 +12,7 @@ from ..line import TRIES, RequestOptions, loop_time
 from ..protocol import Command, NoAnswerError, Priority, SicpError
 from ..protocol import commands as c
 from .agenda import Agenda
-from .cadence import AGAIN, FIRST, SIGNAL, Facts, cadence_of, usual_cadence
+from .cadence import AGAIN, FIRST, LIVELY_SECONDS, SIGNAL, Facts, cadence_of, usual_cadence
 from .examination import Examination
 from .freshness import POWER_CLASS, Freshness
 from .power_poll import PowerPoll
@@ -44,6 +44,7 @@ class Poller:
         self._under_way: dict[Command[Any] | None, asyncio.Task[None]] = {}
         self._planned: set[Command[Any]] = set()
         self._planned_for: object = None
+        self._to_plan_at_tick: list[Command[Any]] = []
         self._failed_at: dict[str, float] = {}
         self._examination = Examination(display)
         self._misses: Counter[Command[Any]] = Counter()
@@ -62,6 +63,12 @@ class Poller:
                 self._agenda.plan((self, c.POWER), None, 0)
                 self._agenda.add_to_round((self, c.POWER))
         self.plan()
+        # Work for all displays in a row takes a fraction of the processor time that it takes after
+        # each reply, when the processor's caches are cold. So what can wait for this moment does.
+        while self._to_plan_at_tick:
+            self._plan_if_idle(self._to_plan_at_tick.pop())
+        if power.is_steadily_on:
+            self.display.publish_status()
 
     def start_over(self) -> None:
         """Make every read due, as after an outage."""
@@ -115,8 +122,7 @@ class Poller:
             self._cancel(row)
         self._planned = set(wanted)
         for row in wanted:
-            if row not in self._under_way:
-                self._plan_row(row, now)
+            self._plan_if_idle(row)
         if None not in self._under_way:
             cadence = self._examination.cadence()
             rank = _EXAMINATION_RANK if cadence is FIRST else 0
@@ -140,7 +146,19 @@ class Poller:
                 del self._under_way[row]
         if row is None:
             self._planned_for = None
-        elif row in self._planned:
+        elif row is not c.POWER:
+            self._plan_next_read(row)
+
+    def _plan_next_read(self, row: Command[Any]) -> None:
+        """After a read. Only a value that has changed lately can be due before the next tick."""
+        if loop_time() - self.display.readings.changed_at.get(row.key, -math.inf) < LIVELY_SECONDS:
+            self._plan_if_idle(row)
+        else:
+            self._agenda.plan((self, row), None, 0)
+            self._to_plan_at_tick.append(row)
+
+    def _plan_if_idle(self, row: Command[Any]) -> None:
+        if row in self._planned and row not in self._under_way:
             self._plan_row(row, loop_time())
 
     def _cancel(self, row: Command[Any] | None) -> None:
@@ -194,9 +212,7 @@ class Poller:
         silences = power.silences
         if await self.power_poll.run():
             self._note_gap(c.SIGNAL.key, SIGNAL.name)
-            is_signal_waiting = c.SIGNAL in self._planned and c.SIGNAL not in self._under_way
-            if is_signal_waiting:
-                self._plan_row(c.SIGNAL, loop_time())
+            self._plan_next_read(c.SIGNAL)
         if silences or power.silences:
             self.plan()
         if not power.silences:
@@ -253,7 +269,7 @@ class Poller:
 
     def _note_nap(self, row: Command[Any], *, answered: bool) -> None:
         display = self.display
-        shows_whether_it_naps = display.power.state == c.POWER_SAVING and row.key == c.SOURCE.key
+        shows_whether_it_naps = row.key == c.SOURCE.key and display.power.state == c.POWER_SAVING
         if shows_whether_it_naps:
             is_there = answered or not display.power.silences
             if is_there:

@@ -32,13 +32,8 @@ class PowerPoll:
     def signal_stands_in(self) -> bool:
         """Whether every other poll can be a signal read."""
         display = self._display
-        steady = display.power.phase is Phase.ON and display.power.state == c.ON
-        return (
-            steady
-            and not (display.power.silences or display.power.refusals)
-            and bool(display.habits.signal_tells_power)
-            and display.has(c.SIGNAL)
-        )
+        tells_power = bool(display.habits.signal_tells_power)
+        return tells_power and display.power.is_steadily_on and display.has(c.SIGNAL)
 
     async def run(self) -> bool:
         """Poll once, and return whether that also read the signal."""
