@@ -17,9 +17,15 @@ async def at(rig, hass, freezer):
     """Return a function that sets the time in Berlin."""
     await hass.config.async_set_time_zone("Europe/Berlin")
     rig.time.move_wall_clock_too(freezer)
-    return lambda text: freezer.move_to(
-        datetime.fromisoformat(text).replace(tzinfo=dt_util.get_default_time_zone())
-    )
+
+    def move_to(text):
+        freezer.move_to(
+            datetime.fromisoformat(text).replace(tzinfo=dt_util.get_default_time_zone())
+        )
+
+    # Just after midnight in Berlin, an emulated clock starts on another day, and a DK has no date.
+    move_to("2027-01-10 12:00")
+    return move_to
 
 
 def local_now():
