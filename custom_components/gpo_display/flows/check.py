@@ -5,15 +5,16 @@ from collections.abc import Iterator
 from typing import Any, Final
 
 import voluptuous as vol
-from homeassistant.config_entries import ConfigEntryState, ConfigSubentryFlow, SubentryFlowResult
+from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.helpers.selector import BooleanSelector
 
 from ..coordinator import LineCoordinator
+from ..devices.display import DisplayDevice
 from ..errors import describe
 from ..sicp.protocol import SicpError
 from ..sicp.tasks import AS_ASSUMED, DIFFERENT, NOT_TRIED, CheckReport
 from ..texts import escape, setting_name, text
-from .progress import ProgressSteps
+from .on_display import DisplayWorkSteps, Outcome
 from .tables import as_bullets
 
 CONF_WRITE: Final = "write"
@@ -40,11 +41,10 @@ def _findings(report: CheckReport) -> dict[str, str]:
     }
 
 
-class CheckSteps(ProgressSteps[SubentryFlowResult], ConfigSubentryFlow):
-    """`check`, `run_check`, then `checked`."""
+class CheckSteps(DisplayWorkSteps):
+    """`check`, `run_check`, then `outcome`."""
 
     _write = False
-    _ending: tuple[str, dict[str, str]]
 
     async def async_step_check(
         self, user_input: dict[str, Any] | None = None
@@ -60,21 +60,9 @@ class CheckSteps(ProgressSteps[SubentryFlowResult], ConfigSubentryFlow):
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
         """Run the check behind a progress bar."""
+        return self.show_work_on_display(self._async_check, "run_check")
 
-        async def run() -> None:
-            self._ending = await self._async_check()
-
-        return self.show_progress_of(run, "run_check", then="checked")
-
-    async def _async_check(self) -> tuple[str, dict[str, str]]:
-        """Return the reason with which the flow ends, and its placeholders."""
-        entry = self._get_entry()
-        if entry.state is not ConfigEntryState.LOADED:
-            return "line_not_loaded", {}
-        line: LineCoordinator = entry.runtime_data
-        device = line.devices.displays[self._get_reconfigure_subentry().subentry_id]
-        if device not in line.devices.active:
-            return "display_disabled", {}
+    async def _async_check(self, line: LineCoordinator, device: DisplayDevice) -> Outcome:
         if line.checks.is_running or device.display.is_busy:
             return "check_busy", {}
         try:
@@ -86,9 +74,3 @@ class CheckSteps(ProgressSteps[SubentryFlowResult], ConfigSubentryFlow):
         if not report:
             return "line_not_loaded", {}
         return "checked", {"name": escape(device.name), **_findings(report)}
-
-    async def async_step_checked(
-        self, user_input: dict[str, Any] | None = None
-    ) -> SubentryFlowResult:
-        """Show the findings, or why there are none."""
-        return self.async_abort(reason=self._ending[0], description_placeholders=self._ending[1])

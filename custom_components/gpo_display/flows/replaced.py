@@ -2,20 +2,19 @@
 
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntryState, ConfigSubentryFlow, SubentryFlowResult
+from homeassistant.config_entries import SubentryFlowResult
 
 from ..actions.saving import async_restore
 from ..coordinator import LineCoordinator
+from ..devices.display import DisplayDevice
 from ..errors import describe
 from ..sicp.protocol import SicpError
 from ..texts import escape, text
-from .progress import ProgressSteps
+from .on_display import DisplayWorkSteps, Outcome
 
 
-class ReplacedSteps(ProgressSteps[SubentryFlowResult], ConfigSubentryFlow):
-    """`replaced`, `take_new_screen`, then `new_screen_taken`."""
-
-    _outcome: tuple[str, dict[str, str]]
+class ReplacedSteps(DisplayWorkSteps):
+    """`replaced`, `take_new_screen`, then `outcome`."""
 
     async def async_step_replaced(
         self, user_input: dict[str, Any] | None = None
@@ -29,27 +28,9 @@ class ReplacedSteps(ProgressSteps[SubentryFlowResult], ConfigSubentryFlow):
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
         """Restore the settings behind a progress bar."""
+        return self.show_work_on_display(self._async_take_new_screen, "take_new_screen")
 
-        async def run() -> None:
-            self._outcome = await self._async_take_new_screen()
-
-        return self.show_progress_of(run, "take_new_screen", then="new_screen_taken")
-
-    async def async_step_new_screen_taken(
-        self, user_input: dict[str, Any] | None = None
-    ) -> SubentryFlowResult:
-        """Say how it went."""
-        reason, placeholders = self._outcome
-        return self.async_abort(reason=reason, description_placeholders=placeholders)
-
-    async def _async_take_new_screen(self) -> tuple[str, dict[str, str]]:
-        entry = self._get_entry()
-        if entry.state is not ConfigEntryState.LOADED:
-            return "line_not_loaded", {}
-        line: LineCoordinator = entry.runtime_data
-        device = line.devices.displays[self._get_reconfigure_subentry().subentry_id]
-        if device not in line.devices.active:
-            return "display_disabled", {}
+    async def _async_take_new_screen(self, line: LineCoordinator, device: DisplayDevice) -> Outcome:
         # What we read of the old screen says nothing about the new one.
         line.polled.refresh(device.display)
         settings = "unsaved"
