@@ -88,11 +88,8 @@ class OutageReporter:
         rate = bridge and bridge.baud_rate
         # Displays that are silent in standby say nothing against a rate that some do use.
         may_be_right = rate in BAUD_RATES and self._polled.health is Health.OK
-        if (
-            not problem
-            or not self._in_trouble
-            or (problem is BridgeProblem.BAUD_RATE and may_be_right)
-        ):
+        is_only_a_suspicion = problem is BridgeProblem.BAUD_RATE and may_be_right
+        if not problem or is_only_a_suspicion or not self._in_trouble:
             self.withdraw_issue()
             return
         words = {"line": escape(self._name), "rate": str(rate)}

@@ -53,7 +53,7 @@ class Uptime:
         return forget
 
     def listen(self, device: DisplayDevice, callback: Callable[[], None]) -> Callable[[], None]:
-        """Be told when a display's totals are worth showing anew."""
+        """Add a listener that is called when a display's sensors should show its totals again."""
         return self._listeners[device].add(callback)
 
     def hours_on(self, device: DisplayDevice) -> float:

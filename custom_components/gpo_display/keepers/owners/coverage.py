@@ -119,9 +119,9 @@ class Coverage:
         return [device for device in covered if self.hours_of(device) is owner]
 
     def ties_of(self, hours: AnyOwner) -> dict[DisplayDevice, list[OpeningHours]]:
-        """Return the displays that other opening hours name as directly, with all who do.
+        """Return the displays for which these and other opening hours tie, and all who tie.
 
-        Only the first of those gets each tie, so that it makes one repair issue.
+        A tie is reported only for the first of them, so that it makes one repair issue.
         """
         closest = ((device, self._closest_hours(device)) for device in self._all_covering())
         return {device: tied for device, tied in closest if len(tied) > 1 and tied[0] is hours}
@@ -136,7 +136,7 @@ class Coverage:
 
     @callback
     def refresh(self) -> None:
-        """Work it out anew when it is next needed."""
+        """Drop the mapping of displays to owners. It is built again when it is next needed."""
         self._covering = None
         self._on_owner_change()
 

@@ -17,7 +17,7 @@ _NEXT: Final = {Backup.UNUSED: Backup.SHOWING, Backup.SHOWING: Backup.SPENT}
 
 
 def advance(kept: Remembered, hours: Hours | None, plan: Plan, seen: Seen) -> Remembered:
-    """Time a lost signal, and change over once it has stayed away."""
+    """Time how long the signal has been lost, and change the source once that is long enough."""
     if not hours or not hours.backup_source:
         is_clear = (kept.backup, kept.lit_since) == (Backup.UNUSED, None)
         return kept if is_clear else replace(kept, backup=Backup.UNUSED, lit_since=None)

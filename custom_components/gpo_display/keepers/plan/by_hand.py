@@ -46,6 +46,6 @@ def advance(kept: Remembered, plan: Plan, seen: Seen, reached: Settings) -> Reme
 
 
 def claims(kept: Remembered, hours: Hours | None) -> Iterator[Claim]:
-    """Hold what was set."""
+    """Claim the values that a person has set."""
     if hours and kept.by_hand:
         yield hours.claim(Rank.BY_HAND, kept.by_hand)

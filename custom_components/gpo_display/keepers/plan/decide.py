@@ -59,7 +59,10 @@ def plan_of(kept: Remembered, wishes: Wishes, seen: Seen) -> Plan:
 def decide(
     kept: Remembered, wishes: Wishes, seen: Seen, progress: Progress
 ) -> tuple[Remembered, Plan]:
-    """Let each claim begin or end. Return them and their plan, and update `progress` to that."""
+    """Start and end the claims that depend on what is seen, such as a rest or a backup source.
+
+    Return what to remember of them, and the plan. `progress` is updated to match that plan.
+    """
     hours, period = wishes.hours, wishes.hours.period if wishes.hours else ""
     if period != kept.period:
         # The backup source outlasts a closing, as the player is as dead as before.

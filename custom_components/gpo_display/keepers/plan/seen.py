@@ -75,7 +75,6 @@ def seen_of(display: Display, polled: PolledDisplays, now: float) -> Seen:
     is_on = reachable and known.get(POWER) == c.ON
     certain = {POWER, *(fresh - pending - unreadable if is_on else ())} if reachable else set()
     blank, blank_at = _blank(display, fresh) if is_on else (None, -math.inf)
-    is_unheard = power.silences and not power.assumed
     return Seen(
         now,
         confirmed={key: value for key, value in known.items() if key in certain},
@@ -85,7 +84,7 @@ def seen_of(display: Display, polled: PolledDisplays, now: float) -> Seen:
         line_down=_line_down(display, polled),
         not_answering=_not_answering(display, polled),
         silent=silent,
-        silent_since=power.silent_since if is_unheard else None,
+        silent_since=power.silent_since if power.is_unheard else None,
         asleep=power.asleep,
         starting=power.phase in COMING_ON,
         saving_power=is_on and power.state == c.POWER_SAVING,

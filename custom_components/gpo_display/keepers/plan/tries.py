@@ -66,7 +66,7 @@ class Tries:
         self._struggles: dict[tuple[str, Any], _Struggle] = {}
 
     def __bool__(self) -> bool:
-        """Whether anything is counted that time alone will change."""
+        """Whether any try or write is still counted, and so will expire with time."""
         return bool(self._struggles or self.held_back_at)
 
     def review(self, lacking: Settings, seen: Seen) -> None:

@@ -1,7 +1,7 @@
 """Fires a trigger once for each incident.
 
-These look at the open incidents, and not at events. So they also find one that began before their
-automation was made, or while Home Assistant restarted.
+These triggers look at the open incidents, and not at events. So they also find one that began
+before their automation was made, or while Home Assistant restarted.
 """
 
 import json

@@ -52,8 +52,7 @@ class Member:
     def is_dark(self) -> bool:
         """Whether it is in a state in which a blocker passes nothing."""
         power = self.power
-        gone = power.silences and not power.assumed
-        return power.shown == c.OFF or power.phase in COMING_ON | GOING_OFF or bool(gone)
+        return power.shown == c.OFF or power.phase in COMING_ON | GOING_OFF or power.is_unheard
 
     @property
     def tells_readiness(self) -> bool:
@@ -126,17 +125,9 @@ class Cabling:
         reach = max((i for i, n in enumerate(nearer) if n.heard_at > power.silent_since), default=0)
         if not (habits.silent_in_standby or silent.blamed):
             self._blame(silent, nearer[reach:])
-        for n in filter(None, (*nearer[reach:], silent.blamed)):
-            # A display that is shown as off raises no alert, so that takes more than a suspicion.
-            may_cut = not n.habits.passes_frames_in_standby if off else n.may_block
-            lost_before = power.missing and power.since < n.power.since
-            if (
-                may_cut
-                and n.is_dark
-                and not lost_before
-                and (not n.power.missing or habits.silent_in_standby)
-            ):
-                return Event.ASLEEP if power.remembered == c.OFF else Event.CUT_OFF
+        suspects = filter(None, (*nearer[reach:], silent.blamed))
+        if any(_could_be_cutting_off(n, silent, is_off=off) for n in suspects):
+            return Event.ASLEEP if power.remembered == c.OFF else Event.CUT_OFF
         if habits.silent_in_standby and not self._line_fell_silent(silent):
             return Event.ASLEEP
         return Event.SILENT
@@ -144,17 +135,22 @@ class Cabling:
     def observe(self, member: Member, now: float) -> None:
         """After a power query, learn from which displays are heard while this one is off."""
         power = member.power
-        if not power.silences or (member.blamed and member.blamed.power.phase is Phase.ON):
+        is_suspect_on_again = member.blamed and member.blamed.power.phase is Phase.ON
+        if is_suspect_on_again or not power.silences:
             self.note_return(member, now)
-        told = member.goals.switching or (member.goals.power and member.goals.power.tries)
-        if power.phase is not Phase.STANDBY or told or not member.may_block:
+        is_being_switched = member.goals.switching or (
+            member.goals.power and member.goals.power.tries
+        )
+        rests_in_standby = power.phase is Phase.STANDBY and not is_being_switched
+        if not (rests_in_standby and member.may_block):
             return
         at, heard = member.heard_through
         # It may have been on unseen until our last power command.
         off_since = max(power.since, self._traffic.switched_at(member.channel.address))
         # What was heard counts once this display is still off a start later. It might have been
         # starting unseen, and some pass frames while they start.
-        if at > off_since and now - at > power.allowance(c.ON):
+        has_stayed_off = at > off_since and now - at > power.allowance(c.ON)
+        if has_stayed_off:
             self._passes(member, heard)
         elif at < off_since or not heard:
             order, since = self.order(), off_since + power.allowance(c.OFF)
@@ -178,10 +174,11 @@ class Cabling:
         if not blamed or set_id not in blamed.habits.may_cut_off - {*blamed.habits.cuts_off}:
             return
         blockers = {blamed, *(n for n in self.nearer(member) if n.may_block)}
-        starting = {n for n in blockers if n.power.state != c.OFF and now < n.power.warm_until}
+        starting = {n for n in blockers if n.power.is_warming_up(now)}
         # One that was on and comes back in standby has had trouble of its own.
         restarted = member.power.phase is Phase.STANDBY and member.power.since >= member.heard_at
-        if blamed not in starting or member.power.silences or restarted:
+        is_back = not (member.power.silences or restarted)
+        if not (is_back and blamed in starting):
             blamed.habits.observe_cut(set_id, False)
         elif starting == {blamed} and not woken:
             blamed.habits.observe_cut(set_id, True)
@@ -193,7 +190,8 @@ class Cabling:
             n.may_block and n.is_dark and n.heard_at > told_at for n in self.nearer(silent)
         )
         may_lack_ack = not habits.acknowledges_power or ack_may_be_cut_off
-        return bool(habits.silent_in_standby) or (self._traffic.heard_at > told_at and may_lack_ack)
+        may_have_obeyed = self._traffic.heard_at > told_at and may_lack_ack
+        return may_have_obeyed or bool(habits.silent_in_standby)
 
     def _passes(self, member: Member, heard: frozenset[int]) -> None:
         member.heard_through = (-math.inf, frozenset())
@@ -217,21 +215,10 @@ class Cabling:
             in_time = last_heard - slack <= n.power.since <= since + max(slack, since - last_heard)
             return in_time and n.power.state == c.OFF and n.power.seen_on_at <= since
 
-        # One that should answer and does not is cut off itself.
-        suspects = [
-            n
-            for n in in_front
-            if n.is_dark
-            and (n.heard_at > since or (n.power.shown == c.OFF and not n.power.answers_in_standby))
-        ]
-        # Otherwise the cables may not be in set ID order.
-        suspects = suspects or [
-            n
-            for n in self.members
-            if n.heard_at > since
-            and n.channel.set_id > silent.channel.set_id
-            and went_off_just_then(n)
-        ]
+        suspects = [n for n in in_front if n.is_dark and _is_heard_or_asleep(n, since)]
+        if not suspects:  # The cables may not be in set ID order.
+            higher = (n for n in self.members if n.channel.set_id > silent.channel.set_id)
+            suspects = [n for n in higher if n.heard_at > since and went_off_just_then(n)]
         if len(suspects) == 1 and went_off_just_then(suspects[0]):
             silent.blamed = suspects[0]
             suspects[0].habits.observe_cut(silent.channel.set_id, True)
@@ -240,7 +227,21 @@ class Cabling:
     def _line_fell_silent(self, silent: Member) -> bool:
         """Whether the whole line went silent with this display, which then is no standby."""
         others = [n for n in self.members if not n.habits.silent_in_standby and not n.power.assumed]
-        return all(n.power.silences for n in others) and any(
-            n.heard_at >= silent.heard_at - _SAME_CAUSE_SECONDS and n.power.state != c.OFF
-            for n in others
-        )
+        lit = (n for n in others if n.power.state != c.OFF)
+        went_with_it = any(n.heard_at >= silent.heard_at - _SAME_CAUSE_SECONDS for n in lit)
+        return went_with_it and all(n.power.silences for n in others)
+
+
+def _could_be_cutting_off(blocker: Member, silent: Member, *, is_off: bool) -> bool:
+    """Whether a display in front of a silent one may be the reason for that silence."""
+    # A display that is shown as off raises no alert, so that takes more than a suspicion.
+    may_cut = not blocker.habits.passes_frames_in_standby if is_off else blocker.may_block
+    was_lost_first = silent.power.missing and silent.power.since < blocker.power.since
+    both_are_lost = blocker.power.missing and not silent.habits.silent_in_standby
+    return may_cut and blocker.is_dark and not (was_lost_first or both_are_lost)
+
+
+def _is_heard_or_asleep(member: Member, since: float) -> bool:
+    """Whether frames seem to reach a display. One that should answer and does not is cut off."""
+    is_asleep = member.power.shown == c.OFF and not member.power.answers_in_standby
+    return member.heard_at > since or is_asleep

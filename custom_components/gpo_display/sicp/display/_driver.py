@@ -1,8 +1,8 @@
 """Carries out the planner's steps for one display, and notes on each goal what came of them."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
+from typing import Final
 
 from ..line import RequestOptions, loop_time
 from ..protocol import NoAnswerError, Priority, SicpError
@@ -14,6 +14,8 @@ from ._steps import Action
 from ._writer import Writer
 from .phases import Event, Phase
 from .reader import NOT_READY, Reader
+
+_STEADY: Final = (Phase.ON, Phase.STANDBY)
 
 
 class Driver:
@@ -57,25 +59,29 @@ class Driver:
     def switched(self, goal: Goal) -> None:
         """Learn from a power change that has succeeded."""
         m, slept_until, self._slept_until = self.member, self._slept_until, None
-        if goal.unanswered and goal.error and m.power.assumed:
+        was_never_acknowledged = goal.unanswered and goal.error
+        if was_never_acknowledged and m.power.assumed:
             self._writer.take_as_switched(goal.value)
         if self._ignored is goal and goal.error:
             m.habits.observe("acknowledges_power", False)
-        # It was woken out of silence, and no blocker opened the way meanwhile.
-        if slept_until and goal.value == c.ON and not m.power.assumed:
-            blockers = [n for n in self._cabling.nearer(m) if n.may_block]
-            steady = (Phase.ON, Phase.STANDBY)
-            if not any(
-                n.goals.switching or n.power.since > slept_until or n.power.phase not in steady
-                for n in blockers
-            ):
-                m.habits.observe("silent_in_standby", True)
+        was_woken = goal.value == c.ON and not m.power.assumed
+        if slept_until and was_woken and not self._may_have_been_cut_off(slept_until):
+            m.habits.observe("silent_in_standby", True)
+
+    def _may_have_been_cut_off(self, silent_until: float) -> bool:
+        """Whether a blocker in front has changed since, which could have ended its silence."""
+        return any(
+            n.goals.switching or n.power.since > silent_until or n.power.phase not in _STEADY
+            for n in self._cabling.nearer(self.member)
+            if n.may_block
+        )
 
     def gave_up(self, goal: Goal, error: SicpError | None) -> None:
         """Learn from a power change that has failed."""
         power = self.member.power
         is_unexplained = error is not None and error.reason == "no_answer"
-        if goal.value == c.ON and is_unexplained and power.silences and not power.assumed:
+        stayed_silent = is_unexplained and power.is_unheard
+        if goal.value == c.ON and stayed_silent:
             power.take(Event.NOT_WOKEN, loop_time())
             self.publish()
 
@@ -91,26 +97,13 @@ class Driver:
         m.goals.probed_at = loop_time()
 
     async def _switch(self, goal: Goal, priority: Priority) -> None:
-        m, power, off, began = self.member, self.member.power, goal.value == c.OFF, loop_time()
+        m, power, began = self.member, self.member.power, loop_time()
         in_reach = not power.silences and m.channel.line.traffic.heard_at >= goal.asked_at
-        slept = power.long_silent and power.silent_since < goal.asked_at
-        unheard = slept and not power.heard_in_standby and power.phase is not Phase.HIDDEN
-        slept_until = power.asked_at if unheard else None
-        # One that went silent while lit may have a loose cable, and come back by itself at any
-        # time. So only an answer to the very first frame shows that power-on woke it.
-        if power.was_lit and goal.tries:
-            slept_until = None
+        slept_until = self._asleep_until(goal)
         if not goal.tries:
             # After an unanswered try, silence may as well mean that the display is starting.
             self._slept_until = None if power.was_lit else slept_until
-        options = RequestOptions(priority, 1, answer_due=not (off and power.state == c.OFF))
-        just_gone = power.silent_since >= goal.asked_at and not power.silence_is_normal
-        if power.silences and (just_gone or not (options.answer_due or power.assumed)):
-            options = m.channel.briefly(priority)
-        elif c.POWER.write in m.channel.record.slow_acks or (
-            m.habits.acknowledges_power is None and not goal.unanswered
-        ):
-            options = replace(options, linger=SLOW_ACK_SECONDS)
+        options = self._options_for_switching(goal, priority)
         try:
             await self._writer.switch(goal.value, options, partial(self._require, [goal]))
         except NOT_READY as error:
@@ -121,6 +114,30 @@ class Driver:
             goal.tried(None, began, loop_time())
             self._slept_until = slept_until
             self._cabling.note_return(m, loop_time(), woken=True)
+
+    def _asleep_until(self, goal: Goal) -> float | None:
+        """Return when it was last found silent, if an answer now would show that we woke it."""
+        power = self.member.power
+        # One that went silent while lit may have a loose cable, and come back by itself at any
+        # time. So only an answer to the very first frame shows that power-on woke it.
+        if power.was_lit and goal.tries:
+            return None
+        was_silent_before = power.long_silent and power.silent_since < goal.asked_at
+        has_other_cause = power.heard_in_standby or power.phase is Phase.HIDDEN
+        return power.asked_at if was_silent_before and not has_other_cause else None
+
+    def _options_for_switching(self, goal: Goal, priority: Priority) -> RequestOptions:
+        """Return how long to wait for the acknowledgement of a power command."""
+        m, power = self.member, self.member.power
+        is_off_already = goal.value == c.OFF == power.state
+        has_just_gone = power.silent_since >= goal.asked_at and not power.silence_is_normal
+        is_asleep = is_off_already and power.is_unheard
+        if is_asleep or (power.silences and has_just_gone):
+            return m.channel.briefly(priority)
+        is_first_try_ever = m.habits.acknowledges_power is None and not goal.unanswered
+        may_be_slow = is_first_try_ever or c.POWER.write in m.channel.record.slow_acks
+        linger = SLOW_ACK_SECONDS if may_be_slow else 0.0
+        return RequestOptions(priority, 1, linger=linger, answer_due=not is_off_already)
 
     def _unacknowledged(self, goal: Goal, in_reach: bool) -> None:
         power, off = self.member.power, goal.value == c.OFF
@@ -138,12 +155,7 @@ class Driver:
 
     async def _write(self, goal: Goal, on_ack: Callable[[], None]) -> list[Goal]:
         m, began = self.member, loop_time()
-        goals = [
-            other
-            for other in m.goals.others
-            if other is goal
-            or (goal.is_write and other.is_write and other.row.slot == goal.row.slot)
-        ]
+        goals = [other for other in m.goals.others if _share_a_frame(goal, other)]
         error: SicpError | None = None
         try:
             if goal.value is READ:
@@ -162,3 +174,9 @@ class Driver:
         """Keep a queued frame off the wire if its goal was replaced or cancelled meanwhile."""
         if not all(goal in self.member.goals for goal in goals):
             raise SicpError("withdrawn")
+
+
+def _share_a_frame(goal: Goal, other: Goal) -> bool:
+    """Whether the frame that serves a goal serves the other one too."""
+    both_write = goal.is_write and other.is_write
+    return other is goal or (both_write and other.row.slot == goal.row.slot)

@@ -23,13 +23,9 @@ class Pending:
         """Return a goal for each pending value that can be written now."""
         m, pending = self._member, self._readings.postponed
         self._refused_while_saving &= m.power.state == c.POWER_SAVING
-        silent = m.power.silences and not m.power.assumed
-        if (
-            m.power.shown in (None, c.OFF)
-            or m.power.missing
-            or silent
-            or self._refused_while_saving
-        ):
+        is_lit = m.power.shown not in (None, c.OFF)
+        is_out_of_reach = m.power.missing or m.power.is_unheard
+        if not is_lit or is_out_of_reach or self._refused_while_saving:
             return []
         return [
             Goal(row, pending[key], now, unattended=True)
@@ -48,9 +44,7 @@ class Pending:
             if goal.unattended or any(goal.callers.values()):
                 self._readings.postpone(goal.row, goal.value)
         elif goal.unattended:
-            unreached = isinstance(step.error, NotConnectedError) or (
-                power.silences and not power.assumed
-            )
+            unreached = isinstance(step.error, NotConnectedError) or power.is_unheard
             # A display that naps takes it later, when it has a signal.
             self._refused_while_saving = power.state == c.POWER_SAVING and not unreached
             keep = unreached or self._refused_while_saving

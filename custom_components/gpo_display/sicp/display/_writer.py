@@ -80,7 +80,8 @@ class Writer:
             before, found = found, await self._send(row, build, on_ack)
             if found is None:
                 return
-            if found == before and not is_blank(found):
+            is_its_limit = found == before and not is_blank(found)
+            if is_its_limit:
                 row.decode(found)
                 self._keep(row, found)
                 return
@@ -139,7 +140,8 @@ class Writer:
         """Whether an acknowledgement proves a write. A display that is not awake may pretend."""
         power = self._member.power
         awake = power.phase in (Phase.ON, Phase.UNKNOWN) and loop_time() >= power.warm_until
-        return not self._member.tells_readiness or (awake and not is_blank(payload))
+        is_proof = awake and not is_blank(payload)
+        return is_proof or not self._member.tells_readiness
 
     async def _confirm(self, row: Command[Any], payload: bytes) -> None:
         """Raise unless an acknowledged write was also carried out."""

@@ -339,18 +339,20 @@ class Display(Shorthands):
                 self.readings.forget(IN_STANDBY)
             self.on_status.notify()
             self.readings.on_memory.notify()
-        if (
-            self.readings.postponed
-            and self.line.is_open
-            and self._member in self._planner.cabling.members
-        ):
+        if self.readings.postponed and self._can_be_written_to:
             for goal in self._pending.due(loop_time()):
                 self._planner.add(self._client, goal)
+
+    @property
+    def _can_be_written_to(self) -> bool:
+        return self.line.is_open and self._member in self._planner.cabling.members
 
     def _note_end(self, goal: Goal, step: Step) -> None:
         self._pending.note_end(goal, step)
         kept = step.action is Action.IN_STANDBY and goal.is_write and any(goal.callers.values())
-        if goal.by_hand and goal.callers and (step.action is Action.DONE or kept):
+        has_worked = step.action is Action.DONE or kept
+        is_by_hand = goal.by_hand and goal.callers
+        if is_by_hand and has_worked:
             self.on_set_by_hand(goal.row.key, goal.value)
 
     def _addressable(self, command: Command[T]) -> Command[T]:

@@ -15,6 +15,7 @@ _LONGEST_WARM_UP_SECONDS: Final = 150.0
 # One silence or refusal may be noise, and a short silence may be a loose plug.
 _ENOUGH_IN_A_ROW: Final = 2
 _GLITCH_SECONDS: Final = 3.0
+_OUT_OF_REACH: Final = COMING_ON | GOING_OFF | {Phase.HIDDEN}
 
 
 class PowerTracker:
@@ -80,6 +81,16 @@ class PowerTracker:
         return self.remembered not in (None, c.OFF)
 
     @property
+    def is_unheard(self) -> bool:
+        """Whether it missed its last power query, although it is a display that answers them."""
+        return bool(self.silences) and not self.assumed
+
+    @property
+    def _has_no_power_query(self) -> bool:
+        """Whether its manual lists none, and it has not answered one either."""
+        return self.assumed and not self.must_report
+
+    @property
     def long_silent(self) -> bool:
         """Whether its silence is more than a glitch."""
         lasted = self.asked_at - self.silent_since
@@ -104,10 +115,9 @@ class PowerTracker:
     @property
     def silence_is_normal(self) -> bool:
         """Whether an unanswered power query would be no surprise."""
-        if self.remembered == c.OFF and (self.silences or not self.answers_in_standby):
-            return True
-        excused = self.phase is Phase.HIDDEN or self.phase in COMING_ON | GOING_OFF
-        return excused or self.assumed or bool(self._habits.silent_in_standby)
+        may_be_asleep = self.remembered == c.OFF and (self.silences or not self.answers_in_standby)
+        is_out_of_reach = self.phase in _OUT_OF_REACH
+        return any((may_be_asleep, is_out_of_reach, self.assumed, self._habits.silent_in_standby))
 
     def allowance(self, target: str) -> float:
         """Return the seconds that a change to this state may take."""
@@ -140,7 +150,11 @@ class PowerTracker:
 
     def changing(self, now: float) -> bool:
         """Whether a failed command may only mean that the display is not ready."""
-        return bool(self.awaited(now)) or (self.state != c.OFF and now < self.warm_until)
+        return bool(self.awaited(now)) or self.is_warming_up(now)
+
+    def is_warming_up(self, now: float) -> bool:
+        """Whether it came on so lately that it may still be starting."""
+        return self.state != c.OFF and now < self.warm_until
 
     def readable(self, now: float) -> bool:
         """Whether it is worth asking for values."""
@@ -155,27 +169,33 @@ class PowerTracker:
         """Move by the table."""
         self.advance(now)
         before = self.phase
-        if event is Event.LINE_DOWN and self.assumed and not self.must_report:
+        if event is Event.LINE_DOWN and self._has_no_power_query:
             return
         if event in (Event.ACK_ON, Event.ACK_OFF, Event.READING):
             self.silences = self.refusals = 0
         if event is Event.ACK_OFF and self.shown != c.OFF:
             self.seen_on_at = now
         self._move(event, now)
-        if event is Event.ACK_ON and self.phase is not before:
-            self._turned_on_at = now
-        elif event is Event.NO_ACK_ON and self.phase is Phase.TOLD_ON:
-            self.since = now  # This frame may be the first that arrived.
-        elif event is Event.READING and self._turned_on_at and self.phase is Phase.ON:
-            if now - self._turned_on_at <= _LONGEST_WARM_UP_SECONDS:
-                self._habits.warm_up = round(now - self._turned_on_at)
-            self._turned_on_at = None
-        elif event in (Event.ACK_OFF, Event.LINE_DOWN):
-            self._turned_on_at = None
+        match event:
+            case Event.ACK_ON if self.phase is not before:
+                self._turned_on_at = now
+            case Event.NO_ACK_ON if self.phase is Phase.TOLD_ON:
+                self.since = now  # This frame may be the first that arrived.
+            case Event.READING if self.phase is Phase.ON:
+                self._learn_warm_up(now)
+            case Event.ACK_OFF | Event.LINE_DOWN:
+                self._turned_on_at = None
+
+    def _learn_warm_up(self, now: float) -> None:
+        """At the first real value after our power-on, note how long the display took to start."""
+        turned_on_at, self._turned_on_at = self._turned_on_at, None
+        if turned_on_at and now - turned_on_at <= _LONGEST_WARM_UP_SECONDS:
+            self._habits.warm_up = round(now - turned_on_at)
 
     def reported(self, state: str, now: float) -> bool:
         """Take the answer to a power query. Return False if it only says what was known: on."""
-        if state == c.ON and self.is_steadily_on and self._habits.reports_power:
+        is_known_to_be_on = self.is_steadily_on and self._habits.reports_power
+        if is_known_to_be_on and state == c.ON:
             self.seen_on_at = self.asked_at = now
             return False
         if not self._habits.reports_power:
@@ -191,9 +211,10 @@ class PowerTracker:
         if not self.refusals:
             self._refusing_since = now
         self.refusals += 1
-        # One that answers this query while it is on must be off.
         reports = self._habits.reports_power
-        off = self.remembered == c.OFF or (reports and self.refusals >= _ENOUGH_IN_A_ROW)
+        # One that answers this query while it is on must be off.
+        has_stopped_reporting = reports and self.refusals >= _ENOUGH_IN_A_ROW
+        off = self.remembered == c.OFF or has_stopped_reporting
         self._take_reply(Event.SAYS_OFF if off else Event.REFUSES, now)
         if reports is None and self.settled(now):
             self._habits.observe("reports_power", False)
@@ -206,7 +227,7 @@ class PowerTracker:
         self.asked_at = now
         self.advance(now)
         stopping = self.phase in GOING_OFF and now < self.since + self.allowance(c.OFF)
-        excused = stopping or self.phase in COMING_ON or (self.assumed and not self.must_report)
+        excused = stopping or self.phase in COMING_ON or self._has_no_power_query
         if self.long_silent and not excused:
             self._move(explain(), now)
 
@@ -224,7 +245,8 @@ class PowerTracker:
     def _take_reply(self, event: Event, now: float) -> None:
         self.advance(now)
         self._move(event, now)
-        if self.phase is Phase.STANDBY and now - self.since > self.allowance(c.OFF):
+        has_cooled_down = self.phase is Phase.STANDBY and now - self.since > self.allowance(c.OFF)
+        if has_cooled_down:
             if self.silences or self._answering_since is None:
                 self._answering_since = now
             # Any shorter, and it may be a display that says off while it starts.
@@ -236,7 +258,8 @@ class PowerTracker:
         before, self.phase = self.phase, TRANSITIONS[self.phase].get(event, self.phase)
         if self.phase is not before:
             self.since = now
-            if self.phase in (Phase.STARTING, Phase.WAKING) and before is not Phase.STARTING:
+            starts = self.phase in (Phase.STARTING, Phase.WAKING) and before is not Phase.STARTING
+            if starts:
                 self.warm_until = now + self.allowance(c.ON)
             if SHOWN_AS.get(self.phase) == c.ON:
                 self._answering_since = None

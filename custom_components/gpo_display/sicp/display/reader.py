@@ -80,7 +80,8 @@ class Reader:
         """Read the signal, and return the power state that it stands for, if any."""
         with suppress(*NOT_READY, BadReplyError):
             signal = c.SIGNAL.decode(await self.ask(c.SIGNAL, options))
-            if signal != c.SIGNAL_POWER_OFF and self._power.state != c.OFF:
+            is_lit = signal != c.SIGNAL_POWER_OFF and self._power.state != c.OFF
+            if is_lit:
                 self._keep(c.SIGNAL, c.SIGNALS.encode(signal))
             return power_by_signal(signal)
         return None
@@ -133,15 +134,13 @@ class Reader:
                 if writes_before == readings.writes[row.slot]:
                     self._keep(row, payload)
                 return
-        # A display that has never given a value may have none of these reads, or be napping.
-        naps = power.state == c.POWER_SAVING and (
+        may_be_napping = power.state == c.POWER_SAVING and (
             power.phase is Phase.ON or self._member.habits.naps
         )
-        if (
-            isinstance(error, RefusedError)
-            and not naps
-            and (readings.seen_at or power.phase is Phase.FOUND)
-        ):
+        # A display that has never given a value may have none of these reads.
+        should_have_answered = readings.seen_at or power.phase is Phase.FOUND
+        is_starting = should_have_answered and not may_be_napping
+        if isinstance(error, RefusedError) and is_starting:
             power.take(Event.NO_READING, loop_time())
             self._publish()
         raise error
@@ -170,13 +169,9 @@ class Reader:
         readings, abilities = self._readings, self._abilities
         rows, value = abilities.family.sharing(row), row.reading(payload)
         known = readings.values.get(row.key)
-        if (
-            value == known
-            and len(rows) == 1
-            and self._power.phase is Phase.ON
-            and row.key not in abilities.rested
-            and abilities.has(row)
-        ):
+        is_unchanged = value == known and len(rows) == 1
+        was_expected = abilities.has(row) and row.key not in abilities.rested
+        if is_unchanged and was_expected and self._power.phase is Phase.ON:
             readings.store(row, value)  # As most polls end: there is nothing to learn or tell.
             return
         if known not in (None, value):

@@ -57,9 +57,6 @@ class Examination:
         # A display that was switched off meanwhile refuses like one that lacks a command.
         if not power.assumed and await display.read_power(Priority.POWER) != state:
             return
-        if (
-            display.family is family
-            and found is not AUTO
-            and (family is AUTO or found is not GENERIC)
-        ):
+        is_more_exact = found is not AUTO and (family is AUTO or found is not GENERIC)
+        if is_more_exact and display.family is family:
             display.family = found

@@ -44,11 +44,8 @@ class PowerPoll:
         before = display.power.phase
         await self._ask()
         entered_standby = before is not Phase.STANDBY and display.power.phase is Phase.STANDBY
-        if (
-            entered_standby
-            and display.has(c.SIGNAL)
-            and display.habits.signal_tells_power is not None
-        ):
+        has_tried_signal = display.habits.signal_tells_power is not None and display.has(c.SIGNAL)
+        if entered_standby and has_tried_signal:
             self.compare(await display.reader.read_power_by_signal(_ONCE))
         return False
 
