@@ -101,8 +101,8 @@ async def cost_after_restart(
 
 def _start(folder: Path, settle: float, seconds: float, next_entry: NewEntry | None) -> Cost:
     """Run Home Assistant for a while and measure it, then add an entry for the next start."""
-    # Or the checkout's integration would take the place of the folder's.
-    sys.path[:] = [path for path in sys.path if Path(path).resolve() != ROOT.resolve()]
+    # Or the checkout's integration, or that of the parent's folder, would be the one that runs.
+    sys.path[:] = [path for path in sys.path if not Path(path, "custom_components").exists()]
 
     async def run() -> Cost:
         async with home_assistant_in(folder) as hass:
@@ -115,4 +115,8 @@ def _start(folder: Path, settle: float, seconds: float, next_entry: NewEntry | N
                 await hass.async_block_till_done()
             return cost
 
-    return asyncio.run(run())
+    cost = asyncio.run(run())
+    for name, module in sys.modules.items():
+        if name.startswith("custom_components."):
+            assert str(module.__file__).startswith(str(folder)), f"{name} is from elsewhere"
+    return cost
