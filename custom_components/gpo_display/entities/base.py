@@ -23,15 +23,29 @@ from .calls import is_named
 class GpoEntity(Entity):
     """An entity that writes its state only when that has changed."""
 
+    # Home Assistant keeps 30 to 40 attributes in each entity's dictionary, and one of over 42 takes
+    # twice the memory. So ours are slots or properties.
+    __slots__ = ("_owner_id", "_written", "entity_description")
+
     _attr_has_entity_name = True
     _attr_should_poll = False
-    _written: int | None = None
 
     def __init__(self, owner_id: str, description: EntityDescription) -> None:
+        # The dictionary that Python would share between instances jumps to that size at 30.
+        self.__dict__ = {}
         self.entity_description = description
         self._owner_id = owner_id
-        self._attr_unique_id = f"{owner_id}_{description.key}"
-        self._attr_translation_key = description.key
+        self._written: int | None = None
+
+    @property
+    @override
+    def unique_id(self) -> str:
+        return f"{self._owner_id}_{self.entity_description.key}"
+
+    @property
+    @override
+    def translation_key(self) -> str:
+        return self.entity_description.key
 
     @property
     @override
@@ -81,16 +95,19 @@ class LineEntity(GpoEntity):
 class SettingEntity(GpoEntity):
     """An entity that shows and changes a setting, of one display or of all those in a wall."""
 
-    commands: tuple[Command[Any], ...] = ()
-    """What it shows, if not the row of the command table that has its key."""
+    __slots__ = ("command", "coordinator")
 
     def __init__(
         self, coordinator: LineCoordinator, owner_id: str, description: EntityDescription
     ) -> None:
         super().__init__(owner_id, description)
         self.coordinator = coordinator
-        self.commands = self.commands or (c.ROWS[description.key],)
         self.command = self.commands[0]
+
+    @property
+    def commands(self) -> tuple[Command[Any], ...]:
+        """What it shows: by default, the row of the command table that has its key."""
+        return (c.ROWS[self.entity_description.key],)
 
     @property
     @abstractmethod
@@ -117,6 +134,8 @@ class SettingEntity(GpoEntity):
 
 class DisplayEntity(SettingEntity):
     """An entity of one display. The values that it shows are polled for as long as it exists."""
+
+    __slots__ = ("device", "display")
 
     def __init__(
         self, coordinator: LineCoordinator, device: DisplayDevice, description: EntityDescription

@@ -237,8 +237,7 @@ class Planner:
             step = step._replace(error=kind("in_standby"))
         _answer(goal, step)
         went_unanswered = step.action is Action.FAIL and isinstance(step.error, NoAnswerError)
-        is_silent = member.power.silences and not member.power.assumed
-        if went_unanswered and is_silent and not is_power:
+        if went_unanswered and member.power.is_unheard and not is_power:
             for other in list(member.goals.others):  # Each would only wait for the same silence.
                 self._end(member, other, step)
 

@@ -66,8 +66,8 @@ class Readings:
         return bool(self.watchers.get(command.key))
 
     def may_have_changed(self, commands: Iterable[Command[Any]]) -> None:
-        """Have these settings read at the next poll."""
-        self.stale.update(command.key for command in commands)
+        """Have these settings read at the next poll. One that was never read is due anyway."""
+        self.stale.update(command.key for command in commands if command.key in self.seen_at)
         self.revision += 1
 
     def keep(self, rows: Iterable[Command[Any]], payload: bytes) -> None:
