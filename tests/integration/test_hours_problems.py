@@ -104,3 +104,14 @@ async def test_a_line_is_down_only_when_all_of_it_is_silent(rig, shop):
     chain[1].behaviour.dead = False
     await asyncio.sleep(120)
     assert told == ["+2 not_answering", "+line line_down", "-line line_down"]
+
+
+async def test_a_line_that_is_down_is_told_while_any_of_its_displays_should_be_lit(rig, shop):
+    await rig.start("dk", "dk")
+    await shop.say("off")
+    await shop.set_hours(device_id=rig.device_id(1), seconds=60)
+    told = shop.problems()
+    rig.bridge.power_off()
+    await asyncio.sleep(120)
+    assert told == ["+line line_down"]
+    assert [shop.why(set_id)[0] for set_id in (1, 2)] == ["standby", "line_down"]

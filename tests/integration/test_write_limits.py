@@ -122,3 +122,14 @@ async def test_a_brightness_that_the_display_chooses_is_not_put_back(rig, shop):
     chain[1].registers["DIM"] = b"061"
     await asyncio.sleep(300)
     assert (rig.state("number.display_1_brightness"), shop.written()) == ("61", [])
+
+
+async def test_a_brightness_that_auto_dimming_has_chosen_is_not_put_back(rig, shop):
+    chain = await rig.start("dk")
+    await rig.call("switch.turn_on", "switch.display_1_auto_dimming")
+    await shop.say("on", 0, brightness=25)
+    await shop.set_hours(seconds=60)
+    assert shop.written() == ["001ADCW-ON", "001DIMW025"]
+    chain[1].registers["DIM"] = b"080"
+    await asyncio.sleep(600)
+    assert (rig.state("number.display_1_brightness"), shop.written()) == ("80", [])
