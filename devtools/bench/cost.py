@@ -7,7 +7,7 @@ import asyncio
 import gc
 import subprocess
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Awaitable, Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
@@ -26,6 +26,9 @@ from .baseline import Shape, install_baseline, shape_of
 
 # Long enough for a full line to read every value.
 _SETTLE_SECONDS: Final = 120
+# Two processes that run the same code differ by up to a tenth, in time and in memory.
+_COPIES: Final = 3
+_APART_SECONDS: Final = 7
 
 type NewEntry = Callable[[], ConfigEntry[Any]]
 
@@ -75,6 +78,21 @@ def package_of(commit: str) -> Iterator[Path]:
         tree = f"{commit}:{INTEGRATION.relative_to(ROOT)}"
         subprocess.run(["git", "archive", "--output", package.name, tree], cwd=ROOT, check=True)
         yield Path(package.name)
+
+
+async def side_by_side(*kinds: Callable[[], Awaitable[Cost]]) -> list[Cost]:
+    """Run several copies of each measurement at the same time, and return the medians of each."""
+    runs: list[list[asyncio.Future[Cost]]] = [[] for _ in kinds]
+    for _ in range(_COPIES):
+        for measure, copies in zip(kinds, runs, strict=True):
+            copies.append(asyncio.ensure_future(measure()))
+        await asyncio.sleep(_APART_SECONDS)  # So that they do not all start at once.
+    return [_median_of(await asyncio.gather(*copies)) for copies in runs]
+
+
+def _median_of(costs: list[Cost]) -> Cost:
+    memory = Memory(*map(median, zip(*(cost.memory for cost in costs), strict=True)))
+    return Cost(memory, median(cost.cpu for cost in costs), costs[0].shapes)
 
 
 async def cost_after_restart(

@@ -21,7 +21,7 @@ from custom_components.gpo_display.sicp.tasks import scan
 from .. import DOMAIN
 from ..inside import line_entry
 from .baseline import bare_entry, shape_of
-from .cost import Cost, Memory, cost_after_restart, cpu_share, package_of
+from .cost import Cost, Memory, cost_after_restart, cpu_share, package_of, side_by_side
 from .emulators import HOT, Emulators, LineKind
 from .kiosks import measure_kiosks
 from .site import SETTINGS, Site, at_random_moments, p95, wait_until
@@ -149,9 +149,11 @@ class Bench:
             return await cost_after_restart(small, full, _MIXED.count, package)
 
         with package_of(reference) as package:
-            ours, earlier = await asyncio.gather(of_a_line(None), of_a_line(package))
+            ours, earlier = await side_by_side(
+                partial(of_a_line, None), partial(of_a_line, package)
+            )
         small, full = (partial(bare_entry, shape) for shape in ours.shapes)
-        bare = await cost_after_restart(small, full, _MIXED.count)
+        (bare,) = await side_by_side(partial(cost_after_restart, small, full, _MIXED.count))
         assert bare.shapes == ours.shapes, "the baseline must have as many entities"
         for what, cost in (("This tree", ours), (reference, earlier), ("Bare entities", bare)):
             self._report_cost(f"{what}, after a restart", cost.cpu, cost.memory)
