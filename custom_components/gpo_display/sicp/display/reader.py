@@ -50,7 +50,7 @@ class Reader:
     async def read_power(self, options: RequestOptions = AS_COMMAND) -> str:
         """Ask for the power state, and return the answer, believed or not."""
         power, writes, began = self._power, self._readings.writes, loop_time()
-        writes_before, is_news = writes[c.POWER.slot], True
+        writes_before, is_news = writes.get(c.POWER.slot), True
         try:
             state = c.POWER.decode(await self.ask(c.POWER, options))
         except NoAnswerError:
@@ -58,11 +58,11 @@ class Reader:
                 power.unanswered(loop_time(), partial(self._cabling.explain, self._member))
             raise
         except (RefusedError, BadReplyError):
-            if writes_before == writes[c.POWER.slot]:
+            if writes_before == writes.get(c.POWER.slot):
                 power.refused(loop_time())
             raise
         else:
-            if writes_before == writes[c.POWER.slot]:
+            if writes_before == writes.get(c.POWER.slot):
                 is_news = power.reported(state, loop_time())
             return state
         finally:
@@ -89,7 +89,7 @@ class Reader:
     async def read(self, row: Command[Any], options: RequestOptions = AS_COMMAND) -> bytes:
         """Read a row's frame and keep every value in it."""
         readings = self._readings
-        writes_before, known = readings.writes[row.slot], readings.values.get(row.key)
+        writes_before, known = readings.writes.get(row.slot), readings.values.get(row.key)
         payload = await self.ask(row, options)
         if is_blank(payload):
             if not self._abilities.has(row):
@@ -102,7 +102,7 @@ class Reader:
         elif known is not None and row.reading(payload) is None:
             # There is no checksum, so a nonsense value may be noise.
             payload = await self.ask(row, options)
-        if writes_before == readings.writes[row.slot]:
+        if writes_before == readings.writes.get(row.slot):
             self._keep(row, payload)
         return payload
 
@@ -122,7 +122,7 @@ class Reader:
         power, readings = self._power, self._readings
         error: SicpError = RefusedError("not_ready")
         for row in self._abilities.witnesses[:most]:
-            writes_before = readings.writes[row.slot]
+            writes_before = readings.writes.get(row.slot)
             try:
                 payload = await self.ask(row, options)
             except RefusedError:
@@ -131,7 +131,7 @@ class Reader:
                 error = silence
                 continue
             if not is_blank(payload):
-                if writes_before == readings.writes[row.slot]:
+                if writes_before == readings.writes.get(row.slot):
                     self._keep(row, payload)
                 return
         may_be_napping = power.state == c.POWER_SAVING and (

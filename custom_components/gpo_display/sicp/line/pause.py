@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Final
 
@@ -36,8 +36,11 @@ class Pause:
                 return shorter[(self._trials - 1) % len(shorter)]
         return self.seconds or 0.0
 
-    def answered(self, quiet: float, missed: Iterable[float]) -> None:
+    def answered(self, quiet: float, missed: Collection[float]) -> None:
         """Take the quiet before an answered try, and before the same request's missed ones."""
+        needs_none = self.seconds == 0 and not self._strikes
+        if needs_none and not missed:
+            return
         enough = (*_STEPS, math.inf)[bisect_left(_STEPS, quiet - _NO_TIME)]
         known = self.seconds or 0.0
         if enough <= known:

@@ -134,8 +134,9 @@ class Sender:
             return
         if self.stagger.holds_back(queued, request):
             return
-        rest_of_reply = self.exchanger.mid_frame * (self.timing.frame_seconds + _ADAPTER_SECONDS)
-        pause = max(self.timing.command_gap, self._pause(queued, request), rest_of_reply)
+        pause = max(self.timing.command_gap, self._pause(queued, request))
+        if self.exchanger.mid_frame:  # The rest of a reply is on its way.
+            pause = max(pause, self.timing.frame_seconds + _ADAPTER_SECONDS)
         if pause and loop_time() < self._traffic.quiet_since + pause:
             if not await self._await_quiet(pause, queued, port):
                 self._queue.put_back(queued)

@@ -5,7 +5,6 @@ import math
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from sys import intern
 from typing import Final
 
 from ..protocol import EVERY_DISPLAY, FRAME_SECONDS, Frame, Kind
@@ -101,7 +100,7 @@ class Traffic:
             self._latencies.append(latency)
             if request.kind is Kind.WRITE and reply.kind is Kind.ANSWER:
                 record.slow_acks.pop(request.code, None)
-        record.last_replies[intern(request.code + request.kind)] = reply
+        record.last_replies[request.code + request.kind] = reply
         if reply.kind is Kind.REFUSAL:
             record.refusals[request.code] += 1
 

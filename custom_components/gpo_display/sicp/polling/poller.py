@@ -12,7 +12,7 @@ from ..line import TRIES, RequestOptions, loop_time
 from ..protocol import Command, NoAnswerError, Priority, SicpError
 from ..protocol import commands as c
 from .agenda import Agenda
-from .cadence import AGAIN, FIRST, LIVELY_SECONDS, SIGNAL, Facts, cadence_of, usual_cadence
+from .cadence import AGAIN, FIRST, LIVELY_SECONDS, Facts, cadence_of, usual_cadence
 from .examination import Examination
 from .freshness import POWER_CLASS, Freshness
 from .power_poll import PowerPoll
@@ -41,6 +41,7 @@ class Poller:
         self._agenda = agenda
         self._freshness = freshness
         self._polled_at: dict[str, float] = {}
+        self._to_note_at_tick: list[tuple[Command[Any], float]] = []
         self._under_way: dict[Command[Any] | None, asyncio.Task[None]] = {}
         self._planned: set[Command[Any]] = set()
         self._planned_for: object = None
@@ -63,11 +64,18 @@ class Poller:
                 self._agenda.plan((self, c.POWER), None, 0)
                 self._agenda.add_to_round((self, c.POWER))
         self.plan()
-        # Work for all displays in a row takes a fraction of the processor time that it takes after
-        # each reply, when the processor's caches are cold. So what can wait for this moment does.
+        self._catch_up()
+
+    def _catch_up(self) -> None:
+        """Do the work that the replies since the last tick have left.
+
+        For all displays in a row, it takes a fraction of the processor time that it would take
+        after each reply, when the processor's caches are cold.
+        """
         while self._to_plan_at_tick:
             self._plan_if_idle(self._to_plan_at_tick.pop())
-        if power.is_steadily_on:
+        self._note_gaps()
+        if self.display.power.is_steadily_on:
             self.display.publish_status()
 
     def start_over(self) -> None:
@@ -172,6 +180,7 @@ class Poller:
         if state == self._state:
             return
         before, self._state = self._state, state
+        self._note_gaps()
         self._polled_at.clear()
         if state in (c.ON, c.POWER_SAVING):
             # Settings do not change in standby, but a lost display may be another one now.
@@ -211,12 +220,12 @@ class Poller:
         power = self.display.power
         silences = power.silences
         if await self.power_poll.run():
-            self._note_gap(c.SIGNAL.key, SIGNAL.name)
+            self._to_note_at_tick.append((c.SIGNAL, loop_time()))
             self._plan_next_read(c.SIGNAL)
         if silences or power.silences:
             self.plan()
         if not power.silences:
-            self._note_gap(c.POWER.key, POWER_CLASS)
+            self._to_note_at_tick.append((c.POWER, loop_time()))
         if self._unconfirmed:
             self._count_misses()
 
@@ -256,16 +265,19 @@ class Poller:
         else:
             self._misses.pop(row, None)
             self._failed_at.pop(row.key, None)
-            self._note_gap(row.key, usual_cadence(row).name)
+            self._to_note_at_tick.append((row, loop_time()))
             self._note_nap(row, answered=True)
             if row is c.SIGNAL and (signal := display.value(row)):
                 self.power_poll.compare(power_by_signal(signal))
 
-    def _note_gap(self, key: str, name: str) -> None:
-        now = loop_time()
-        if before := self._polled_at.get(key):
-            self._freshness.note(name, before, now)
-        self._polled_at[key] = now
+    def _note_gaps(self) -> None:
+        """Count the times between two reads of a value, for the diagnostics."""
+        for row, read_at in self._to_note_at_tick:
+            if before := self._polled_at.get(row.key):
+                name = POWER_CLASS if row is c.POWER else usual_cadence(row).name
+                self._freshness.note(name, before, read_at)
+            self._polled_at[row.key] = read_at
+        self._to_note_at_tick.clear()
 
     def _note_nap(self, row: Command[Any], *, answered: bool) -> None:
         display = self.display
