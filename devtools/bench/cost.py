@@ -5,11 +5,12 @@ This file must not import the integration, as it also runs that of another commi
 
 import asyncio
 import gc
+import os
 import subprocess
 import sys
 from collections.abc import Awaitable, Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from statistics import median
 from tempfile import NamedTemporaryFile
@@ -72,6 +73,20 @@ async def cpu_share(seconds: float) -> float:
 
 
 @contextmanager
+def on_one_core(pid: int, place: int) -> Iterator[None]:
+    """Keep a process's main thread on one of its cores. Only Linux can.
+
+    What it costs to send a frame depends on whether the emulator runs on the same core.
+    """
+    with ExitStack() as stack:
+        if sys.platform == "linux":
+            cores = sorted(os.sched_getaffinity(pid))
+            stack.callback(os.sched_setaffinity, pid, cores)
+            os.sched_setaffinity(pid, [cores[place]])
+        yield
+
+
+@contextmanager
 def package_of(commit: str) -> Iterator[Path]:
     """Make a temporary zip of the integration as a commit has it."""
     with NamedTemporaryFile(suffix=".zip") as package:
@@ -125,7 +140,8 @@ def _start(folder: Path, settle: float, seconds: float, next_entry: NewEntry | N
     async def run() -> Cost:
         async with home_assistant_in(folder) as hass:
             await asyncio.sleep(settle)
-            cpu, memory = await cpu_share(seconds), Memory.now()
+            with on_one_core(os.getpid(), -1):
+                cpu, memory = await cpu_share(seconds), Memory.now()
             entries = [entry for entry in hass.config_entries.async_entries() if entry.subentries]
             cost = Cost(memory, cpu, [shape_of(hass, entry) for entry in entries])
             if next_entry:

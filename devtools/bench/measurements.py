@@ -21,7 +21,7 @@ from custom_components.gpo_display.sicp.tasks import scan
 from .. import DOMAIN
 from ..inside import line_entry
 from .baseline import bare_entry, shape_of
-from .cost import Cost, Memory, cost_after_restart, cpu_share, package_of, side_by_side
+from .cost import Cost, Memory, cost_after_restart, cpu_share, on_one_core, package_of, side_by_side
 from .emulators import HOT, Emulators, LineKind
 from .kiosks import measure_kiosks
 from .site import SETTINGS, Site, at_random_moments, p95, wait_until
@@ -148,7 +148,7 @@ class Bench:
             ]
             return await cost_after_restart(small, full, _MIXED.count, package)
 
-        with package_of(reference) as package:
+        with package_of(reference) as package, on_one_core(self._emulators.pid, 0):
             ours, earlier = await side_by_side(
                 partial(of_a_line, None), partial(of_a_line, package)
             )
