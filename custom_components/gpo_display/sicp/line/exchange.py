@@ -21,12 +21,14 @@ class Exchange:
     request: Request
     sent_at: float
     stray_bytes_before: int
-    on_late_reply: Callable[[Frame], None]
+    on_reply: Callable[[Frame], None]
     over: asyncio.Future[None]
     reply: Frame | None = None
     other_value: Frame | None = None
     """An acknowledgement of a value other than the one written."""
     timer: asyncio.TimerHandle | None = None
+    is_settled: bool = False
+    """Whether `on_reply` has been given the reply already."""
 
     def wait_at_most(self, seconds: float) -> None:
         """End this long after it was sent, unless it is to end sooner."""
@@ -61,13 +63,13 @@ class Exchanger:
         return bool(self._reader.pending)
 
     def send(
-        self, port: Port, request: Request, wait: float, on_late_reply: Callable[[Frame], None]
+        self, port: Port, request: Request, wait: float, on_reply: Callable[[Frame], None]
     ) -> Exchange:
         """Put a request on the wire. `finish` must follow."""
         port.write(bytes(request.frame))
         loop = asyncio.get_running_loop()
         now, over = loop.time(), loop.create_future()
-        self._exchange = exchange = Exchange(request, now, self._stray_bytes, on_late_reply, over)
+        self._exchange = exchange = Exchange(request, now, self._stray_bytes, on_reply, over)
         _LOGGER.debug("> %s", request.frame)
         self._traffic.sent(request.frame, now)
         self._debts.note_sent(request)
@@ -97,7 +99,7 @@ class Exchanger:
         if not exchange.other_value:
             garbled = self._stray_bytes > exchange.stray_bytes_before
             self._traffic.timed_out(request.frame, garbled=garbled)
-        self._debts.add(request, exchange.sent_at, exchange.on_late_reply)
+        self._debts.add(request, exchange.sent_at, exchange.on_reply)
 
     def forget(self, request: Request) -> None:
         """Stop expecting a late reply."""
@@ -144,5 +146,8 @@ class Exchanger:
                 exchange.wait_at_most(self._traffic.usual_wait(reply.address))
             else:
                 exchange.end()
+                # Now, so that its caller runs in the same turn of the event loop as the sender.
+                exchange.on_reply(reply)
+                exchange.is_settled = True
         elif exchange.request.frame.kind is Kind.WRITE:
             exchange.other_value = reply

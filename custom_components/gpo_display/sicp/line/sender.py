@@ -2,7 +2,7 @@
 
 import asyncio
 import math
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -101,7 +101,8 @@ class Sender:
                 await self._wake.wait()
             elif not queued.result.done():
                 try:
-                    await self._work_on(queued, port)
+                    if work := self._work_on(queued, port):
+                        await work
                 except Exception as error:  # The caller's own callbacks must not end the line.
                     queued.finish(error)
                 if self._seems_dead():
@@ -122,7 +123,8 @@ class Sender:
         self._silent_since, self._reopened_at = None, loop_time()
         return True
 
-    async def _work_on(self, queued: QueuedRequest, port: Port) -> None:
+    def _work_on(self, queued: QueuedRequest, port: Port) -> Awaitable[None] | None:
+        """Return the work of sending a request, or None if it has been put aside until later."""
         request = queued.build()
         earlier = self._awaited.get(request.frame.address, queued)
         # A display that owes an acknowledgement may hear nothing else. One that owes any reply
@@ -131,18 +133,21 @@ class Sender:
             earlier.options.linger or queued.options.priority > Priority.POWER
         ):
             earlier.result.add_done_callback(lambda _: self._again(queued))
-            return
+            return None
         if self.stagger.holds_back(queued, request):
-            return
+            return None
         pause = max(self.timing.command_gap, self._pause(queued, request))
         if self.exchanger.mid_frame:  # The rest of a reply is on its way.
             pause = max(pause, self.timing.frame_seconds + _ADAPTER_SECONDS)
         if pause and loop_time() < self._traffic.quiet_since + pause:
-            if not await self._await_quiet(pause, queued, port):
-                self._queue.put_back(queued)
-                return
-            request = queued.build()
-        await self._try_once(queued, request, port)
+            return self._try_after(pause, queued, port)
+        return self._try_once(queued, request, port)
+
+    async def _try_after(self, pause: float, queued: QueuedRequest, port: Port) -> None:
+        if await self._await_quiet(pause, queued, port):
+            await self._try_once(queued, queued.build(), port)
+        else:
+            self._queue.put_back(queued)
 
     def _pause(self, queued: QueuedRequest, request: Request) -> float:
         if request.frame.address == EVERY_DISPLAY:
@@ -186,7 +191,8 @@ class Sender:
             self._hold_against_commands = None
         if reply := exchange.reply or exchange.other_value:
             self._traffic.displays[address].pause.answered(quiet, queued.missed)
-            settle(reply)
+            if not exchange.is_settled:
+                settle(reply)
         else:
             queued.missed.append(quiet)
             self._note_silence(queued)

@@ -1,17 +1,22 @@
 """Carries out the agenda's reads as the line has room for them."""
 
 import asyncio
+from typing import Final
 
 from ..line import Line, loop_time
 from .agenda import Agenda
 from .poller import Wanted
 
+# With one, the queue would run empty at each exchange, and that costs a turn of the event loop.
+# More would fix their order too early.
+_POLLS_AHEAD: Final = 2
+
 
 class Runner:
-    """Sends the agenda's reads. One always waits in the queue, so the line is never idle.
+    """Sends the agenda's reads. Two wait in the queue, so the line is never idle.
 
-    Queueing more would fix their order too early. A task that has finished a read takes the next,
-    which is cheaper than a new task for each. Another task starts while all wait for replies.
+    A task that has finished a read takes the next, which is cheaper than a new task for each.
+    Another task starts when the queue has run empty.
     """
 
     def __init__(self, line: Line, agenda: Agenda[Wanted]) -> None:
@@ -35,7 +40,8 @@ class Runner:
     @property
     def _has_room(self) -> bool:
         # A turn that was offered holds even if a scan has queued its next request since.
-        return (self._turn_offered or not self._line.queue.polls) and self._line.is_open
+        is_due = self._turn_offered or len(self._line.queue.polls) < _POLLS_AHEAD
+        return is_due and self._line.is_open
 
     def _on_room(self) -> None:
         self._turn_offered = True
