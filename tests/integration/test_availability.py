@@ -9,7 +9,7 @@ from unittest.mock import patch
 
 import pytest
 from homeassistant.config_entries import ConfigEntryDisabler
-from homeassistant.exceptions import ServiceValidationError
+from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.storage import Store
 from homeassistant.util.file import WriteError
@@ -50,6 +50,20 @@ async def test_thirty_signal_losses_of_90_s_are_45_minutes(rig, shop):
         chain[1].registers["SGS"] = signal
         await asyncio.sleep(90 if signal == b"002" else 61.3)
     assert (await report(rig))["site"]["downtime_hours"] == pytest.approx(0.75, abs=0.02)
+
+
+async def test_a_silence_that_a_command_proves_counts_from_when_it_began(rig, shop):
+    chain = await rig.start("dk", "dk", options={"poll_interval": 600})
+    await shop.set_hours(seconds=HOUR)
+    chain[1].behaviour.dead = True
+    chain.requests.clear()
+    while not any(request.startswith(b"001") for request in chain.requests):  # noqa: ASYNC110
+        await asyncio.sleep(1)
+    await asyncio.sleep(60)
+    with pytest.raises(HomeAssistantError):
+        await rig.play("volume_set", volume_level=0.3)
+    await asyncio.sleep(HOUR - 60)
+    assert (await report(rig))["site"]["downtime_hours"] == near(1)
 
 
 async def test_areas_the_site_and_the_period_before(rig, shop):

@@ -216,6 +216,10 @@ def _count(standing: Standing, found: Findings, history: History) -> tuple[Histo
     present = [
         s for s in TABLE if found.holds.get(s) or (s is history.shown and s in history.announced)
     ]
+    awaits_its_cause = standing.plan and seen.silent and not present
+    if awaits_its_cause and (OPEN in history.counted) == bool(hours and hours.is_open):
+        # The next polls show whether it or its line is at fault. The time then counts for that.
+        return history, 0.0
     is_observed = standing.plan and present and not (hours and not hours.is_known)
     cause = None
     if is_observed:
