@@ -6,6 +6,7 @@ from homeassistant.core import callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.util import dt as dt_util
 
+from custom_components.gpo_display.sicp.emulator import Manner
 from tests.virtual_time import now
 
 from .oracle import BACKUP, OFF, ON
@@ -86,7 +87,9 @@ class Referee:
                 else not display.on
             )
             is_watched = screen.has_hours and self.oracle.is_open and not screen.out_of_service
-            if is_watched and not is_right:
+            # With or without its mains, it is as dark as planned and just as silent.
+            is_asleep = display.behaviour.standby is Manner.SILENT and not display.on
+            if is_watched and not (is_right or (is_asleep and plan["PWR"] == OFF)):
                 self._wrong_since.setdefault(set_id, now())
             else:
                 self._wrong_since.pop(set_id, None)
