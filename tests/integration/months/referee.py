@@ -30,6 +30,7 @@ class Referee:
         self._hourly = defaultdict(deque)
         self._dark, self._dark_at = set(), now()
         self._wrong_since = {}
+        self._first_day = dt_util.now().date().isoformat()
         rig.chain.on_exchange = self._on_exchange
         async_dispatcher_connect(rig.hass, "gpo_display_problem", self._on_problem)
 
@@ -150,8 +151,7 @@ class Referee:
     async def reported_downtime(self):
         """Return by how many seconds the report exceeds the truth, for each display with hours."""
         self.look()
-        start = dt_util.now().date().fromordinal(dt_util.now().toordinal() - 399)
-        report = await self.rig.call("gpo_display.get_report", response=True, start=str(start))
+        report = await self.rig.call("gpo_display.get_report", response=True, start=self._first_day)
         return {
             set_id: 3600 * one["downtime_hours"] - self.downtime[set_id]
             for (set_id, screen), one in zip(
