@@ -11,7 +11,8 @@ from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 
 from custom_components.gpo_display import unpromised
-from tests.virtual_time import now
+from custom_components.gpo_display.sicp.emulator import Manner
+from tests.virtual_time import now, until
 from tests.wires import sent, writes
 
 from .rig import our_log
@@ -166,3 +167,29 @@ async def test_a_helper_that_has_moved_costs_one_warning(rig, hass, caplog, help
         assert ["All else works" in message for _, message in our_log(caplog)] == [True]
     finally:
         importlib.reload(unpromised)
+
+
+async def test_a_first_silent_standby_outlasts_a_crash_a_second_later(rig, shop, hass_storage):
+    await rig.start("dk", "dk", settle=60)
+    rig.chain[2].behaviour.standby = Manner.SILENT
+    await rig.play("turn_off", 2)
+    await asyncio.sleep(1)
+    await shop.crash(hass_storage)
+    await asyncio.sleep(60)
+    assert shop.why(2)[0] == "standby"
+
+
+async def test_turning_a_display_off_is_no_all_clear_for_its_dead_player(rig, shop):
+    chain = await rig.start("dk")
+    await shop.set_hours(source="hdmi1", backup_source="hdmi2", seconds=130)
+    chain[1].registers["SGS"] = b"002"
+    await until(lambda: chain[1].registers["MIN"] == b"HD2", within=90)
+    chain[1].registers["SGS"] = b"001"
+    await until(lambda: shop.why()[0] == "on_backup", within=60)
+    told = shop.problems()
+    await rig.play("turn_off")
+    await asyncio.sleep(60)
+    assert shop.why()[0] == "standby"
+    await rig.play("turn_on")
+    await asyncio.sleep(60)
+    assert (shop.why()[0], told) == ("on_backup", [])

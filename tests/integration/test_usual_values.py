@@ -132,3 +132,19 @@ async def test_a_value_set_in_standby_outlasts_a_crash_a_second_later(rig, shop,
     await rig.play("turn_on")
     await asyncio.sleep(10)
     assert chain[1].registers["DIM"] == b"033"
+
+
+async def test_a_hand_change_in_standby_does_not_hide_a_usual_value_that_is_unread(rig, shop):
+    chain = await rig.start("dk")
+    await shop.say("off", 0)
+    await shop.set_hours()
+    await shop.set_takeover("Night", power="off")
+    await shop.restart()
+    await shop.switch("night", True)
+    await shop.say("on", brightness=25)
+    await rig.call("number.set_value", BRIGHTNESS, value=6)
+    await shop.switch("night", False)
+    assert chain[1].registers["DIM"] == b"006"
+    await shop.say("off")
+    await shop.say("on", 60)
+    assert chain[1].registers["DIM"] == b"080"

@@ -194,7 +194,8 @@ def _of_the_picture(standing: Standing) -> dict[Status, bool | None]:
         is_wanted = plan.below(Rank.RESTING).values.get(_POWER) == c.ON
         return {Status.OVERHEATING: is_wanted, Status.NO_SIGNAL: None, Status.ON_BACKUP: None}
     if seen.is_off and standing.plan and plan.rank_of(_POWER) in (None, Rank.BY_HAND):
-        return {}  # Someone wants no picture of it. Otherwise it will be on again, and we will see.
+        # Someone wants no picture of it. If its backup source still holds, so does the fault.
+        return {Status.ON_BACKUP: None} if plan.rank_of(_SOURCE) is Rank.BACKUP else {}
     if plan.rank_of(_SOURCE) is Rank.BACKUP:
         on_backup = seen.confirmed.get(_SOURCE) == plan.values[_SOURCE] or None
     elif not standing.plan:

@@ -67,9 +67,7 @@ class Memory(DelayedStore):
             nonlocal saved
             before, saved = saved, _memory_of(display)
             if saved != before:
-                # All else can be read from the display again, but not what a user set in standby.
-                has_no_new_pending = saved["postponed"].items() <= before["postponed"].items()
-                self._save(SOON if has_no_new_pending else AT_ONCE)
+                self._save(SOON if _can_be_read_again(saved, before) else AT_ONCE)
 
         unlisten = display.on_memory.add(save)
 
@@ -88,3 +86,12 @@ def _memory_of(display: Display) -> dict[str, Any]:
     memory = display.memory()
     # Power saving comes and goes with the signal, and is not worth a write each time.
     return memory | {"power": c.ON} if memory["power"] == c.POWER_SAVING else memory
+
+
+def _can_be_read_again(memory: dict[str, Any], before: dict[str, Any]) -> bool:
+    """Whether the display could tell us of a change itself, should a crash lose it."""
+    has_new_pending = not memory["postponed"].items() <= before["postponed"].items()
+    has_gone_off = memory["power"] == c.OFF != before["power"]
+    # Until that is known, one that is silent in standby would be taken for dead.
+    may_fall_silent = has_gone_off and memory["habits"].get("silent_in_standby") is None
+    return not (has_new_pending or may_fall_silent)

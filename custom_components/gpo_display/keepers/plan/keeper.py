@@ -71,7 +71,7 @@ class PlanKeeper:
         watch = _Watch(Writer(self._hass, device, self._store, check_soon), check_soon)
         self._watches[device] = watch
         display.on_status.add(check_soon)
-        display.check_by_hand = partial(self._check_by_hand, device)
+        display.check_by_hand = partial(self._before_by_hand, device)
         display.on_set_by_hand = partial(self._note_by_hand, device)
         self._remember(device, self._store.remembered[device.id])
         self._have_polled(device, STATUS_ROWS)
@@ -135,7 +135,7 @@ class PlanKeeper:
         given = {row.key: value for row, value in saved.items()}
         held = {key: value for key, value in given.items() if lower.is_above(key, Rank.USUAL)}
         if not dry_run:
-            self._check_by_hand(device, saved)
+            self._before_by_hand(device, saved)
             self._remember(device, usual.restored(self._store.remembered[device.id], given, held))
             self.check_soon([device])
         return {row: value for row, value in saved.items() if row.key not in held}
@@ -200,17 +200,21 @@ class PlanKeeper:
             watch.rows = wanted
             self._line.polled.poll_values(device.display)
 
-    def _check_by_hand(self, device: DisplayDevice, values: Values) -> None:
-        """Refuse a call for a setting that a takeover holds."""
+    def _before_by_hand(self, device: DisplayDevice, values: Values) -> None:
+        """Refuse a call for a setting that a takeover holds. Otherwise note what it will hide."""
         if not (watch := self._watches.get(device)):
             return
         is_hot = bool(device.display.overheating)
         asked = {row.key: value for row, value in values.items()}
-        plan = self._plan_now(device) if self._coverage.takeovers_of(device) else Plan()
+        is_claimed = self._coverage.takeovers_of(device) or self._coverage.hours_of(device)
+        plan = self._plan_now(device) if is_claimed else Plan()
         if refused := takeover.refusal(plan, asked, is_hot=is_hot):
             raise BadValueError("held", setting=refused[0], holder=refused[1].owner)
         if POWER in asked:
             watch.was_hot_when_asked = is_hot
+        if is_claimed:
+            kept, seen = self._store.remembered[device.id], self._seen(device)
+            self._remember(device, usual.before_hand_change(kept, plan, seen, asked.keys()))
 
     def _note_by_hand(self, device: DisplayDevice, key: str, value: object) -> None:
         if not (watch := self._watches.get(device)):

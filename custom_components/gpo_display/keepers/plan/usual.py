@@ -1,6 +1,6 @@
 """The usual value: what a display had before a claim borrowed the setting. No I/O."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from dataclasses import replace
 
 from ...storage.plans import Remembered, Settings
@@ -26,6 +26,12 @@ def advance(kept: Remembered, plan: Plan, seen: Seen, reached: Settings) -> Reme
 def awaited(kept: Remembered, plan: Plan, seen: Seen) -> set[str]:
     """Return the settings that must be read before they are written, for the way back."""
     return _unkept(kept, plan) - seen.current
+
+
+def before_hand_change(kept: Remembered, plan: Plan, seen: Seen, keys: Set[str]) -> Remembered:
+    """Keep the awaited values that a person is about to replace, so that they can never be read."""
+    known = _unkept(kept, plan) & keys & seen.last_known.keys()
+    return replace(kept, usual={**kept.usual, **{key: seen.last_known[key] for key in known}})
 
 
 def restored(kept: Remembered, saved: Settings, held: Settings) -> Remembered:
