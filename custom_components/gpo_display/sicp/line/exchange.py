@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Final
@@ -12,6 +13,8 @@ from .traffic import Traffic, loop_time
 
 _LOGGER = logging.getLogger(__name__)
 _TOO_SOON: Final = 0.8
+# Setting a timer costs a twentieth of an exchange. So one with this long to run serves the next.
+_TIMER_WORTH_KEEPING_SECONDS: Final = 0.1
 
 
 @dataclass(slots=True)
@@ -26,17 +29,9 @@ class Exchange:
     reply: Frame | None = None
     other_value: Frame | None = None
     """An acknowledgement of a value other than the one written."""
-    timer: asyncio.TimerHandle | None = None
+    due_at: float = math.inf
     is_settled: bool = False
     """Whether `on_reply` has been given the reply already."""
-
-    def wait_at_most(self, seconds: float) -> None:
-        """End this long after it was sent, unless it is to end sooner."""
-        if timer := self.timer:
-            if timer.when() <= self.sent_at + seconds:
-                return
-            timer.cancel()
-        self.timer = self.over.get_loop().call_at(self.sent_at + seconds, self.end)
 
     def end(self) -> None:
         """Stop waiting for the reply."""
@@ -52,6 +47,8 @@ class Exchanger:
         self._reader = FrameReader()
         self._debts = Debts()
         self._exchange: Exchange | None = None
+        self._timer: asyncio.TimerHandle | None = None
+        self._timer_at = math.inf
 
     @property
     def _stray_bytes(self) -> int:
@@ -73,13 +70,30 @@ class Exchanger:
         _LOGGER.debug("> %s", request.frame)
         self._traffic.sent(request.frame, now)
         self._debts.note_sent(request)
-        exchange.wait_at_most(0 if port.lost else wait)
+        self.wait_at_most(0 if port.lost else wait)
         return exchange
 
     def wait_at_most(self, seconds: float) -> None:
-        """End the current exchange this long after it was sent."""
-        if self._exchange:
-            self._exchange.wait_at_most(seconds)
+        """End the current exchange this long after it was sent, unless it is to end sooner."""
+        if exchange := self._exchange:
+            exchange.due_at = min(exchange.due_at, exchange.sent_at + seconds)
+            if exchange.due_at < self._timer_at:
+                self.stop_timer()
+                self._timer_at = exchange.due_at
+                self._timer = exchange.over.get_loop().call_at(exchange.due_at, self._on_timer)
+
+    def stop_timer(self) -> None:
+        """Cancel the timer, which may have outlasted its exchange."""
+        if self._timer:
+            self._timer.cancel()
+        self._timer, self._timer_at = None, math.inf
+
+    def _on_timer(self) -> None:
+        rang_at, self._timer, self._timer_at = self._timer_at, None, math.inf
+        if self._exchange and self._exchange.due_at <= rang_at:
+            self._exchange.end()
+        else:
+            self.wait_at_most(math.inf)  # It was set for an earlier exchange.
 
     async def finish(self, exchange: Exchange) -> None:
         """Wait until the exchange is answered or its time is up."""
@@ -90,10 +104,10 @@ class Exchanger:
                 await asyncio.sleep(0)
         finally:
             self._exchange = None
-            if exchange.timer:
-                exchange.timer.cancel()
-        request = exchange.request
-        self._traffic.occupied(exchange.sent_at, loop_time())
+        request, now = exchange.request, loop_time()
+        if self._timer_at < now + _TIMER_WORTH_KEEPING_SECONDS:
+            self.stop_timer()
+        self._traffic.occupied(exchange.sent_at, now)
         if exchange.reply or request.frame.address == EVERY_DISPLAY:
             return
         if not exchange.other_value:
@@ -143,7 +157,7 @@ class Exchanger:
         if exchange.request.accepts(reply):
             exchange.reply = reply
             if overtook:
-                exchange.wait_at_most(self._traffic.usual_wait(reply.address))
+                self.wait_at_most(self._traffic.usual_wait(reply.address))
             else:
                 exchange.end()
                 # Now, so that its caller runs in the same turn of the event loop as the sender.

@@ -211,4 +211,5 @@ class Line:
         finally:
             self._port = None
             holds.cancel()
+            self._sender.exchanger.stop_timer()
             await port.close()

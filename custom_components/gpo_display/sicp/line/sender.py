@@ -32,6 +32,7 @@ REOPEN_AFTER_SILENCE_SECONDS: Final = 20.0
 _POLLS_GIVE_WAY_SECONDS: Final = 1.0
 # A USB adapter may hold bytes back for 16 ms.
 _ADAPTER_SECONDS: Final = 0.0165
+_CALM_AFTER_SECONDS: Final = 60.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,7 +56,8 @@ class Sender:
 
     It blocks the line only for as long as the display usually takes to answer, and then sends other
     requests while the timeout runs on. So a dead display delays the others by about 50 ms, and not
-    by the full timeout of 500 ms.
+    by the full timeout of 500 ms. Only on a line that has long been answering everything do polls
+    wait for each other in full, as that needs far fewer timers. Commands never do.
     """
 
     def __init__(
@@ -70,7 +72,8 @@ class Sender:
         self._traffic = traffic
         self._on_reply = on_reply
         self._wake = asyncio.Event()
-        self._hold_against_commands: float | None = None
+        self._yields_to_commands: str | None = None
+        """The address of the exchange under way, if a command may cut its long wait short."""
         self._awaited: dict[str, QueuedRequest] = {}
         self._silent_since: float | None = None
         self._reopened_at = -math.inf
@@ -81,9 +84,9 @@ class Sender:
         self._shorten_hold()
 
     def _shorten_hold(self) -> None:
-        if self._hold_against_commands and self._queue.commands:
-            self.exchanger.wait_at_most(self._hold_against_commands)
-            self._hold_against_commands = None
+        if self._yields_to_commands and self._queue.commands:
+            self.exchanger.wait_at_most(self._traffic.hold(self._yields_to_commands))
+            self._yields_to_commands = None
 
     def interrupt(self) -> None:
         """Stop waiting, as the connection has ended."""
@@ -172,14 +175,16 @@ class Sender:
 
     async def _try_once(self, queued: QueuedRequest, request: Request, port: Port) -> None:
         options, address = queued.options, request.frame.address
-        wait = options.wait or self.timing.reply_timeout
-        hold = min(wait, self._traffic.hold(address))
+        wait, now = options.wait or self.timing.reply_timeout, loop_time()
+        hold = min(wait, self.timing.reply_timeout)
         if queued.is_command:
-            self._hold_against_commands = hold
-            hold = max(
-                min(wait, self.timing.reply_timeout), min(options.linger, _POLLS_GIVE_WAY_SECONDS)
-            )
-        quiet = max(0.0, loop_time() - self._traffic.quiet_since)
+            self._yields_to_commands = address
+            hold = max(hold, min(options.linger, _POLLS_GIVE_WAY_SECONDS))
+        elif now - self._traffic.calm_since > _CALM_AFTER_SECONDS:
+            self._yields_to_commands = address
+        else:
+            hold = min(wait, self._traffic.hold(address))
+        quiet = max(0.0, now - self._traffic.quiet_since)
         settle = partial(self._settle, queued, request)
         exchange = self.exchanger.send(port, request, hold, settle)
         self.stagger.sent(queued, request, self.timing.power_on_stagger)
@@ -188,7 +193,7 @@ class Sender:
         try:
             await self.exchanger.finish(exchange)
         finally:
-            self._hold_against_commands = None
+            self._yields_to_commands = None
         if reply := exchange.reply or exchange.other_value:
             self._traffic.displays[address].pause.answered(quiet, queued.missed)
             if not exchange.is_settled:

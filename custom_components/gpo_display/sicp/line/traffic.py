@@ -57,6 +57,8 @@ class Traffic:
         self.connections = 0
         self.noise_bytes = 0
         self.timeouts_in_a_row = 0
+        self.calm_since = math.inf
+        """Since when every request has been answered."""
         self.heard_at = -math.inf
         self.quiet_since = -math.inf
         self._switched_at: dict[str, float] = {}
@@ -86,8 +88,8 @@ class Traffic:
         record = self.displays[frame.address]
         record.replies += 1
         record.heard_at = self.heard_at = now
-        record.misses = 0
-        self.timeouts_in_a_row = 0
+        record.misses = self.timeouts_in_a_row = 0
+        self.calm_since = min(self.calm_since, now)
 
     def answered(self, request: Frame, reply: Frame, latency: float) -> None:
         """Record the reply to a request."""
@@ -111,6 +113,7 @@ class Traffic:
         record.garbled += garbled
         record.misses += 1
         self.timeouts_in_a_row += 1
+        self.calm_since = math.inf
 
     def occupied(self, start: float, end: float) -> None:
         """Record time for which an exchange held the wire."""
