@@ -33,15 +33,14 @@ class Goal:
     value: Any
     asked_at: float
     deadline: float = math.inf
-    as_group: bool = False
+    named_at: float = -math.inf
+    """When a call last asked for it of this very display, and not of a group."""
     by_hand: bool = False
     """Someone asked for it, as opposed to a keeper such as opening hours."""
     callers: dict[Future[bool], bool] = field(default_factory=dict)
     """Those who wait for it, and whether each accepts that it becomes pending."""
     unattended: bool = False
     """It goes on without a caller, as a pending value does."""
-    joined_at: float = -math.inf
-    """When another call last asked for the same."""
     tries: int = 0
     first_try_at: float = math.inf
     try_began_at: float = -math.inf

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Final, NamedTuple
@@ -99,11 +100,11 @@ class Planner:
         member, now = client.driver.member, loop_time()
         if self._line.is_closed or member not in self.cabling.members:
             raise NotConnectedError("line_closed")
-        deadline = self.deadline(member, values)
+        deadline, named_at = self.deadline(member, values), -math.inf if as_group else now
         outcomes = {row: asyncio.get_running_loop().create_future() for row in values}
         for row, outcome in outcomes.items():
             self.add(
-                client, Goal(row, values[row], now, deadline, as_group, by_hand, {outcome: keep})
+                client, Goal(row, values[row], now, deadline, named_at, by_hand, {outcome: keep})
             )
         try:
             if outcomes:
@@ -125,17 +126,15 @@ class Planner:
         """Record a goal. It replaces an older one for the same setting, whose callers return."""
         member = client.driver.member
         if old := goal.is_write and member.goals.writing(goal.row.key):
-            together = goal.asked_at - max(old.asked_at, old.joined_at) < TOGETHER_SECONDS
-            old_names_this_display = not (old.as_group or old.unattended)
-            if old.value == goal.value and not old.tries:
-                old.callers |= goal.callers
-                old.joined_at = goal.asked_at
-                old.as_group &= goal.as_group
-                old.by_hand |= goal.by_hand
-                return
+            is_for_a_group = goal.named_at < goal.asked_at and not goal.unattended
             if old.value == goal.value:
+                old.named_at = goal.named_at = max(old.named_at, goal.named_at)
+                if not old.tries:
+                    old.callers |= goal.callers
+                    old.by_hand |= goal.by_hand
+                    return
                 goal.callers, old.callers = old.callers | goal.callers, {}
-            elif goal.as_group and together and old_names_this_display:
+            elif is_for_a_group and goal.asked_at - old.named_at < TOGETHER_SECONDS:
                 _answer(goal, _REPLACED)  # What names one display outranks a group.
                 return
             _answer(old, _REPLACED)

@@ -145,6 +145,9 @@ class PowerRules:
         behind = self._line.farther(m) if may_cut_off else []
         if not all(self._can_do_without(m, n, earlier) for n in behind):
             return wait("it might cut off a display that is still being changed")
+        # What shows that it passes frames rests on the order of the cables, which we only assume.
+        if not goal.tries and any(_is_next_to_go_off(n, earlier) for n in self._line.farther(m)):
+            return wait("displays go off from far to near")
         quiet_at = (
             max([goal.asked_at, *(n.goals.active_at for n in (m, *behind))]) + TOGETHER_SECONDS
         )
@@ -159,11 +162,10 @@ class PowerRules:
         off = behind.goals.power
         if not off or off.value != c.OFF or behind.goals.others:
             return False
-        is_sent = off.tries or behind in earlier.switching or _is_sending(behind, off)
         will_be_repeated = off.asked_at < behind.blind_until
         in_a_hurry = self._many and not m.habits.may_cut_off
         needs_no_proof = in_a_hurry or behind.power.missing
-        return all((is_sent, not will_be_repeated, needs_no_proof))
+        return all((_is_sent(behind, off, earlier), not will_be_repeated, needs_no_proof))
 
     def _after_switching(self, m: Member, goal: Goal) -> Step | None:
         """After a frame that was not acknowledged, look at the result, then wait or give up."""
@@ -243,9 +245,18 @@ def _should_answer(m: Member, goal: Goal) -> bool:
     return has_answered and not (has_silent_habit or may_be_asleep)
 
 
-def _is_sending(m: Member, goal: Goal) -> bool:
-    """Whether this goal's frame is under way, and not that of a goal which it replaced."""
-    return m.goals.switching and m.goals.busy is goal
+def _is_sent(m: Member, goal: Goal, earlier: Earlier) -> bool:
+    """Whether this goal's frame has gone or is about to, and not that of a goal it replaced."""
+    is_sending = m.goals.switching and m.goals.busy is goal
+    return any((goal.tries, is_sending, m in earlier.switching))
+
+
+def _is_next_to_go_off(m: Member, earlier: Earlier) -> bool:
+    """Whether a lit display that answers waits for its power-off, and for nothing else."""
+    goal = m.goals.power
+    if not goal or goal.value != c.OFF or m.goals.others:
+        return False
+    return m.power.is_steadily_on and not _is_sent(m, goal, earlier)
 
 
 def _may_stop_unheard(m: Member) -> bool:
