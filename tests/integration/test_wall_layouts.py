@@ -56,6 +56,21 @@ async def test_nothing_is_changed_if_a_panel_is_unplugged(rig):
     assert (writes(chain), wall_of(rig)) == ([], None)
 
 
+@pytest.mark.parametrize("is_on", [True, False])
+async def test_a_panel_that_was_lost_is_asked_again(rig, is_on):
+    chain = await rig.start(*["dk"] * 4)
+    await rig.play("turn_on" if is_on else "turn_off", 3)
+    await asyncio.sleep(60)
+    chain[3].behaviour.dead = True
+    await asyncio.sleep(60)
+    with pytest.raises(HomeAssistantError, match="Display 3"):
+        await build(rig, FOUR)
+    assert [write for write in writes(chain) if b"PWR" not in write] == []
+    chain[3].behaviour.dead = False
+    await build(rig, FOUR)
+    assert wall_of(rig)
+
+
 async def test_what_was_is_put_back_if_a_write_fails(rig, chain):
     refuse(chain, 5, b"VDWW")
     with pytest.raises(HomeAssistantError, match=r"as they were.*Display 5"):

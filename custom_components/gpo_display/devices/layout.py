@@ -7,7 +7,7 @@ from zlib import crc32
 from ..const import CONF_COLUMNS, CONF_EDGES, CONF_MEMBERS
 from ..errors import failed, failure_of, raise_failures
 from ..sicp.display import Display, Values
-from ..sicp.protocol import Command, NoAnswerError
+from ..sicp.protocol import Command
 from ..sicp.protocol import commands as c
 from ..sicp.tasks import Outcome, for_each
 from ..storage.panels import PANELS, Placed
@@ -102,6 +102,6 @@ def _wall_values(display: Display) -> Values:
 async def _require_answer(display: Display) -> None:
     """Read a panel's wall mode. One in standby passes, as it takes its place when it is next on."""
     if display.power.missing:
-        raise NoAnswerError("no_answer", code=c.VIDEO_WALL.write)
+        await display.get(c.POWER)  # It may have been plugged in just now.
     if display.value(c.POWER) != c.OFF:
         await display.get(c.VIDEO_WALL)
