@@ -58,6 +58,8 @@ def test_a_missing_area_says_nothing_and_an_empty_one_means_none():
         ("7," + "x" * 51, "row 1, set ID 7: names are 1 to 50"),
         ("7,Door\x07", "row 1, set ID 7: names"),
         ("No,Device ID,Name,Area\n1,7,Door,Lobby", "'Device ID' or a number column"),
+        ("No.,Name,Area\n1,Door,Lobby\n2,Bar,Cafe", "'No.' may only count the rows"),
+        ("Name,#\nDoor,4\nBar,5", "'#' may only count the rows"),
         ("ID;Zone;Nimi\n1;Lobby;Door", "no column is headed Name"),
         ("Pos,Area,Name\n1,Lobby,Door", "no column is headed Set ID"),
         pytest.param("1,Door\n" * 1_500_000, "up to 50,000 characters", id="10 MB"),

@@ -60,6 +60,7 @@ MESSAGES: Final = {
     "roster_empty": "there is no row with a set ID and a name",
     "roster_size": "a table may have up to {characters} characters and {rows} rows",
     "roster_heading": "no column is headed {column}; the headings are {value}",
+    "roster_counter": "{value} may only count the rows; if it holds set IDs, head it Set ID",
     "roster_which_id": "{value} or a number column may hold the set IDs; head one of them Set ID",
     "roster_quotes": "row {row} has a quote that is not closed",
     "roster_set_id": "row {row} must have a set ID from 1 to 100, not {value}",

@@ -12,8 +12,8 @@ from .pasted import PastedRow, format_rows, split_rows
 
 _LONGEST_NAME: Final = 50
 _ADDRESS, _SET_ID, _NAME, _AREA = "Address", "Set ID", "Name", "Area"
-# These may only count the rows. They head set IDs only in a table that has nothing else to go by.
-_COUNTERS: Final = ("no", "nr", "number", "#", "nummer", "numéro", "número", "n°")
+# These may only count the rows. They head set IDs only if their numbers do not count up by one.
+_COUNTERS: Final = ("no", "nr", "number", "#", "row", "item", "nummer", "numéro", "número", "n°")
 # What each column may be headed, best first.
 _WORDS: Final = {
     _ADDRESS: ("address", "ipaddress", "host", "hostname", "ip", "adresse", "ipadresse", "adres"),
@@ -122,6 +122,9 @@ def read_roster(text: str, *, with_addresses: bool = False) -> Roster:
     roster.entries = [_entry(row, columns, width) for row in rows]
     if not roster.entries:
         raise BadValueError("roster_empty")
+    for heading, name in roster.guessed_columns.items():
+        if name == _SET_ID and fold(heading) in _COUNTERS and _counts_up(roster.entries):
+            raise BadValueError("roster_counter", value=quote(heading))
     return roster
 
 
@@ -134,6 +137,10 @@ def parse_roster(text: str, known: Collection[int]) -> list[RosterRow]:
             raise entry.error("roster_twice" if entry.set_id in rows else "roster_unknown")
         rows[entry.set_id] = RosterRow(entry.set_id, entry.name, entry.area)
     return list(rows.values())
+
+
+def _counts_up(entries: list[RosterEntry]) -> bool:
+    return len({(entry.set_id or 0) - place for place, entry in enumerate(entries)}) == 1
 
 
 def _is_numbered(cells: list[str] | None) -> bool:
