@@ -4,10 +4,12 @@ from .shrinking import explain
 from .stories import make_story
 from .world import live
 
+# Each of these once showed a fault that none of the first 300 does.
+RARE = (932, 1412, 1592, 1888, 2669, 3889, 4019, 4729, 4759, 5279, 5579, 7439, 7819)
+WIDE = [pytest.param(seed, marks=pytest.mark.wide) for seed in (*range(30, 300), *RARE)]
 
-@pytest.mark.parametrize(
-    "seed", [*range(30), *(pytest.param(n, marks=pytest.mark.wide) for n in range(30, 300))]
-)
+
+@pytest.mark.parametrize("seed", [*range(30), *WIDE])
 async def test_a_random_story(virtual_time, caplog, seed):
     virtual_time.start_at_a_fixed_time()
     story = make_story(seed)

@@ -232,3 +232,15 @@ async def test_a_display_that_says_on_and_then_hears_nothing_holds_up_no_command
         emulated.behaviour.ignores = set()
     await opening
     assert [one.registers["MIN"] for one in chain.displays[1:]] == [b"HD2"] * 11
+
+
+async def test_a_call_for_all_does_not_lend_an_older_call_its_rank(line_of):
+    chain, first, second = await line_of(2, warm_up=10)
+    await second.set(c.POWER, "off")
+    calls = [asyncio.gather(second.want({c.POWER: "on", c.VOLUME: 7}), first.set(c.POWER, "off"))]
+    await asyncio.sleep(1)
+    for power in ("off", "on"):
+        calls.append(asyncio.create_task(first.want({c.POWER: power}, as_group=True)))
+        await asyncio.sleep(0.02)
+    await asyncio.gather(*calls)
+    assert chain[1].on

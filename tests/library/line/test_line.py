@@ -5,8 +5,13 @@ import pytest
 
 from custom_components.gpo_display.sicp.display import Display
 from custom_components.gpo_display.sicp.emulator import Fault, TcpBridge
-from custom_components.gpo_display.sicp.line import Line
-from custom_components.gpo_display.sicp.protocol import FAMILIES, NoAnswerError, NotConnectedError
+from custom_components.gpo_display.sicp.line import Line, RequestOptions
+from custom_components.gpo_display.sicp.protocol import (
+    FAMILIES,
+    NoAnswerError,
+    NotConnectedError,
+    Priority,
+)
 from custom_components.gpo_display.sicp.protocol import commands as c
 from tests.wires import make_chain
 
@@ -90,3 +95,18 @@ async def test_closing_while_it_connects_leaves_no_task(virtual_time, turns):
         await asyncio.sleep(1)
         assert asyncio.all_tasks() == before
         assert not bridge.taken
+
+
+@pytest.mark.parametrize("calm_for", [1, 100])
+async def test_a_poll_of_a_dead_display_does_not_hold_a_command_up(connect, calm_for):
+    chain = make_chain("dk")
+    line = await connect(chain)
+    await line.send(c.VOLUME.write_request("001", b"001"))
+    await asyncio.sleep(calm_for)
+    poll = RequestOptions(Priority.STATE, tries=1)
+    dead = asyncio.create_task(line.send(c.VOLUME.write_request("002", b"002"), poll))
+    await asyncio.sleep(0.01)
+    command = line.send(c.VOLUME.write_request("001", b"003"))
+    assert (await asyncio.wait_for(command, 0.1)).payload.startswith(b"003")
+    with pytest.raises(NoAnswerError):
+        await dead

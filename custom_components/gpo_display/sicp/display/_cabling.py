@@ -55,6 +55,11 @@ class Member:
         return power.shown == c.OFF or power.phase in COMING_ON | GOING_OFF or power.is_unheard
 
     @property
+    def acknowledges_late(self) -> bool:
+        """Whether it has acknowledged power slowly, perhaps after the call had ended."""
+        return c.POWER.write in self.channel.record.slow_acks
+
+    @property
     def tells_readiness(self) -> bool:
         """Whether reads can show that it has started."""
         return not self.power.assumed and bool(self.abilities.witnesses)

@@ -63,16 +63,18 @@ class Driver:
         if was_never_acknowledged and m.power.assumed:
             self._writer.take_as_switched(goal.value)
         if self._ignored is goal and goal.error:
-            m.habits.observe("acknowledges_power", False)
+            m.habits.observe("acknowledges_power", m.acknowledges_late)
         was_woken = goal.value == c.ON and not m.power.assumed
-        if slept_until and was_woken and not self._may_have_been_cut_off(slept_until):
+        if slept_until and was_woken and not self._may_have_been_cut_off(goal, slept_until):
             m.habits.observe("silent_in_standby", True)
 
-    def _may_have_been_cut_off(self, silent_until: float) -> bool:
+    def _may_have_been_cut_off(self, goal: Goal, silent_until: float) -> bool:
         """Whether a blocker in front has changed since, which could have ended its silence."""
+        # The order of the cables is only assumed. So if a frame was lost, any may stand in front.
+        others = (n for n in self._cabling.members if n is not self.member)
         return any(
             n.goals.switching or n.power.since > silent_until or n.power.phase not in _STEADY
-            for n in self._cabling.nearer(self.member)
+            for n in (others if goal.unanswered else self._cabling.nearer(self.member))
             if n.may_block
         )
 
@@ -135,7 +137,7 @@ class Driver:
         if is_asleep or (power.silences and has_just_gone):
             return m.channel.briefly(priority)
         is_first_try_ever = m.habits.acknowledges_power is None and not goal.unanswered
-        may_be_slow = is_first_try_ever or c.POWER.write in m.channel.record.slow_acks
+        may_be_slow = is_first_try_ever or m.acknowledges_late
         linger = SLOW_ACK_SECONDS if may_be_slow else 0.0
         return RequestOptions(priority, 1, linger=linger, answer_due=not is_off_already)
 

@@ -88,10 +88,15 @@ class PowerRules:
         """Whether a display that tells no power state, and acknowledges none, was reached."""
         line = self._line
         exists = bool(m.channel.record.replies) or m.habits.acknowledges_power is not None
-        is_path_in_doubt = line.path_is_opening(m) or line.blocker(m)
+        usually_answers = m.channel.record.refusals[c.POWER.reads[0].code]
+        has_dark_in_front = usually_answers and any(
+            n.may_block and n.is_dark for n in line.nearer(m)
+        )
+        is_path_in_doubt = any((line.path_is_opening(m), line.blocker(m), has_dark_in_front))
         may_be_cut_off = m.power.silences and is_path_in_doubt
         was_in_reach = goal.try_began_at >= line.path_opened_at(m) and not may_be_cut_off
-        never_acks = not m.habits.acknowledges_power and isinstance(goal.error, NoAnswerError)
+        acknowledges = m.habits.acknowledges_power or m.acknowledges_late
+        never_acks = not acknowledges and isinstance(goal.error, NoAnswerError)
         return all((exists, was_in_reach, never_acks, goal.unanswered > 1))
 
     def _is_seen_off(self, m: Member, goal: Goal) -> bool:
@@ -189,7 +194,9 @@ class PowerRules:
         opened_at = self._line.path_opened_at(m)
         if goal.try_began_at < opened_at:
             return False
-        may_change_unheard = _may_stop_unheard(m) if goal.value == c.OFF else _may_start_unheard(m)
+        may_change_unheard = (
+            _may_stop_unheard(m) if goal.value == c.OFF else _may_start_unheard(m, goal)
+        )
         cannot_be_asked = m.power.assumed and m.channel.record.replies
         if any((m.heard_at >= goal.asked_at, may_change_unheard, cannot_be_asked)):
             return goal.tried_at >= max(goal.first_try_at, opened_at) + m.power.allowance(c.ON)
@@ -261,16 +268,19 @@ def _is_next_to_go_off(m: Member, earlier: Earlier) -> bool:
 
 def _may_stop_unheard(m: Member) -> bool:
     """Whether a display may have taken power-off, although it is silent."""
-    acks_late = c.POWER.write in m.channel.record.slow_acks
-    expects_no_ack = m.habits.acknowledges_power is False or acks_late
+    expects_no_ack = m.habits.acknowledges_power is False or m.acknowledges_late
     is_stopping = m.power.phase is Phase.TOLD_OFF and expects_no_ack
     return m.power.state == c.OFF or is_stopping
 
 
-def _may_start_unheard(m: Member) -> bool:
+def _may_start_unheard(m: Member, goal: Goal) -> bool:
     """Whether a display may have taken power-on, although it is silent."""
     power = m.power
     if power.phase in (Phase.UNKNOWN, Phase.HIDDEN, Phase.STARTING, Phase.WAKING):
+        return True
+    # On a long line it was not asked first. It answered its last poll, though.
+    has_fallen_silent_since = goal.first_try_at <= power.silent_since <= power.asked_at
+    if has_fallen_silent_since and not m.habits.acknowledges_power:
         return True
     if power.missing:
         return not (power.answers_in_standby or m.habits.acknowledges_power)
