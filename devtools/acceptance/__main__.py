@@ -210,14 +210,20 @@ class Acceptance:
         self.expect_writes()
 
     async def check_blueprints(self) -> None:
-        """A lost signal is told, the player's plug is cut, and last month is reported."""
+        """A lost signal is told twice, the player's plug is cut, and last month is reported."""
         hass = self.hass
         told: list[str] = []
         hass.bus.async_listen("told", callback(lambda event: told.append(event.data["text"])))
         tell = [{"event": "told", "event_data": {"text": "{{ message }}"}}]
         player = {"entity_id": "media_player.display_1"}
         inputs = {
-            "needs_attention": {"displays": player, "patience": 1, "also": tell, "all_clear": True},
+            "needs_attention": {
+                "displays": player,
+                "patience": 1,
+                "also": tell,
+                "remind": 60,
+                "all_clear": True,
+            },
             "restart_player": {
                 "display": player["entity_id"],
                 "plug": "input_boolean.plug",
@@ -240,17 +246,42 @@ class Acceptance:
             "the plug is cut", lambda: hass.states.is_state("input_boolean.plug", "off"), 60
         )
         await self._until("it is told", lambda: bool(told), 90)
+        await self._until("it is told again", lambda: len(told) == 2, 90)
         self.chain[1].registers["SGS"] = b"001"
-        await self._until("it is told to be over", lambda: len(told) == 2)
+        await self._until("it is told to be over", lambda: len(told) == 3)
         await self._until(
             "the plug is on", lambda: hass.states.is_state("input_boolean.plug", "on")
         )
         await self.call("automation.trigger", entity_id="automation.monthly_report")
-        await self._until("the report is sent", lambda: len(told) == 3)
+        await self._until("the report is sent", lambda: len(told) == 4)
         await self.call("automation.turn_off", entity_id="all")
-        expected = ("Display 1 in Lobby has no signal.", "No signal is over", "All displays, ")
+        expected = (
+            *["Display 1 in Lobby has no signal."] * 2,
+            "No signal is over",
+            "All displays, ",
+        )
         if not all(map(str.startswith, told, expected, strict=True)):
             raise AssertionError(told)
+
+    async def check_daylight(self) -> None:
+        """Brightness follows a sensor, and is as it was once the opening hours are deleted."""
+        hass, registers = self.hass, self.chain[1].registers
+        usual = registers["DIM"]
+        hass.states.async_set("binary_sensor.open", "on")
+        hass.states.async_set("sensor.daylight", "100", {"unit_of_measurement": "lx"})
+        fields: dict[str, Any] = {
+            "hours": "binary_sensor.open",
+            "brightness_from": "sensor.daylight",
+        }
+        await self.call(
+            "gpo_display.set_opening_hours", name="Day", device_id=self._ids[0], **fields
+        )
+        # A third of the way from 10 to 10,000 lx, and so from 20 to 100.
+        await self._until("it follows the sensor", lambda: registers["DIM"] == b"047")
+        for entry in hass.config_entries.async_entries("gpo_display"):
+            if entry.title == "Day":
+                await hass.config_entries.async_remove(entry.entry_id)
+        await self._until("it is as it was", lambda: registers["DIM"] == usual)
 
     async def check_a_value_set_in_standby(self) -> None:
         """It is pending, and is written when someone turns the display on at the display."""
