@@ -131,6 +131,11 @@ class Instance:
         entries = await self.api(f"config/config_entries/entry?domain={DOMAIN}")
         return [entry["entry_id"] for entry in entries if entry["num_subentries"]]
 
+    async def device_id(self, name: str) -> str:
+        """Return the ID of the device that we gave this name."""
+        devices = await self.websocket("config/device_registry/list")
+        return str(next(device["id"] for device in devices if device["name"] == name))
+
     async def add_ordinary_user(self, name: str) -> None:
         """Add a user who is no administrator, with the owner's password."""
         made = await self.websocket("config/auth/create", name=name, group_ids=["system-users"])

@@ -58,3 +58,9 @@ def table_of_kiosks(bridges: list[TcpBridge]) -> str:
     """Return the address, set ID, name and area of each."""
     names = (row.partition(",")[2] for row in table_of_names(len(bridges)).splitlines())
     return "\n".join(f"{b.host}:{b.port},1,{name}" for b, name in zip(bridges, names, strict=True))
+
+
+def plain_line(*families: str) -> TcpBridge:
+    """Return a line of displays that are all well, to be entered with `async with`."""
+    displays = (EmulatedDisplay(set_id, family) for set_id, family in enumerate(families, 1))
+    return TcpBridge(EmulatedChain(displays, paced=True))

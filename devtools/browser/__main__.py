@@ -16,7 +16,7 @@ from ..configuration import free_port
 from ..demo_hours import add_history, add_opening_hours
 from ..instance import Instance, running
 from ..sites import emulated_kiosks, emulated_line, table_of_names
-from . import cards, dashboard, opening_hours, plans, questions
+from . import cards, dashboard, opening_hours, plans, questions, set_up, walls
 from .tour import Tour
 
 _CHROMIUM_FLAGS: Final = (
@@ -67,7 +67,8 @@ async def _full_line(
     await add_history(instance, [second])
     await instance.api("services/media_player/turn_on", {"entity_id": "all"})
     await add_opening_hours(instance)
-    await owner.add_wall("Window 1", "Demo 1")
+    await owner.submit_wall("Window wall", "Window 1", "Demo 1")
+    await owner.press("Skip and finish|Finish")
     await owner.open_wall()
     # A new wall enables its panels' switches, for which Home Assistant reloads the line later.
     await owner.page.goto("about:blank")
@@ -121,6 +122,9 @@ async def _run(chromium: str, pictures: Path | None) -> None:
             await _remove_all(owner, instance)
             await owner.see_the_baud_rate()
             await cards.see_one_display_and_a_wide_wall(owner, instance, url, hundred)
+            await walls.use(owner, instance, url)
+            await plans.replace_a_screen(owner, instance)
+            await set_up.make_mistakes(owner, instance)
             await owner.add_kiosks(kiosks)
             if await owner.go_to_dashboard() != url:
                 raise AssertionError("a second dashboard was added")

@@ -11,17 +11,12 @@ from .dashboard import card, expect_sound, open_display
 from .tour import Tour
 
 
-async def _device_id(instance: Instance, name: str) -> str:
-    devices = await instance.websocket("config/device_registry/list")
-    return str(next(device["id"] for device in devices if device["name"] == name))
-
-
 async def stay_with_their_display(
     tour: Tour, instance: Instance, url: str, chain: EmulatedChain
 ) -> None:
     """See an open view keep its display when the order changes, and miss it once disabled."""
     await open_display(tour, url, "Welcome", "Lobby")
-    directory, welcome = [await _device_id(instance, name) for name in ("Directory", "Welcome")]
+    directory, welcome = [await instance.device_id(name) for name in ("Directory", "Welcome")]
     update = "config/device_registry/update"
     await instance.websocket(update, device_id=directory, name_by_user="Zebra")
     await tour.page.wait_for_timeout(3000)
@@ -81,7 +76,7 @@ async def see_one_display_and_a_wide_wall(
     await tour.photograph("one-display", whole_page=True)
     await instance.remove_entry(line)
     line = await instance.add_line(bridge.url, ",".join(map(str, panels)))
-    displays = [await _device_id(instance, f"Display {set_id}") for set_id in panels]
+    displays = [await instance.device_id(f"Display {set_id}") for set_id in panels]
     wall = {"name": "Wide wall", "displays": displays, "columns": 6}
     await instance.api("services/gpo_display/set_video_wall", wall)
     await expect(card(tour, "wall").locator(".panel")).to_have_count(6)

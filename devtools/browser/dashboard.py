@@ -113,8 +113,7 @@ async def use(tour: Tour, instance: Instance, url: str, chain: EmulatedChain) ->
     await page.goto(url)
     await tour.press("Turn on: All displays")
     await until("all are on", lambda: all(display.on for display in chain.displays))
-    devices = await instance.websocket("config/device_registry/list")
-    device_id = next(device["id"] for device in devices if device["name"] == "Directory")
+    device_id = await instance.device_id("Directory")
     for name in (_MARKUP, "Directory"):
         await instance.websocket(
             "config/device_registry/update", device_id=device_id, name_by_user=name

@@ -1,13 +1,14 @@
-"""Staff start a takeover, close early, see why a screen is off, and take one out of service."""
+"""Takeovers, closing early, why a screen is off, and a screen that is repaired or replaced."""
 
 import re
 
 from playwright.async_api import expect
 
-from custom_components.gpo_display.sicp.emulator import EmulatedChain
+from custom_components.gpo_display.sicp.emulator import EmulatedChain, EmulatedDisplay
 
 from ..demo_hours import PRESENCE, TAKEOVER_NAME
 from ..instance import Instance, until
+from ..sites import plain_line
 from .dashboard import card, open_display
 from .tour import Tour
 
@@ -68,3 +69,22 @@ async def take_out_of_service(tour: Tour, url: str) -> None:
         await expect(card(tour, "hours")).to_be_visible()
         await expect(listed).to_have_count(int(is_out))
         await tour.photograph(f"out-of-service-{is_out}")
+
+
+async def replace_a_screen(tour: Tour, instance: Instance) -> None:
+    """Give a new screen the saved settings of the old one, from the display's cog."""
+    async with plain_line("dk") as bridge:
+        bridge.chain[1].registers["DIM"] = b"033"
+        line = await instance.add_line(bridge.url, "1")
+        await instance.state_becomes("media_player.display_1", "on")
+        await instance.api("services/gpo_display/save_settings", {"entity_id": "all"})
+        bridge.chain.displays[0] = new = EmulatedDisplay(1, "dk")
+        await tour.integration_page()
+        await tour.press("Reconfigure display")
+        await tour.choose("This screen was replaced")
+        await tour.press("Submit")
+        await expect(tour.page.get_by_text("The new screen is set up.")).to_be_visible()
+        await tour.photograph("replaced")
+        await until("it has the saved brightness", lambda: new.registers["DIM"] == b"033")
+        await tour.page.goto("about:blank")
+        await instance.remove_entry(line)

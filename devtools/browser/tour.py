@@ -90,15 +90,8 @@ class Tour:
         """Paste a table of kiosks, of which the last is unplugged."""
         page = self.page
         bridges[-1].power_off()
-        await page.goto(
-            f"{self._instance.url}/config/integrations/dashboard/add?domain=gpo_display"
-        )
-        await page.evaluate("window.neverReloaded = true")
-        await self.press("OK")
-        await self.choose("Many kiosks at once")
-        await page.locator("textarea").fill(table_of_kiosks(bridges))
-        await self.photograph("many")
-        await self.press("Next")
+        await self.start_flow("Many kiosks at once")
+        await self.paste(table_of_kiosks(bridges))
         await expect(page.get_by_text(f"New displays: {len(bridges) - 1}.")).to_be_visible()
         await expect(page.get_by_text(f"set ID 1 on 127.0.0.1:{bridges[-1].port}")).to_be_visible()
         await self.photograph("many-confirm")
@@ -130,32 +123,42 @@ class Tour:
         page = self.page
         await self.choose("Names and areas")
         await expect(page.locator("textarea")).to_have_value(re.compile("2\tDisplay 2"))
-        await page.locator("textarea").fill("1,Door\n200,Bar")
-        await self.press("Next")
+        await self.paste("1,Door\n200,Bar")
         await expect(page.get_by_text("Row 2 must have a set ID")).to_be_visible()
         await self.photograph("names")
-        await page.locator("textarea").fill(f"Our screens\n{table_of_names(5)}")
-        await self.press("Next")
+        await self.paste(f"Our screens\n{table_of_names(5)}")
         await expect(page.get_by_text("Cafe (new)").first).to_be_visible()
         await expect(page.get_by_text("Row 1 was ignored: Our screens")).to_be_visible()
         await self.photograph("names-confirm")
         await self.press("Submit")
         await expect(page.get_by_text("Displays changed: 5")).to_be_visible()
 
-    async def add_wall(self, *names: str) -> None:
-        """Make a wall in one row, on the integration's page."""
+    async def start_flow(self, option: str) -> None:
+        """Open our config flow from a link, and pick from its first menu."""
+        url = f"{self._instance.url}/config/integrations/dashboard/add?domain=gpo_display"
+        await self.page.goto(url)
+        await self.page.evaluate("window.neverReloaded = true")
+        await self.press("OK")
+        await self.choose(option)
+
+    async def paste(self, table: str) -> None:
+        """Put a table into the form that is open, and go on."""
+        await self.page.locator("textarea").fill(table)
+        await self.press("Next")
+
+    async def submit_wall(self, wall: str, *names: str) -> None:
+        """Submit the form for a new wall of two columns, on the integration's page."""
         page = self.page
         await self.integration_page()
         await self.press("Add video wall")
         # With a hundred displays that are all starting, Home Assistant's page is very busy.
-        await page.locator("input[name=name]").fill("Window wall", timeout=300_000)
+        await page.locator("input[name=name]").fill(wall, timeout=300_000)
         for name in names:
             await page.locator("ha-devices-picker ha-device-picker").last.click()
             await page.locator("ha-picker-combo-box input").fill(name)
             await page.locator("ha-picker-combo-box").get_by_text(name, exact=True).first.click()
         await self.photograph("wall")
         await self.press("Submit")
-        await self.press("Skip and finish|Finish")
 
     async def open_wall(self) -> None:
         """See that the form for changing the wall opens as it was filled in."""
