@@ -395,6 +395,8 @@ class Month:
         self.referee.is_watching = not is_unknown
         await self.wait(takes)
         told = {n for n, problem in self.referee.problems().items() if problem == "hours_unknown"}
+        # After a clock step, the helper's old timer may bring it back at any time.
+        is_unknown &= self.rig.state("schedule.week") == "unavailable"
         due = {n for n in (1, 2) if is_unknown and not self.oracle.screens[n].out_of_service}
         assert (told, self.referee.writes) == (due, writes)
         hass.states.async_set("schedule.week", known.state, known.attributes)
