@@ -1,5 +1,6 @@
 """Decides the next step of a power-on or a power-off. No I/O."""
 
+import math
 from itertools import islice
 from typing import Final, NamedTuple
 
@@ -68,6 +69,8 @@ class PowerRules:
             return Step(Action.SWITCH, "it may have been starting, and deaf", m.power.warm_until)
         # Each frame may make the display deaf for a while, so they get rarer.
         gap = min(2 ** (goal.tries - 1) - 1, _LONGEST_RETRY_SECONDS)
+        if (ends_at := self._patience_ends_at(m, goal)) < goal.tried_at + gap:
+            return Step(Action.WAIT, "no time is left for another try", ends_at)
         return Step(Action.SWITCH, "the last try was not acknowledged", goal.tried_at + gap)
 
     def _has_obeyed(self, m: Member, goal: Goal) -> bool:
@@ -184,23 +187,25 @@ class PowerRules:
         if power.asked_at < line.path_opened_at(m):
             return Step(Action.ASK, "a display in front of it has started")
         is_cut_off = power.silences and goal.value != power.state and line.blocker(m)
-        if is_cut_off or self._is_patience_over(m, goal):
+        if is_cut_off or line.now >= self._patience_ends_at(m, goal):
             return line.fail(m, goal)
         if line.now >= power.asked_at + RETRY_SECONDS:
             return Step(Action.ASK, "it may have obeyed by now")
         return None
 
-    def _is_patience_over(self, m: Member, goal: Goal) -> bool:
+    def _patience_ends_at(self, m: Member, goal: Goal) -> float:
+        """Return when to give up on a goal. That is infinity while it is owed another try."""
         opened_at = self._line.path_opened_at(m)
         if goal.try_began_at < opened_at:
-            return False
+            return math.inf
         may_change_unheard = (
             _may_stop_unheard(m) if goal.value == c.OFF else _may_start_unheard(m, goal)
         )
         cannot_be_asked = m.power.assumed and m.channel.record.replies
         if any((m.heard_at >= goal.asked_at, may_change_unheard, cannot_be_asked)):
-            return goal.tried_at >= max(goal.first_try_at, opened_at) + m.power.allowance(c.ON)
-        return self._line.now >= goal.asked_at + _SHORT_PATIENCE_SECONDS
+            started_by = max(goal.first_try_at, opened_at) + m.power.allowance(c.ON)
+            return goal.tried_at if goal.tried_at >= started_by else math.inf
+        return goal.asked_at + _SHORT_PATIENCE_SECONDS
 
     def _must_ask_first(self, m: Member, goal: Goal) -> bool:
         power = m.power
