@@ -79,7 +79,9 @@ class Frame:
         return printable(self._bytes[1:-1])
 
 
-@lru_cache(maxsize=4096)  # Most replies are the same as last time.
+# Most replies are the same as last time. This holds those of a full line that come often. Any more
+# room would only fill up with clock readings, which never repeat.
+@lru_cache(maxsize=2048)
 def _frame_of(data: bytes) -> Frame | None:
     if not _SHAPE.fullmatch(data):
         return None
