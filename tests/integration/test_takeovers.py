@@ -53,7 +53,8 @@ async def test_afterwards_every_setting_is_as_it_was(rig, shop, hass_storage, tr
     assert settings(chain) == before
     shop.written()
     await asyncio.sleep(600)
-    assert (shop.written(), shop.issues()) == ([], {})
+    missed = {"name": "Alarm", "displays": "Display 4", "values": "Source 'HDMI 2'"}
+    assert (shop.written(), shop.issues()) == ([], {"takeover_unusable": missed})
     await rig.play("volume_mute", 3, is_volume_muted=False)
     assert chain[3].registers["VOL"] == b"050"
 

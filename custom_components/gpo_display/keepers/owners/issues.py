@@ -21,7 +21,6 @@ from . import inputs
 from .coverage import AnyOwner, Coverage
 from .hours import OpeningHours
 from .timers import contradicts
-from .values import fitted
 
 TIMERS_ISSUE: Final = "hours_timers"
 _KINDS: Final = (
@@ -147,7 +146,7 @@ def _unusable(
     for device in displays:
         for key, value in owner.wanted_values():
             try:
-                fitted(device, key, value)
+                owner.check_value(device, key, value)
             except BadValueError as error:
                 values.add(f"{setting_name(key)} {error.details['value']}")
                 lacking.add(device)

@@ -15,11 +15,13 @@ from homeassistant.helpers.event import async_call_later, async_track_state_chan
 from homeassistant.helpers.start import async_at_started
 
 from ...const import DOMAIN
+from ...devices.display import DisplayDevice
 from ...sicp.line import Listeners
 from ...storage.owners import HoursState, OwnerStore, TakeoverState
 from ...texts import text
 from .config import OwnerConfig
 from .loops import looping
+from .values import fitted
 
 _FAILING_AFTER_SECONDS: Final = 15 * 60
 # A timer may fire a hair early.
@@ -78,6 +80,10 @@ class Owner[ConfigT: OwnerConfig, StateT: (HoursState, TakeoverState)](ABC):
     @abstractmethod
     def wanted_values(self) -> Iterable[tuple[str, object]]:
         """Return each setting's key with a value that it may give it, to check those."""
+
+    def check_value(self, device: DisplayDevice, key: str, value: object) -> None:
+        """Raise BadValueError if the user should be told that a display cannot take this."""
+        fitted(device, key, value)
 
     @abstractmethod
     def set_active(self, active: bool) -> None:

@@ -10,6 +10,7 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.util import dt as dt_util
 
 from ...const import DOMAIN
+from ...devices.display import DisplayDevice
 from ...sicp.protocol import commands as c
 from ...storage.owners import TakeoverState, takeover_store
 from .config import TakeoverConfig
@@ -39,6 +40,13 @@ class Takeover(Owner[TakeoverConfig, TakeoverState]):
             c.BRIGHTNESS.key: config.brightness,
             c.VOLUME.key: config.volume,
         }.items()
+
+    @override
+    def check_value(self, device: DisplayDevice, key: str, value: object) -> None:
+        super().check_value(device, key, value)
+        if key == c.SOURCE.key and value:
+            # Also for a display that has no sources at all, as it would miss the whole message.
+            device.find_source(str(value))
 
     @callback
     @override
