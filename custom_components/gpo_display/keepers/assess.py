@@ -60,7 +60,7 @@ class History:
     """The names under which its time counts in the record."""
     counted_since: float = -math.inf
     dark_since: float | None = None
-    """Since when it has lacked its picture, if it may still turn out that this was planned."""
+    """Since when it has had no picture, while we cannot yet tell a fault from a normal start."""
 
     @property
     def is_settled(self) -> bool:

@@ -68,7 +68,7 @@ class Checks:
     ) -> CheckReport:
         polled, undo = self._line.polled, Undo(on_restoring=self._note_restoring)
         others = [d.display.set_id for d in self._line.displays.values() if d is not device]
-        # A stand-in takes the check, so that entities and learned habits see nothing of it.
+        # The check uses a second `Display`, so that entities and habits are not affected.
         stand_in = Display(polled.line, device.display.set_id, device.display.family)
         device.is_in_check, self._is_restoring = True, False
         try:
@@ -81,7 +81,7 @@ class Checks:
             stand_in.detach()
             if undo.left:
                 self._tell_what_is_left(device, undo.left)
-            if self._is_restoring:  # So it has written, and nothing cancels it any more.
+            if self._is_restoring:  # Only a check that made changes restores, and is not cancelled.
                 await self._async_let_others_answer()
             device.is_in_check = False
             device.display.on_status.notify()

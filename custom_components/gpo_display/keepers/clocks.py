@@ -58,7 +58,7 @@ class ClockKeeper:
             ):
                 continue
             if standby:
-                # Worth one try: its on timer would otherwise fire an hour out.
+                # Try once in standby: after a change of time, its on timer would be wrong.
                 self._tried_in_standby[device.id] = offset
             else:
                 self._next_try[device.id] = now + _PAUSE_SECONDS

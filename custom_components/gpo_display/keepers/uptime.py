@@ -17,7 +17,7 @@ from ..storage.register import Listed
 from ..wall_clock import WallClock
 
 _QUIET_SECONDS: Final = 15 * 60
-# While a display is down, so that a crash loses less than two minutes of that.
+# How often to save while a display is down, so that a crash loses under two minutes of downtime.
 _DOWN_SECONDS: Final = 110
 
 

@@ -30,7 +30,7 @@ def note(kept: Remembered, plan: Plan, key: str, value: object) -> Remembered:
 
 
 def advance(kept: Remembered, plan: Plan, seen: Seen, reached: Settings) -> Remembered:
-    """End the changes that someone at the display has taken back."""
+    """End a change by hand if someone at the display has set the planned value again."""
     # An outage sounds the same as a display that is silent in standby, so silence ends none.
     if not kept.by_hand or seen.busy or seen.asleep:
         return kept

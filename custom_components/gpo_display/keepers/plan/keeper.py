@@ -201,7 +201,7 @@ class PlanKeeper:
             self._line.polled.poll_values(device.display)
 
     def _before_by_hand(self, device: DisplayDevice, values: Values) -> None:
-        """Refuse a call for a setting that a takeover holds. Otherwise note what it will hide."""
+        """Refuse a call for a setting that a takeover holds, or keep the usual values first."""
         if not (watch := self._watches.get(device)):
             return
         is_hot = bool(device.display.overheating)

@@ -26,7 +26,7 @@ class Seen(NamedTuple):
     last_known: Settings = _NOTHING
     """What it last had, or has pending."""
     current: frozenset[str] = frozenset()
-    """The settings of which no reading would tell us more than `last_known` does."""
+    """The settings that need no new reading: they are fresh, pending, or cannot be read."""
     unreadable: frozenset[str] = frozenset()
     line_down: bool | None = False
     not_answering: bool | None = False
@@ -42,7 +42,7 @@ class Seen(NamedTuple):
     blank: bool | None = False
     """It is on, and has no signal."""
     blank_at: float = -math.inf
-    """When it last said so."""
+    """When it last reported that it has no signal."""
     busy: bool = False
     """A call for it is under way, or its line is not open."""
 

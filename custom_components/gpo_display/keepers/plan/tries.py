@@ -125,7 +125,7 @@ class Tries:
         # Failures add up however far apart they are. Someone may use the remote now and then.
         counts_since = seen.now - _TRIES_SECONDS if result is Result.PUT_BACK else -math.inf
         struggle.times = (*(at for at in struggle.times[-TRIES:] if at > counts_since), seen.now)
-        # One that was silent already had little chance, and is only called now and then.
+        # A display that was silent before the try is unlikely to hear the next, so it gets few.
         struggle.is_slow |= len(struggle.times) >= TRIES or seen.silent
         wait = 0 if result is Result.PUT_BACK else _AFTER_FAILURE_SECONDS
         struggle.next_at = seen.now + (_SLOW_SECONDS if struggle.is_slow else wait)

@@ -24,12 +24,15 @@ def advance(kept: Remembered, plan: Plan, seen: Seen, reached: Settings) -> Reme
 
 
 def awaited(kept: Remembered, plan: Plan, seen: Seen) -> set[str]:
-    """Return the settings that must be read before they are written, for the way back."""
+    """Return the settings that must be read before they are written, to learn the usual value."""
     return _unkept(kept, plan) - seen.current
 
 
 def before_hand_change(kept: Remembered, plan: Plan, seen: Seen, keys: Set[str]) -> Remembered:
-    """Keep the awaited values that a person is about to replace, so that they can never be read."""
+    """Take the last known values as the usual ones, for settings that a person is about to set.
+
+    We would rather read them first, but after that person's change it is too late.
+    """
     known = _unkept(kept, plan) & keys & seen.last_known.keys()
     return replace(kept, usual={**kept.usual, **{key: seen.last_known[key] for key in known}})
 

@@ -239,7 +239,7 @@ class Cabling:
 
 def _could_be_cutting_off(blocker: Member, silent: Member, *, is_off: bool) -> bool:
     """Whether a display in front of a silent one may be the reason for that silence."""
-    # A display that is shown as off raises no alert, so that takes more than a suspicion.
+    # Showing the silent one as off hides a fault, so a suspected blocker is not enough for that.
     may_cut = not blocker.habits.passes_frames_in_standby if is_off else blocker.may_block
     was_lost_first = silent.power.missing and silent.power.since < blocker.power.since
     both_are_lost = blocker.power.missing and not silent.habits.silent_in_standby

@@ -39,6 +39,6 @@ class Channel:
         late = record.slow_acks.get(row.write or "")
         if late is None and (not row.slow or f"{row.write}{Kind.WRITE}" in record.last_replies):
             return RequestOptions(linger=SLOW_ACK_SECONDS) if row.slow else AS_COMMAND
-        # Sent again too soon, it would start the slow work afresh.
+        # A write that is repeated too soon would make a slow display start over.
         wait = max(1.25 * late, self.line.timing.reply_timeout) if late else SLOW_ACK_SECONDS
         return RequestOptions(tries=2, wait=wait, linger=SLOW_ACK_SECONDS)

@@ -118,7 +118,10 @@ class Driver:
             self._cabling.note_return(m, loop_time(), woken=True)
 
     def _asleep_until(self, goal: Goal) -> float | None:
-        """Return when it was last found silent, if an answer now would show that we woke it."""
+        """Return when it was last found silent, if that silence may have been its standby.
+
+        An answer to our power-on is then evidence that it is a model that is silent in standby.
+        """
         power = self.member.power
         # One that went silent while lit may have a loose cable, and come back by itself at any
         # time. So only an answer to the very first frame shows that power-on woke it.

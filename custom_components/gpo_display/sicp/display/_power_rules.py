@@ -12,7 +12,7 @@ from ._steps import RETRY_SECONDS, Action, LineView, Step, wait
 from .phases import GOING_OFF, Phase
 
 _LONGEST_RETRY_SECONDS: Final = 6.0
-# For a display that should answer and has not since the call began.
+# How long to keep trying a display that should answer, and has not since the call began.
 _SHORT_PATIENCE_SECONDS: Final = 2.0
 # Up to this many power changes are made with care: each display is asked first, and is confirmed
 # before a nearer one goes off. For more, that would take minutes.
@@ -23,7 +23,7 @@ _BEING_ASKED: Final = wait("it is being asked something, before its first frame"
 
 
 class Earlier(NamedTuple):
-    """What was decided for the goals before this one, behind which it keeps its place."""
+    """What was decided for the goals before this one, so that it does not overtake them."""
 
     switching: frozenset[Member] = frozenset()
     """The displays whose power frame is about to be sent."""
@@ -153,7 +153,7 @@ class PowerRules:
         behind = self._line.farther(m) if may_cut_off else []
         if not all(self._can_do_without(m, n, earlier) for n in behind):
             return wait("it might cut off a display that is still being changed")
-        # What shows that it passes frames rests on the order of the cables, which we only assume.
+        # Also if it seems to pass frames on in standby: we may be wrong about the cables' order.
         if not goal.tries and any(_is_next_to_go_off(n, earlier) for n in self._line.farther(m)):
             return wait("displays go off from far to near")
         quiet_at = (
@@ -283,7 +283,8 @@ def _may_start_unheard(m: Member, goal: Goal) -> bool:
     power = m.power
     if power.phase in (Phase.UNKNOWN, Phase.HIDDEN, Phase.STARTING, Phase.WAKING):
         return True
-    # On a long line it was not asked first. It answered its last poll, though.
+    # On a long line, no display is asked before its power-on. One that answered its last poll and
+    # fell silent only after our frame is probably starting.
     has_fallen_silent_since = goal.first_try_at <= power.silent_since <= power.asked_at
     if has_fallen_silent_since and not m.habits.acknowledges_power:
         return True

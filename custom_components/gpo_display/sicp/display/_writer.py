@@ -147,7 +147,7 @@ class Writer:
         """Raise unless an acknowledged write was also carried out."""
         holds: bool | None = None
         if self._member.is_waking:
-            # Among the polls, so that the writes of all other displays that are waking go first.
+            # Read back at a poll's priority, so that other waking displays get their writes first.
             holds = bool(await self._holds(row, payload, self._channel.briefly(Priority.POWER)))
         elif not (is_blank(payload) and self._member.power.settled(loop_time())):
             holds = await self._holds(row, payload, AS_COMMAND)

@@ -172,7 +172,7 @@ class Reader:
         is_unchanged = value == known and len(rows) == 1
         was_expected = abilities.has(row) and row.key not in abilities.rested
         if is_unchanged and was_expected and self._power.phase is Phase.ON:
-            readings.store(row, value)  # As most polls end: there is nothing to learn or tell.
+            readings.store(row, value)  # The usual case: the reply tells nothing new.
             return
         if known not in (None, value):
             readings.changed_at[row.key] = loop_time()

@@ -11,7 +11,7 @@ from ..protocol import commands as c
 Values = dict[Command[Any], Any]
 
 OVERHEATING_MARGIN: Final = 5
-# Further than it took to come on, or a reading at the threshold would make it flap.
+# Overheating ends at a lower temperature than it begins, or a reading at the limit would flap.
 COOLED_MARGIN: Final = 8
 _UNMUTE_VOLUME: Final = 20
 # Readings go stale in standby, when only power is asked for. Settings do not.
@@ -38,13 +38,13 @@ class Readings:
         self.audible_volume = _UNMUTE_VOLUME
         """The last volume above 0, for families that mute by volume."""
         self.revision = 0
-        """Counts what should change the plan of reads: watchers, doubts, and a setting's value."""
+        """Goes up whenever the poller should plan its reads anew, as when a watcher is added."""
         self.muted = False
         """Whether the volume is 0 because we muted it."""
         self.postponed: dict[str, Any] = {}
         """The pending values: set in standby, shown, and written once the display is on."""
         self.writes: Counter[tuple[str, int]] = Counter()
-        """Acknowledged writes by frame, so that a read that began earlier undoes none."""
+        """Counts the writes of each frame. A read that began before one has an old value."""
         self.watchers: defaultdict[str, Listeners] = defaultdict(Listeners)
         self.on_memory = Listeners()
         """Called when what a display remembers may have changed."""

@@ -101,7 +101,7 @@ class Poller:
         display.power.advance(now)
         self._notice_change()
         answering = not display.power.silences
-        # Each read plans its own next. The rest follows from these, which seldom change.
+        # A read that ends plans its own repeat. All else needs planning only if these change.
         situation = (
             display.power.phase,
             display.power.state,
