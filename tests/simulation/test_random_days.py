@@ -5,7 +5,24 @@ from .stories import make_story
 from .world import live
 
 # Each of these once showed a fault that none of the first 300 does.
-RARE = (932, 1412, 1592, 1888, 2669, 3889, 4019, 4729, 4759, 5279, 5579, 7439, 7819)
+RARE = (
+    932,
+    1412,
+    1592,
+    1888,
+    2669,
+    3889,
+    4019,
+    4729,
+    4759,
+    5279,
+    5579,
+    7439,
+    7819,
+    8642,
+    9562,
+    9859,
+)
 WIDE = [pytest.param(seed, marks=pytest.mark.wide) for seed in (*range(30, 300), *RARE)]
 
 

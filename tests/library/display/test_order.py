@@ -244,3 +244,13 @@ async def test_a_call_for_all_does_not_lend_an_older_call_its_rank(line_of):
         await asyncio.sleep(0.02)
     await asyncio.gather(*calls)
     assert chain[1].on
+
+
+async def test_a_long_line_that_was_never_heard_is_still_sent_power_on(connect):
+    chain = make_chain(*["dk"] * 12, standby=Manner.SILENT)
+    for emulated in chain.displays:
+        emulated.registers["PWR"] = b"OFF"
+    line = await connect(chain)
+    displays = [Display(line, n, FAMILIES["dk"]) for n in range(1, 13)]
+    outcome = await power_all(line, displays, on=True, others_too=False)
+    assert (outcome.failures, [one.on for one in chain.displays]) == ({}, [True] * 12)

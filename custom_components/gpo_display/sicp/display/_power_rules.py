@@ -170,10 +170,10 @@ class PowerRules:
         off = behind.goals.power
         if not off or off.value != c.OFF or behind.goals.others:
             return False
-        will_be_repeated = off.asked_at < behind.blind_until
         in_a_hurry = self._many and not m.habits.may_cut_off
         needs_no_proof = in_a_hurry or behind.power.missing
-        return all((_is_sent(behind, off, earlier), not will_be_repeated, needs_no_proof))
+        is_last_frame_sent = _is_sent(behind, off, earlier) and not _will_be_repeated(behind, off)
+        return is_last_frame_sent and needs_no_proof
 
     def _after_switching(self, m: Member, goal: Goal) -> Step | None:
         """After a frame that was not acknowledged, look at the result, then wait or give up."""
@@ -253,7 +253,7 @@ def _should_answer(m: Member, goal: Goal) -> bool:
     power = m.power
     has_answered = not power.silences or power.silent_since >= goal.asked_at
     has_silent_habit = power.assumed or m.habits.silent_in_standby
-    may_be_asleep = power.state == c.OFF and not power.answers_in_standby
+    may_be_asleep = power.state in (None, c.OFF) and not power.answers_in_standby
     return has_answered and not (has_silent_habit or may_be_asleep)
 
 
@@ -264,11 +264,18 @@ def _is_sent(m: Member, goal: Goal, earlier: Earlier) -> bool:
 
 
 def _is_next_to_go_off(m: Member, earlier: Earlier) -> bool:
-    """Whether a lit display that answers waits for its power-off, and for nothing else."""
+    """Whether a display that answers waits for its power-off or its repeat, and nothing else."""
     goal = m.goals.power
     if not goal or goal.value != c.OFF or m.goals.others:
         return False
-    return m.power.is_steadily_on and not _is_sent(m, goal, earlier)
+    is_sent = _is_sent(m, goal, earlier)
+    awaits_its_repeat = is_sent and _will_be_repeated(m, goal) and not goal.error
+    return awaits_its_repeat or (m.power.is_steadily_on and not is_sent)
+
+
+def _will_be_repeated(m: Member, power_off: Goal) -> bool:
+    """Whether a display that cannot be read may have been starting, and so may ignore it."""
+    return power_off.asked_at < m.blind_until
 
 
 def _may_stop_unheard(m: Member) -> bool:
