@@ -55,7 +55,7 @@ async def _move_to_another_line(tour: Tour, other: TcpBridge) -> None:
     await tour.page.locator("ha-config-entry-row").get_by_role("button", name="Menu").first.click()
     await tour.page.get_by_role("menuitem", name="Reconfigure", exact=True).click()
     await tour.choose("Network cable")
-    await tour.page.locator("input[name=port]").fill(str(other.port))
+    await tour.page.locator("step-flow-form input[type=number]").fill(str(other.port))
     await tour.press("Submit")
     await _expect_text(tour, "1 of this line's 2 displays answered")
     await _expect_text(tour, "Door is set up as DK / TS 4K, and answers as MK")
