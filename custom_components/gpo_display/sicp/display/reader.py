@@ -79,10 +79,10 @@ class Reader:
     async def read_power_by_signal(self, options: RequestOptions) -> str | None:
         """Read the signal, and return the power state that it stands for, if any."""
         with suppress(*NOT_READY, BadReplyError):
-            signal = c.SIGNAL.decode(await self.ask(c.SIGNAL, options))
+            signal = c.SIGNAL.decode(payload := await self.ask(c.SIGNAL, options))
             is_lit = signal != c.SIGNAL_POWER_OFF and self._power.state != c.OFF
             if is_lit:
-                self._keep(c.SIGNAL, c.SIGNALS.encode(signal))
+                self._keep(c.SIGNAL, payload)
             return power_by_signal(signal)
         return None
 

@@ -137,7 +137,7 @@ class Sender:
         ):
             earlier.result.add_done_callback(lambda _: self._again(queued))
             return None
-        if self.stagger.holds_back(queued, request):
+        if request.power_asked and self.stagger.holds_back(queued, request):
             return None
         pause = max(self.timing.command_gap, self._pause(queued, request))
         if self.exchanger.mid_frame:  # The rest of a reply is on its way.
@@ -187,7 +187,8 @@ class Sender:
         quiet = max(0.0, now - self._traffic.quiet_since)
         settle = partial(self._settle, queued, request)
         exchange = self.exchanger.send(port, request, hold, settle)
-        self.stagger.sent(queued, request, self.timing.power_on_stagger)
+        if request.power_asked:
+            self.stagger.sent(queued, request, self.timing.power_on_stagger)
         queued.first_sent_at = queued.first_sent_at or exchange.sent_at
         self._shorten_hold()
         try:

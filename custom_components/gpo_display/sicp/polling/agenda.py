@@ -73,11 +73,12 @@ class Agenda(Generic[Key]):
     def _most_overdue(self, now: float) -> _Entry | None:
         most, found = -math.inf, None
         for cadence, heap in self._heaps.items():
-            while heap and self._entries.get(heap[0].key) is not heap[0]:
-                heappop(heap)
             # An idle line starts reads on ticks, so the nearest tick counts.
-            if heap and (age := (now - heap[0].last) / self._interval) >= cadence.with_room - 0.5:
-                urgency = cadence.head_start + age / cadence.when_full
-                if urgency > most:
-                    most, found = urgency, heap[0]
+            due_at_age = cadence.with_room - 0.5
+            while heap and (age := (now - heap[0].last) / self._interval) >= due_at_age:
+                if self._entries.get(heap[0].key) is heap[0]:
+                    if (urgency := cadence.head_start + age / cadence.when_full) > most:
+                        most, found = urgency, heap[0]
+                    break
+                heappop(heap)  # It has been taken, dropped or planned anew.
         return found

@@ -1,7 +1,7 @@
 """The command table: one row a setting. families.py says who has which."""
 
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Any, Final, Generic, NamedTuple
 
 from .errors import BadReplyError
@@ -98,10 +98,7 @@ class Command(Generic[T]):
 
     def reading(self, payload: bytes) -> T | None:
         """Return the value in a reply, if it holds one."""
-        try:
-            return self.value.extract(payload)
-        except ValueError:
-            return None
+        return _reading(self.value, payload)
 
     def read_request(self, address: str, form: Read | None = None) -> Request:
         """Build the request that reads this setting."""
@@ -115,6 +112,14 @@ class Command(Generic[T]):
     def _payload(self, data: bytes) -> bytes:
         # Four-digit values fill the index byte themselves.
         return (data + str(self.index or 0).encode())[:4]
+
+
+@lru_cache(maxsize=256)  # Most displays give the same few values all day.
+def _reading(value_type: ValueType[T], payload: bytes) -> T | None:
+    try:
+        return value_type.extract(payload)
+    except ValueError:
+        return None
 
 
 @cache  # Polls send the same few all day, on every line.

@@ -1,7 +1,7 @@
 """A request, and which replies belong to it. No I/O."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Final
 
@@ -33,6 +33,14 @@ class Request:
     """False where sending it twice would act twice."""
     changed_by: str | None = None
     """For a read, the code that writes its value."""
+    power_asked: bytes | None = field(init=False, repr=False, compare=False)
+    """The data of a power command, if this is one."""
+
+    def __post_init__(self) -> None:
+        is_power_command = self.frame.code == "PWR" and self.frame.kind is Kind.WRITE
+        object.__setattr__(
+            self, "power_asked", self.frame.payload[:3] if is_power_command else None
+        )
 
     def concerns(self, reply: Frame) -> bool:
         """Whether the reply is from this display and about this setting."""
@@ -46,12 +54,6 @@ class Request:
                 or reply.payload[3:] in (b"#", sent.payload[3:])
             )
         )
-
-    @property
-    def power_asked(self) -> bytes | None:
-        """The data of a power command, if this is one."""
-        frame = self.frame
-        return frame.payload[:3] if frame.code == "PWR" and frame.kind is Kind.WRITE else None
 
     def accepts(self, reply: Frame) -> bool:
         """Whether the reply settles this request: for a write, with its value."""
@@ -121,6 +123,8 @@ class Debts:
 
     def settle(self, reply: Frame, now: float) -> Debt | None:
         """Remove and return the oldest debt that this reply could pay."""
+        if not self._debts:
+            return None
         self._expire(now)
         for debt in self._debts:
             if debt.request.accepts(reply):
