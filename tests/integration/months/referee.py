@@ -30,11 +30,17 @@ class Referee:
         self._hourly = defaultdict(deque)
         self._dark, self._dark_at = set(), now()
         self._wrong_since = {}
+        self._unwoken = set()
+        """The displays that have sent nothing since a power-on that they left unanswered."""
         self._first_day = dt_util.now().date().isoformat()
         rig.chain.on_exchange = self._on_exchange
         async_dispatcher_connect(rig.hass, "gpo_display_problem", self._on_problem)
 
     def _on_exchange(self, request, reply):
+        if reply:
+            self._unwoken.discard(int(request[:3]))
+        elif request[3:10] == b"PWRW-ON":
+            self._unwoken.add(int(request[:3]))
         if request[6:7] == b"W":
             self.writes += 1
             self.last_writes.append(f"{dt_util.now():%m-%d %H:%M:%S}   {request[:10]} {reply[6:]}")
@@ -142,7 +148,13 @@ class Referee:
             and not screen.out_of_service
             and self.oracle.plan(screen)["PWR"] != OFF
         }
-        assert self.problems().items() <= expected.items(), self.problems()
+        # Its mains came back while it should be off, and in standby it is as silent as before.
+        not_known_back = {
+            set_id: "not_answering"
+            for set_id, screen in self.oracle.screens.items()
+            if set_id in self._unwoken and self.oracle.plan(screen)["PWR"] == OFF
+        }
+        assert self.problems().items() <= (expected | not_known_back).items(), self.problems()
         for set_id in expected:
             screen = self.oracle.screens[set_id]
             is_showing = "MIN" not in screen.by_hand | self.oracle.taken_over
