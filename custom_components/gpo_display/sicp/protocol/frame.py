@@ -81,7 +81,7 @@ class Frame:
 
 # Most replies are the same as last time. This holds those of a full line that come often. Any more
 # room would only fill up with clock readings, which never repeat.
-@lru_cache(maxsize=2048)
+@lru_cache(maxsize=1024)
 def _frame_of(data: bytes) -> Frame | None:
     if not _SHAPE.fullmatch(data):
         return None
