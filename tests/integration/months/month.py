@@ -166,7 +166,7 @@ class Month:
         if not await self.wait(self.chance.choice((1, 3, 12)) * self.poll):
             if self.referee.is_all_as_planned():
                 assert self.referee.writes == writes, "a site that is right was written to"
-            else:
+            elif self.referee.writes != writes or not self.referee.is_within_a_daylight_step():
                 assert "plan_refused" in self.shop.issues()
             return
         while await self.wait(self.settles):

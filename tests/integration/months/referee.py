@@ -130,13 +130,21 @@ class Referee:
                 is_refused = f"{register}W" in display.behaviour.refuses
                 assert is_right or is_refused, f"{set_id} has {register} {has}, not {planned}"
 
+    def _refused_brightnesses(self):
+        """Return the planned brightnesses of the displays that refuse any, and so stay at 80."""
+        refusing = (d for d in self.rig.chain.displays if "DIMW" in d.behaviour.refuses)
+        screens = (self.oracle.screens[display.set_id] for display in refusing)
+        return {self.oracle.plan(s).get("DIM", 80) for s in screens if not s.out_of_service} - {80}
+
     def is_all_as_planned(self):
         """Whether no display still lacks a value that it refuses."""
-        return not any(
-            "DIMW" in display.behaviour.refuses
-            and not self.oracle.screens[display.set_id].out_of_service
-            and self.oracle.plan(self.oracle.screens[display.set_id]).get("DIM", 80) != 80
-            for display in self.rig.chain.displays
+        return not self._refused_brightnesses()
+
+    def is_within_a_daylight_step(self):
+        """Whether what they lack is so near to 80 that daylight's last step may still hold."""
+        return all(
+            planned == self.oracle.daylight and abs(planned - 80) < DAYLIGHT_STEP
+            for planned in self._refused_brightnesses()
         )
 
     def check_problems(self):
