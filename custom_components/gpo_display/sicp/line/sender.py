@@ -158,7 +158,9 @@ class Sender:
         record = self._traffic.displays[request.frame.address]
         only_try = queued.options.tries == 1 or not request.repeatable
         spare = not (only_try or queued.is_command)
-        return record.pause.before(misses=record.misses, only_try=only_try, spare=spare)
+        # An answer to another request, between two tries of this one, does not help this one.
+        misses = max(record.misses, len(queued.missed))
+        return record.pause.before(misses=misses, only_try=only_try, spare=spare)
 
     async def _await_quiet(self, pause: float, queued: QueuedRequest, port: Port) -> bool:
         """Return False if the request must give way. Constant noise does not stop it."""
