@@ -183,14 +183,20 @@ class Cabling:
         # One that was on and comes back in standby has had trouble of its own.
         restarted = member.power.phase is Phase.STANDBY and member.power.since >= member.heard_at
         is_back = not (member.power.silences or restarted)
+        is_lit_unannounced = (
+            member.power.phase is Phase.WAKING and not member.habits.acknowledges_power
+        )
+        may_have_been_woken = woken or is_lit_unannounced
         if not (is_back and blamed in starting):
             blamed.habits.observe_cut(set_id, False)
-        elif starting == {blamed} and not woken:
+        elif starting == {blamed} and not may_have_been_woken:
             blamed.habits.observe_cut(set_id, True)
 
     def _silence_confirms_off(self, silent: Member) -> bool:
         """Whether a display that did not acknowledge power-off can be taken to have got it."""
-        told_at, habits = silent.power.since, silent.habits
+        habits = silent.habits
+        # Its phase began when the first frame timed out, which may be seconds after it was sent.
+        told_at = min(silent.power.since, self._traffic.switched_at(silent.channel.address))
         ack_may_be_cut_off = any(
             n.may_block and n.is_dark and n.heard_at > told_at for n in self.nearer(silent)
         )
@@ -206,7 +212,9 @@ class Cabling:
             member.habits.observe_cut(set_id, False)
         for set_id in member.habits.may_cut_off - {*member.habits.cuts_off} if heard else ():
             member.habits.observe_cut(set_id, False)
-        if heard and not member.habits.cuts_off:
+        # It may have been placed in front of those only because it seemed to cut them off.
+        is_heard_through = heard - {n.channel.set_id for n in self.nearer(member)}
+        if is_heard_through and not member.habits.cuts_off:
             member.habits.observe("passes_frames_in_standby", True)
 
     def _blame(self, silent: Member, in_front: list[Member]) -> None:
