@@ -147,6 +147,7 @@ class Driver:
     def _unacknowledged(self, goal: Goal, in_reach: bool) -> None:
         power, off = self.member.power, goal.value == c.OFF
         goal.unanswered += 1
+        goal.was_in_reach |= in_reach
         if in_reach and power.shown != goal.value:
             self._ignored = goal
         if not power.assumed:

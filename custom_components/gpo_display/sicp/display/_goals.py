@@ -49,6 +49,8 @@ class Goal:
     error: SicpError | None = None
     """What the last try ended with."""
     unanswered: int = 0
+    was_in_reach: bool = False
+    """Whether an unanswered frame was sent while the display was answering."""
     reason: str = ""
     """That of the last step that was logged."""
 

@@ -97,10 +97,12 @@ class PowerRules:
         )
         is_path_in_doubt = any((line.path_is_opening(m), line.blocker(m), has_dark_in_front))
         may_be_cut_off = m.power.silences and is_path_in_doubt
-        was_in_reach = goal.try_began_at >= line.path_opened_at(m) and not may_be_cut_off
+        was_path_open = goal.try_began_at >= line.path_opened_at(m) and not may_be_cut_off
+        is_off_already = goal.value == c.OFF == m.power.shown
+        was_listening = any((goal.was_in_reach, is_off_already, not usually_answers))
         acknowledges = m.habits.acknowledges_power or m.acknowledges_late
         never_acks = not acknowledges and isinstance(goal.error, NoAnswerError)
-        return all((exists, was_in_reach, never_acks, goal.unanswered > 1))
+        return all((exists, was_path_open, was_listening, never_acks, goal.unanswered > 1))
 
     def _is_seen_off(self, m: Member, goal: Goal) -> bool:
         power = m.power
@@ -112,8 +114,15 @@ class PowerRules:
             return goal.tried_at >= goal.first_try_at + power.allowance(c.ON)
         if power.missing:
             return self._line.now >= power.silent_since + power.allowance(c.ON)
+        if power.silences and not self._was_in_reach(m):
+            return False
         is_silence_clear = power.asleep or not power.silences
         return power.phase is Phase.STANDBY and is_silence_clear
+
+    def _was_in_reach(self, m: Member) -> bool:
+        """Whether no display in front has been starting since this one was last asked."""
+        line = self._line
+        return not line.path_is_opening(m) and m.power.asked_at >= line.path_opened_at(m)
 
     def _await_its_turn(self, m: Member, goal: Goal, earlier: Earlier) -> Step | None:
         if goal.value == c.ON:
@@ -198,11 +207,13 @@ class PowerRules:
         opened_at = self._line.path_opened_at(m)
         if goal.try_began_at < opened_at:
             return math.inf
-        may_change_unheard = (
-            _may_stop_unheard(m) if goal.value == c.OFF else _may_start_unheard(m, goal)
-        )
+        may_change_unheard = _may_stop_unheard(m) if goal.value == c.OFF else _may_start_unheard(m)
+        # On a long line, no display is asked before it is switched. One that answered its last
+        # poll and fell silent only after our frame is probably obeying it.
+        has_fallen_silent_since = goal.first_try_at <= m.power.silent_since <= m.power.asked_at
+        was_there = m.heard_at >= goal.asked_at or has_fallen_silent_since
         cannot_be_asked = m.power.assumed and m.channel.record.replies
-        if any((m.heard_at >= goal.asked_at, may_change_unheard, cannot_be_asked)):
+        if any((was_there, may_change_unheard, cannot_be_asked)):
             started_by = max(goal.first_try_at, opened_at) + m.power.allowance(c.ON)
             return goal.tried_at if goal.tried_at >= started_by else math.inf
         return goal.asked_at + _SHORT_PATIENCE_SECONDS
@@ -285,16 +296,12 @@ def _may_stop_unheard(m: Member) -> bool:
     return m.power.state == c.OFF or is_stopping
 
 
-def _may_start_unheard(m: Member, goal: Goal) -> bool:
+def _may_start_unheard(m: Member) -> bool:
     """Whether a display may have taken power-on, although it is silent."""
     power = m.power
     if power.phase in (Phase.UNKNOWN, Phase.HIDDEN, Phase.STARTING, Phase.WAKING):
         return True
-    # On a long line, no display is asked before its power-on. One that answered its last poll and
-    # fell silent only after our frame is probably starting.
-    has_fallen_silent_since = goal.first_try_at <= power.silent_since <= power.asked_at
-    if has_fallen_silent_since and not m.habits.acknowledges_power:
-        return True
     if power.missing:
         return not (power.answers_in_standby or m.habits.acknowledges_power)
-    return not power.answers_in_standby and power.state == c.OFF
+    gives_no_sign = not power.answers_in_standby or m.habits.acknowledges_power is False
+    return gives_no_sign and power.state == c.OFF

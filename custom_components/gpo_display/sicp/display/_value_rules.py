@@ -36,7 +36,8 @@ class ValueRules:
         if step := self._confirm_power(m, goal) or self._in_standby(m, goal):
             return step
         is_key = not goal.row.repeatable
-        may_get_through = m.power.silences and self._line.path_is_opening(m)
+        may_be_cut_off = m.power.silences or not m.channel.record.replies
+        may_get_through = may_be_cut_off and self._line.path_is_opening(m)
         was_pressed = is_key and goal.tries
         if may_get_through and not was_pressed:
             return wait("a display in front of it is starting")
