@@ -58,6 +58,8 @@ class Heard:
     acknowledges: bool = False
     off_since: float | None = None
     """Since when it has said or acknowledged off."""
+    told_on_at: float = -math.inf
+    """When it was last sent a power-on, which it may or may not have got."""
     standbys: int = 0
     in_standby: bool = False
     """It has answered throughout a standby."""
@@ -151,6 +153,8 @@ class Referee:
 
     def _listen(self, set_id, request, reply):
         heard, is_power_write = self._heard[set_id], request[3:7] == b"PWRW"
+        if is_power_write and request[7:10] == b"-ON":
+            heard.told_on_at = now()
         if not reply or self._trouble_until >= now():
             return
         heard.at = now()
@@ -308,11 +312,6 @@ class Referee:
             # A long line goes off at once, until a standby has shown the blocker. One that is
             # never asked cannot show it.
             return True
-        is_yet_to_show = (
-            not display.behaviour.acknowledges_power and self._heard[set_id].standbys < 2
-        )
-        if is_hurried and is_yet_to_show:
-            return True  # It is not asked first, so it looks like one that has just died.
         if any(n > set_id for n in blockers):
             return True  # Only several nights show that a higher set ID stands in front.
         if set_id in self._unreadable or any(
@@ -331,7 +330,10 @@ class Referee:
         if error.reason == "in_standby":
             return not call.keeps and (not display.on or set_id in call.seen_off)
         hides = display.behaviour.standby in HIDES_STANDBY or display.family == "mk_diamond"
-        known_off = set_id in call.seen_off and self._heard[set_id].off_since
+        heard = self._heard[set_id]
+        known_off = set_id in call.seen_off and heard.off_since
+        if known_off and display.family == "mk_diamond":
+            known_off = heard.told_on_at < heard.off_since  # It cannot be asked whether it obeyed.
         unseen_standby = hides and not display.on and not known_off
         return unseen_standby or (display.behaviour.naps and display.behaviour.saving_power)
 
