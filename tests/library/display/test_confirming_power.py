@@ -66,6 +66,18 @@ class TestAnMkDiamondThatAcknowledgesNoPower:
         assert chain[1].on == (power == "on")
 
 
+@pytest.mark.parametrize("count", [1, 12])
+async def test_an_mk_diamond_that_answers_only_in_standby_is_switched(displays_on, count):
+    chain = make_chain(*["dk"] * (count - 1), "mk_diamond")
+    diamond = chain[count]
+    diamond.behaviour.acknowledges_power, diamond.behaviour.lacking = False, Manner.SILENT
+    displays = await displays_on(chain)
+    for on in (False, True, True, False, True):
+        outcome = await power_all(displays[0].line, displays, on=on, others_too=False)
+        assert (outcome.failures, diamond.on) == ({}, on)
+        await ask_all(displays)
+
+
 @pytest.mark.parametrize("power", ["on", "off"])
 async def test_a_long_line_waits_for_a_display_that_falls_silent_as_it_obeys(displays_on, power):
     chain = make_chain(*["dk"] * 12)

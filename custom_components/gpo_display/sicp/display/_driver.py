@@ -100,7 +100,8 @@ class Driver:
 
     async def _switch(self, goal: Goal, priority: Priority) -> None:
         m, power, began = self.member, self.member.power, loop_time()
-        in_reach = not power.silences and m.channel.line.traffic.heard_at >= goal.asked_at
+        traffic, was_answering = m.channel.line.traffic, not power.silences
+        in_reach = was_answering and traffic.heard_at >= goal.asked_at
         slept_until = self._asleep_until(goal)
         if not goal.tries:
             # After an unanswered try, silence may as well mean that the display is starting.
@@ -111,6 +112,8 @@ class Driver:
         except NOT_READY as error:
             goal.tried(error, began, loop_time())
             if isinstance(error, NoAnswerError):
+                # A long line's frames are queued together, before any reply shows that it works.
+                goal.was_in_reach |= was_answering and traffic.heard_at >= goal.asked_at
                 self._unacknowledged(goal, in_reach)
         else:
             goal.tried(None, began, loop_time())
@@ -147,7 +150,6 @@ class Driver:
     def _unacknowledged(self, goal: Goal, in_reach: bool) -> None:
         power, off = self.member.power, goal.value == c.OFF
         goal.unanswered += 1
-        goal.was_in_reach |= in_reach
         if in_reach and power.shown != goal.value:
             self._ignored = goal
         if not power.assumed:

@@ -98,8 +98,10 @@ class PowerRules:
         is_path_in_doubt = any((line.path_is_opening(m), line.blocker(m), has_dark_in_front))
         may_be_cut_off = m.power.silences and is_path_in_doubt
         was_path_open = goal.try_began_at >= line.path_opened_at(m) and not may_be_cut_off
-        is_off_already = goal.value == c.OFF == m.power.shown
-        was_listening = any((goal.was_in_reach, is_off_already, not usually_answers))
+        # Some answer only while they are on, and others only while they are off.
+        is_silence_normal = goal.value == c.OFF or m.habits.reports_power is None
+        is_so_already = goal.value == m.power.shown and is_silence_normal
+        was_listening = any((goal.was_in_reach, is_so_already, not usually_answers))
         acknowledges = m.habits.acknowledges_power or m.acknowledges_late
         never_acks = not acknowledges and isinstance(goal.error, NoAnswerError)
         return all((exists, was_path_open, was_listening, never_acks, goal.unanswered > 1))
