@@ -308,9 +308,12 @@ class Referee:
             return True
         is_hurried = call.wildcard and len(call.wanted) > FEW
         is_new = any(self._heard[n].standbys < 2 for n in blockers)
-        if is_hurried and blockers and (is_new or display.family == "mk_diamond"):
+        gives_no_sign = display.family == "mk_diamond" or (
+            not display.behaviour.acknowledges_power and self._heard[set_id].standbys < 2
+        )
+        if is_hurried and blockers and (is_new or gives_no_sign):
             # A long line goes off at once, until a standby has shown the blocker. One that is
-            # never asked cannot show it.
+            # never asked, or is cut off before it has said off, cannot show it.
             return True
         if any(n > set_id for n in blockers):
             return True  # Only several nights show that a higher set ID stands in front.

@@ -6,8 +6,8 @@ from .world import live
 
 # Each of these once showed a fault that none of the first 300 does.
 RARE = (
-    932, 1279, 1412, 1592, 1879, 1888, 2669, 3719, 3889, 4019, 4729, 4759, 4849, 5279, 5579, 6314,
-    6379, 7439, 7559, 7819, 8429, 8642, 8939, 9562, 9859,
+    319, 932, 1279, 1412, 1592, 1879, 1888, 2669, 3719, 3889, 4019, 4729, 4759, 4849, 5279, 5579,
+    6314, 6379, 7439, 7559, 7819, 8429, 8642, 8939, 9562, 9859,
 )  # fmt: skip
 WIDE = [pytest.param(seed, marks=pytest.mark.wide) for seed in (*range(30, 300), *RARE)]
 
