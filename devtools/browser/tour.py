@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import Final
 
-from playwright.async_api import Page, expect
+from playwright.async_api import Locator, Page, expect
 
 from custom_components.gpo_display.sicp.emulator import (
     EmulatedChain,
@@ -74,6 +74,19 @@ class Tour:
     async def choose(self, option: str) -> None:
         """Pick from the menu of a flow."""
         await self.page.locator("step-flow-menu").get_by_text(option, exact=True).click()
+
+    async def _pick(self, name: str) -> None:
+        """Search the list that a picker has just opened, and choose from it."""
+        choices = await self.opened_list()
+        await choices.locator("input").fill(name)
+        await choices.get_by_text(name, exact=True).first.click()
+        await expect(choices).to_have_count(0)
+
+    async def opened_list(self) -> Locator:
+        """Wait for a picker's list to finish opening. A choice before then can jam the picker."""
+        choices = self.page.locator("ha-picker-combo-box")
+        await expect(choices).to_have_js_property("shown", value=True)
+        return choices
 
     async def go_to_dashboard(self) -> str:
         """Follow the end of set-up to the dashboard in the same page, and return its address."""
@@ -155,8 +168,7 @@ class Tour:
         await page.locator("input[name=name]").fill(wall, timeout=300_000)
         for name in names:
             await page.locator("ha-devices-picker ha-device-picker").last.click()
-            await page.locator("ha-picker-combo-box input").fill(name)
-            await page.locator("ha-picker-combo-box").get_by_text(name, exact=True).first.click()
+            await self._pick(name)
         await self.photograph("wall")
         await self.press("Submit")
 
@@ -234,8 +246,7 @@ class Tour:
         await self.photograph("save_settings")
         await page.goto(f"{url}/config/tools/action?service=gpo_display.export_settings")
         await page.get_by_role("button", name="Add target").click()
-        await page.locator("ha-picker-combo-box input").fill("All GPO")
-        await page.locator("ha-picker-combo-box").get_by_text("All GPO displays").first.click()
+        await self._pick("All GPO displays")
         await self.press("Perform action")
         await expect(page.get_by_text("Directory").first).to_be_visible()
         await self.photograph("all-as-a-target")
