@@ -213,8 +213,8 @@ class Cabling:
         for set_id in member.habits.may_cut_off - {*member.habits.cuts_off} if heard else ():
             member.habits.observe_cut(set_id, False)
         # It may have been placed in front of those only because it seemed to cut them off.
-        is_heard_through = heard - {n.channel.set_id for n in self.nearer(member)}
-        if is_heard_through and not member.habits.cuts_off:
+        heard_behind = heard - {n.channel.set_id for n in self.nearer(member)}
+        if heard_behind and not member.habits.cuts_off:
             member.habits.observe("passes_frames_in_standby", True)
 
     def _blame(self, silent: Member, in_front: list[Member]) -> None:

@@ -100,8 +100,8 @@ class Driver:
 
     async def _switch(self, goal: Goal, priority: Priority) -> None:
         m, power, began = self.member, self.member.power, loop_time()
-        traffic, was_answering = m.channel.line.traffic, not power.silences
-        in_reach = was_answering and traffic.heard_at >= goal.asked_at
+        was_answering = not power.silences
+        in_reach = was_answering and self._line_has_answered(goal)
         slept_until = self._asleep_until(goal)
         if not goal.tries:
             # After an unanswered try, silence may as well mean that the display is starting.
@@ -113,12 +113,16 @@ class Driver:
             goal.tried(error, began, loop_time())
             if isinstance(error, NoAnswerError):
                 # A long line's frames are queued together, before any reply shows that it works.
-                goal.was_in_reach |= was_answering and traffic.heard_at >= goal.asked_at
+                goal.was_in_reach |= was_answering and self._line_has_answered(goal)
                 self._unacknowledged(goal, in_reach)
         else:
             goal.tried(None, began, loop_time())
             self._slept_until = slept_until
             self._cabling.note_return(m, loop_time(), woken=True)
+
+    def _line_has_answered(self, goal: Goal) -> bool:
+        """Whether any display on the line has been heard since this was asked for."""
+        return self.member.channel.line.traffic.heard_at >= goal.asked_at
 
     def _asleep_until(self, goal: Goal) -> float | None:
         """Return when it was last found silent, if that silence may have been its standby.

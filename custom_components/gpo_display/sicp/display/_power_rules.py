@@ -116,12 +116,12 @@ class PowerRules:
             return goal.tried_at >= goal.first_try_at + power.allowance(c.ON)
         if power.missing:
             return self._line.now >= power.silent_since + power.allowance(c.ON)
-        if power.silences and not self._was_in_reach(m):
+        if power.silences and not self._was_asked_on_open_path(m):
             return False
         is_silence_clear = power.asleep or not power.silences
         return power.phase is Phase.STANDBY and is_silence_clear
 
-    def _was_in_reach(self, m: Member) -> bool:
+    def _was_asked_on_open_path(self, m: Member) -> bool:
         """Whether no display in front has been starting since this one was last asked."""
         line = self._line
         return not line.path_is_opening(m) and m.power.asked_at >= line.path_opened_at(m)
