@@ -13,7 +13,7 @@ from ..devices.display import DisplayDevice
 from ..sicp.display import Display
 from ..sicp.protocol import SicpError
 from ..sicp.protocol import commands as c
-from ..sicp.tasks import clock_offset, sync_clock
+from ..sicp.tasks import clock_offset, read_all, sync_clock
 
 TOLERANCE_SECONDS: Final = 5
 _PAUSE_SECONDS: Final = 300
@@ -75,7 +75,12 @@ def _is_wrong(display: Display) -> bool:
 
 
 async def _sync(device: DisplayDevice) -> None:
+    display = device.display
     try:
-        await sync_clock(device.display, dt_util.now)
+        if display.power.state != c.OFF:
+            await read_all(display, [row for row in _ROWS if display.can_read(row)])
+            if not _is_wrong(display):
+                return  # The poll's reading was noise.
+        await sync_clock(display, dt_util.now)
     except SicpError as error:
         LOGGER.debug("Could not set the clock of %s: %s", device.name, error)

@@ -55,6 +55,14 @@ class Member:
         return power.shown == c.OFF or power.phase in COMING_ON | GOING_OFF or power.is_unheard
 
     @property
+    def gets_one_frame(self) -> bool:
+        """Whether it is known to be silent, and the caller of its power goal will ask again.
+
+        Such a goal takes one frame at a poll's priority, so that dead displays delay nobody.
+        """
+        return self.power.missing and bool(self.goals.power and self.goals.power.is_automatic)
+
+    @property
     def acknowledges_late(self) -> bool:
         """Whether it has acknowledged power slowly, perhaps after the call had ended."""
         return c.POWER.write in self.channel.record.slow_acks

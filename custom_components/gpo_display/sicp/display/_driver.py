@@ -44,13 +44,16 @@ class Driver:
     async def take(self, action: Action, goal: Goal, on_ack: Callable[[], None]) -> list[Goal]:
         """Take one step, and return the goals that it completed."""
         # Whoever waits is served first, but a display that is slow to obey must not hog the line.
-        priority = Priority.POWER if goal.tries and goal.row is c.POWER else Priority.COMMAND
+        may_hog = goal.row is c.POWER and (goal.tries or self.member.gets_one_frame)
+        priority = Priority.POWER if may_hog else Priority.COMMAND
         if action is Action.WRITE:
             return await self._write(goal, on_ack)
         if action is Action.SWITCH:
             await self._switch(goal, priority)
         elif action is Action.PROBE:
             await self._probe(goal)
+        elif self.member.gets_one_frame:
+            await self._reader.glance(priority, tries=1)
         else:
             # The third try is for a display that was still deaf from the power command.
             await self._reader.glance(priority, tries=3 if goal.tries == 1 else 2)

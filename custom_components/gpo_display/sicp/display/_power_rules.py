@@ -209,6 +209,8 @@ class PowerRules:
         opened_at = self._line.path_opened_at(m)
         if goal.try_began_at < opened_at:
             return math.inf
+        if m.gets_one_frame:
+            return goal.tried_at
         may_change_unheard = _may_stop_unheard(m) if goal.value == c.OFF else _may_start_unheard(m)
         # On a long line, no display is asked before it is switched. One that answered its last
         # poll and fell silent only after our frame is probably obeying it.
@@ -222,7 +224,7 @@ class PowerRules:
 
     def _must_ask_first(self, m: Member, goal: Goal) -> bool:
         power = m.power
-        if goal.tries:
+        if goal.tries or m.gets_one_frame:
             return False
         is_unasked = power.asked_at < goal.asked_at
         if goal.value == c.ON:

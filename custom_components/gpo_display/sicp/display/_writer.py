@@ -6,7 +6,16 @@ from dataclasses import replace
 from typing import Any
 
 from ..line import AS_COMMAND, TRIES, RequestOptions, loop_time
-from ..protocol import Command, Frame, NoAnswerError, Priority, RefusedError, Request, is_blank
+from ..protocol import (
+    BadReplyError,
+    Command,
+    Frame,
+    NoAnswerError,
+    Priority,
+    RefusedError,
+    Request,
+    is_blank,
+)
 from ..protocol import commands as c
 from ._cabling import Member
 from .phases import Event, Phase
@@ -162,8 +171,9 @@ class Writer:
     ) -> bool | None:
         """Read a frame back. None means that it cannot be read now."""
         if self._member.abilities.can_read(row):
-            with suppress(*NOT_READY):
-                return self._same(row, await self._reader.read(row, options), payload)
+            with suppress(*NOT_READY, BadReplyError):
+                found = await self._reader.read(row, options, written=payload)
+                return self._same(row, found, payload)
         return None
 
     def _same(self, row: Command[Any], found: bytes, written: bytes) -> bool:

@@ -1,11 +1,11 @@
 """Reading one display, and keeping what it says."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any, Final
 
-from ..line import AS_COMMAND, RequestOptions, loop_time
+from ..line import AS_COMMAND, TRIES, RequestOptions, loop_time
 from ..protocol import (
     BadReplyError,
     Command,
@@ -14,6 +14,7 @@ from ..protocol import (
     RefusedError,
     SicpError,
     is_blank,
+    printable,
 )
 from ..protocol import commands as c
 from ._cabling import Cabling, Member
@@ -21,6 +22,11 @@ from .phases import Event, Phase
 from .readings import Readings
 
 NOT_READY: Final = (NoAnswerError, RefusedError)
+# Two readings of these need not agree, so only nonsense is read again. Whoever acts on one waits
+# for it to last.
+_ALWAYS_CHANGING: Final = frozenset(row.key for row in (c.CLOCK, c.ILLUMINANCE, c.SIGNAL))
+# Even their first reading may say that the display is overheating.
+_HEAT: Final = (c.TEMPERATURE, c.SHUTDOWN_TEMPERATURE)
 
 
 def power_by_signal(signal: str) -> str:
@@ -86,11 +92,22 @@ class Reader:
             return power_by_signal(signal)
         return None
 
-    async def read(self, row: Command[Any], options: RequestOptions = AS_COMMAND) -> bytes:
-        """Read a row's frame and keep every value in it."""
+    async def read(
+        self,
+        row: Command[Any],
+        options: RequestOptions = AS_COMMAND,
+        *,
+        written: bytes | None = None,
+        first_will_do: bool = False,
+    ) -> bytes:
+        """Read a row's frame and keep every value in it. A new value is read a second time.
+
+        `written` is what a write has just sent, and so needs no second reading. With
+        `first_will_do`, neither does a setting of which nothing is known yet.
+        """
         readings = self._readings
         writes_before, known = readings.writes.get(row.slot), readings.values.get(row.key)
-        payload = await self.ask(row, options)
+        payload, earlier = await self.ask(row, options), [written] if written else []
         if is_blank(payload):
             if not self._abilities.has(row):
                 raise RefusedError("refused", code=row.reads[0].code)
@@ -98,12 +115,30 @@ class Reader:
             if not expected or self._power.phase is not Phase.ON:
                 # Zeros are also what a display gives when it is not awake.
                 await self.require_awake(options)
-                payload = await self.ask(row, options)
-        elif known is not None and row.reading(payload) is None:
-            # There is no checksum, so a nonsense value may be noise.
-            payload = await self.ask(row, options)
+                payload, earlier = await self.ask(row, options), [*earlier, payload]
+        if known is not None or row in _HEAT or not first_will_do:
+            payload = await self._confirmed(row, payload, options, earlier)
         if writes_before == readings.writes.get(row.slot):
             self._keep(row, payload)
+        return payload
+
+    async def _confirmed(
+        self, row: Command[Any], payload: bytes, options: RequestOptions, earlier: Sequence[bytes]
+    ) -> bytes:
+        """Read until a reply agrees with the cache or with an earlier one, and return it.
+
+        The protocol has no checksum, so one digit of noise makes a valid reply with another value.
+        """
+        parts = self._abilities.family.sharing(row)
+        seen = [[part.reading(one) for part in parts] for one in earlier]
+        seen.append(known := [self._readings.values.get(part.key) for part in parts])
+        while (values := [part.reading(payload) for part in parts]) not in seen:
+            if row.key in _ALWAYS_CHANGING and (values[0] is not None or known[0] is None):
+                break
+            if len(seen) > len(earlier) + TRIES:
+                raise BadReplyError("bad_reply", setting=row.key, reply=printable(payload))
+            seen.append(values)
+            payload = await self.ask(row, options)
         return payload
 
     async def probe(self, options: RequestOptions, most: int | None = None) -> None:
@@ -112,7 +147,7 @@ class Reader:
         if self._power.state == c.POWER_SAVING and self._abilities.can_read(c.SIGNAL):
             await self.read_power_by_signal(options)
         if self._power.phase in (Phase.FOUND, Phase.WAKING):
-            with suppress(*NOT_READY):
+            with suppress(*NOT_READY, BadReplyError):
                 await self.require_awake(options, most)
 
     async def require_awake(
@@ -131,6 +166,8 @@ class Reader:
                 error = silence
                 continue
             if not is_blank(payload):
+                if row in _HEAT or readings.values.get(row.key) is not None:
+                    payload = await self._confirmed(row, payload, options, ())
                 if writes_before == readings.writes.get(row.slot):
                     self._keep(row, payload)
                 return

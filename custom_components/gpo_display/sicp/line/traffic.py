@@ -34,6 +34,7 @@ class DisplayTraffic:
     """Time-outs during which bytes came that made no frame."""
     writes: Counter[str] = field(default_factory=Counter)
     """The write frames sent to it, by code."""
+    answered_writes: Counter[str] = field(default_factory=Counter)
     timeouts: Counter[str] = field(default_factory=Counter)
     refusals: Counter[str] = field(default_factory=Counter)
     latencies: deque[float] = field(default_factory=lambda: deque(maxlen=16))
@@ -103,6 +104,8 @@ class Traffic:
             if request.kind is Kind.WRITE and reply.kind is Kind.ANSWER:
                 record.slow_acks.pop(request.code, None)
         record.last_replies[request.code + request.kind] = reply
+        if request.kind is Kind.WRITE:
+            record.answered_writes[request.code] += 1
         if reply.kind is Kind.REFUSAL:
             record.refusals[request.code] += 1
 

@@ -253,7 +253,7 @@ class Poller:
             tries = 1 if row.key in display.rested else TRIES
             options = replace(display.channel.briefly(row.poll, tries), answer_due=False)
         try:
-            await display.reader.read(row, options)
+            await display.reader.read(row, options, first_will_do=True)
         except NOT_READY as error:
             self._failed_at[row.key] = loop_time()
             if display.power.settled(loop_time()):
