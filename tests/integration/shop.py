@@ -110,7 +110,7 @@ class Shop:
         automations = self.hass.states.async_entity_ids("automation")
         if automations:
             await self.rig.call("automation.turn_off", automations)
-        for shared in ("incidents", "register", "plugs"):
+        for shared in ("incidents", "register", "plugs", "unsaved"):
             self.hass.data.pop(f"gpo_display_{shared}", None)
         meanwhile()
         await asyncio.sleep(away)

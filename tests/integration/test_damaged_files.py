@@ -50,6 +50,18 @@ def damage(file, chance):
         container[key] = chance.choice(JUNK)
 
 
+def is_evident(sound, damaged):
+    """Whether the damage is of a kind that no release could have written."""
+    if isinstance(sound, dict) and isinstance(damaged, dict):
+        # A block holds whatever the user typed.
+        keys = (sound.keys() & damaged.keys()) - {"block"}
+        return "from_the_future" in damaged or any(is_evident(sound[k], damaged[k]) for k in keys)
+    if isinstance(sound, list) and isinstance(damaged, list):
+        return any(map(is_evident, sound, damaged, strict=False))
+    kinds = {float if type(one) is int else type(one) for one in (sound, damaged)}
+    return len(kinds - {type(None)}) > 1
+
+
 @pytest.mark.parametrize("load_registries", [False])
 @pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.wide) for n in (1, 2))])
 @pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}{path.suffixes[-2]}")
@@ -74,6 +86,9 @@ async def test_any_damage(rig, hass, hass_storage, shop, caplog, path, seed):
     copies = [file for key, file in hass_storage.items() if ".unread-" in key]
     issue = ir.async_get(hass).async_get_issue("gpo_display", "storage_damaged")
     assert [copy["data"] for copy in copies] == [damaged["data"]] * bool(issue)
+    sound = json.loads(path.read_text())
+    is_newer = any(damaged[key] != sound[key] for key in ("version", "minor_version"))
+    assert issue or not (is_newer or is_evident(sound["data"], damaged["data"]))
 
 
 async def test_what_can_be_read_is_kept_and_the_issue_names_the_rest(rig, shop, hass_storage):
@@ -96,20 +111,81 @@ async def test_what_can_be_read_is_kept_and_the_issue_names_the_rest(rig, shop, 
     ]
 
 
-async def test_a_file_that_cannot_be_copied_is_never_overwritten(rig, hass, hass_storage):
+def full_disk():
+    return patch.object(Store, "_async_write_data", side_effect=WriteError)
+
+
+def copies_in(storage):
+    return [file["data"] for key, file in storage.items() if ".unread-" in key]
+
+
+async def test_a_file_is_not_overwritten_until_it_has_been_copied(rig, hass, hass_storage):
     await rig.start("dk")
     hass_storage["gpo_display.x"] = before = {"version": 1, "data": {"a": 1, "b": "two"}}
-    file = StoredFile(hass, "x", NUMBERS)
-    with patch.object(Store, "_async_write_data", side_effect=WriteError):
+    file, write = StoredFile(hass, "x", NUMBERS), Store._async_write_data  # noqa: SLF001
+
+    async def all_but_copies(store, data):
+        if ".unread-" in store.key:
+            raise WriteError
+        await write(store, data)
+
+    with patch.object(Store, "_async_write_data", all_but_copies):
         assert await file.async_read() == {"a": 1}
-    assert (await file.async_write({"a": 2}), hass_storage["gpo_display.x"]) == (False, before)
+        assert (await file.async_write({"a": 2}), hass_storage["gpo_display.x"]) == (False, before)
+    await asyncio.sleep(30)
+    assert (hass_storage["gpo_display.x"]["data"], copies_in(hass_storage)) == (
+        {"a": 2},
+        [before["data"]],
+    )
+
+
+@pytest.mark.parametrize("version", [(2, 1), (1, 2)])
+async def test_a_sound_file_of_a_newer_release_is_copied(rig, hass, shop, hass_storage, version):
+    await rig.start("dk")
+    hass_storage["gpo_display.x"] = {
+        "version": version[0],
+        "minor_version": version[1],
+        "data": {"a": 1},
+    }
+    assert await StoredFile(hass, "x", NUMBERS).async_read() == {"a": 1}
+    assert (copies_in(hass_storage), [*shop.issues()]) == ([{"a": 1}], ["storage_damaged"])
+
+
+@pytest.mark.parametrize("reloads", [False, True])
+async def test_a_full_disk_loses_nothing(rig, hass, shop, hass_storage, reloads):
+    chain = await rig.start("dk")
+    await shop.set_takeover("Talk", source="hdmi3")
+    await shop.set_takeover(source="hdmi2", volume=90)
+    await shop.switch("talk", True)
+    with full_disk():
+        await shop.switch("talk", False, 5)
+        await shop.switch("alarm", True)
+        assert chain[1].registers["MIN"] == b"HD2"
+        if reloads:
+            await rig.reload()
+    await asyncio.sleep(30)
+    await shop.crash(hass_storage)
+    assert (rig.state("switch.talk_active"), rig.state("switch.alarm_active")) == ("off", "on")
+    await shop.switch("alarm", False)
+    assert (chain[1].registers["MIN"], chain[1].registers["VOL"]) == (b"HD1", b"050")
+    assert shop.issues() == {}
+
+
+async def test_a_save_that_keeps_failing_is_a_repair_issue(rig, shop):
+    await rig.start("dk", settle=60)
+    with full_disk():
+        await rig.play("volume_set", volume_level=0.2)
+        await asyncio.sleep(100)
+        assert rig.entry.entry_id in shop.issues()["storage_failing"]["files"]
+    await asyncio.sleep(30)
+    assert shop.issues() == {}
 
 
 async def test_a_file_without_a_version_is_copied_as_it_is(rig, hass, hass_storage):
     await rig.start("dk")
     file = StoredFile(hass, "x", NUMBERS)
     hass_storage["gpo_display.x"] = {"vershion": 1}
-    (path := Path(file.store.path)).parent.mkdir(exist_ok=True)
+    (path := Path(hass.config.path(".storage", file.key))).parent.mkdir(exist_ok=True)
     await asyncio.to_thread(path.write_text, '{"vershion": 1}')
     assert await file.async_read() == {}
     assert [copy.read_text() for copy in path.parent.glob("*.unread-*")] == ['{"vershion": 1}']

@@ -1,10 +1,14 @@
 """A file that is saved a while after it changes, so that many changes make one write."""
 
+import asyncio
 import math
 from abc import ABC, abstractmethod
+from contextlib import ExitStack
 from typing import Any, Final
 
-from homeassistant.core import HomeAssistant
+from homeassistant.const import EVENT_HOMEASSISTANT_FINAL_WRITE
+from homeassistant.core import HassJob, HomeAssistant
+from homeassistant.helpers.event import async_call_later
 
 from .file import Format, StoredFile
 
@@ -23,27 +27,34 @@ class DelayedStore(ABC):
     def __init__(self, hass: HomeAssistant, name: str, form: Format) -> None:
         self._hass = hass
         self._file = StoredFile(hass, name, form)
-        self._store = self._file.store
         self._save_at = math.inf
+        self._when_due = ExitStack()
+        self._saving = asyncio.Lock()
 
-    async def async_flush(self) -> None:
-        """Save now what a reload would otherwise miss."""
-        if self._save_at < math.inf:
-            await self._store.async_save(self._take())
+    async def async_flush(self, _: object = None) -> None:
+        """Save now, and return once every change so far has been written or has failed to be."""
+        async with self._saving:
+            if self._save_at < math.inf:
+                self._cancel_save()
+                await self._file.async_write(self._data())
 
     async def async_remove(self) -> None:
         """Delete what was stored."""
-        await self.async_flush()  # So that no save is left waiting.
+        self._cancel_save()
         await self._file.async_remove()
 
     def _save(self, delay: float = SOON) -> None:
         if (save_at := self._hass.loop.time() + delay) < self._save_at:
-            self._save_at = save_at
-            self._store.async_delay_save(self._take, delay)
+            self._cancel_save()
+            self._save_at, job = save_at, HassJob(self.async_flush, cancel_on_shutdown=True)
+            self._when_due.callback(async_call_later(self._hass, delay, job))
+            self._when_due.callback(
+                self._hass.bus.async_listen(EVENT_HOMEASSISTANT_FINAL_WRITE, self.async_flush)
+            )
 
-    def _take(self) -> dict[str, Any]:
+    def _cancel_save(self) -> None:
         self._save_at = math.inf
-        return self._data()
+        self._when_due.close()
 
     @abstractmethod
     def _data(self) -> dict[str, Any]:

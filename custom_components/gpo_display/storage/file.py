@@ -4,28 +4,35 @@ A file that is damaged, or from a newer release, must not keep the screens dark.
 shape is used, the file is copied aside, and one repair issue says what was lost.
 """
 
+import asyncio
 import shutil
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping
 from contextlib import suppress
+from copy import deepcopy
+from functools import partial
 from types import MappingProxyType
 from typing import Any, Final, NamedTuple, override
 
-from homeassistant.core import HomeAssistant
+from homeassistant.core import CoreState, HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import issue_registry as ir
+from homeassistant.helpers.json import json_bytes
 from homeassistant.helpers.storage import Store
 from homeassistant.util import dt as dt_util
+from homeassistant.util.json import json_loads_object
 
 from ..const import DOMAIN, LOGGER
 from ..texts import listing, text
 from .shapes import Shape, salvage
+from .unsaved import unsaved
 
 ISSUE: Final = "storage_damaged"
 _MAJOR_VERSION: Final = 1
 _UNREADABLE: Final = (HomeAssistantError, OSError, LookupError, TypeError, ValueError)
 
 type Data = dict[str, Any]
+type Version = tuple[int, int]
 
 
 class Format(NamedTuple):
@@ -40,9 +47,16 @@ class Format(NamedTuple):
 class _Reader(Store[Data]):
     """Reads a file of any version as it is on disk, and never writes."""
 
-    def __init__(self, hass: HomeAssistant, key: str) -> None:
-        super().__init__(hass, 0, key, max_readable_version=sys.maxsize, read_only=True)
-        self.found = (0, 1)
+    def __init__(self, hass: HomeAssistant, key: str, expected: Version) -> None:
+        super().__init__(
+            hass,
+            expected[0],
+            key,
+            minor_version=expected[1],
+            max_readable_version=sys.maxsize,
+            read_only=True,
+        )
+        self.found = expected
 
     @override
     async def _async_migrate_func(
@@ -56,73 +70,81 @@ class StoredFile:
     """The file `gpo_display.<name>`. Writes are atomic, so a power cut leaves the old one whole."""
 
     def __init__(self, hass: HomeAssistant, name: str, form: Format) -> None:
-        self.store = Store[Data](
-            hass,
-            _MAJOR_VERSION,
-            f"{DOMAIN}.{name}",
-            minor_version=form.minor_version,
-            atomic_writes=True,
-        )
+        self.key = f"{DOMAIN}.{name}"
         self._hass = hass
         self._format = form
+        self._version = (_MAJOR_VERSION, form.minor_version)
+        self._store = _store_for(hass, self.key, self._version)
+        self._writing = asyncio.Lock()
+        self._copy_first: Callable[[], Awaitable[str | None]] | None = None
+        """Copies a damaged file aside. Until that has worked, the file is not overwritten."""
 
     async def async_read(self) -> Data:
         """Return what can be read of the file, in today's format."""
-        form, reader = self._format, _Reader(self._hass, self.store.key)
+        if (newer := unsaved(self._hass).data_of(self.key)) is not None:
+            return deepcopy(newer)
+        form, reader = self._format, _Reader(self._hass, self.key, self._version)
         try:
             if (found := await reader.async_load()) is None:
                 return {}
         except _UNREADABLE as error:
-            LOGGER.warning("%s cannot be read: %r", self.store.key, error)
-            await self._async_replace({}, await self._async_copy_bytes(), [text("common.lost_all")])
+            LOGGER.warning("%s cannot be read: %r", self.key, error)
+            await self._async_replace({}, self._async_copy_bytes, [text("common.lost_all")])
             return {}
         shape, convert = form.older.get(reader.found[1], (form.shape, dict))
         if reader.found[0] != _MAJOR_VERSION:
             shape, convert = form.shape, dict
         sound, lost = await self._hass.async_add_executor_job(salvage, found, shape)
         data = convert(sound)
-        if lost or reader.found > (_MAJOR_VERSION, form.minor_version):
-            copy = await self._async_copy(found, reader.found)
+        if lost or reader.found > self._version:
+            copy = partial(self._async_copy, found, reader.found)
             await self._async_replace(data, copy, lost or [text("common.lost_nothing")])
         return data
 
     async def async_write(self, data: Data) -> bool:
-        """Write the file, and return whether it now holds this. A failed write is only logged."""
-        await self.store.async_save(data)
-        return await _async_holds(self._hass, self.store.key, data)
+        """Write the file, and return whether it now holds this. If not, that is tried again."""
+        data = json_loads_object(json_bytes(data))  # As it will be read back, and a copy.
+        async with self._writing:
+            if self._copy_first and await self._copy_first():
+                self._copy_first = None
+            has_worked = not self._copy_first and await _async_save(self._store, data)
+            if has_worked:
+                unsaved(self._hass).drop(self.key)
+            else:
+                unsaved(self._hass).keep(self.key, data, self.async_write)
+        return has_worked
 
     async def async_remove(self) -> None:
         """Delete the file. Copies that were put aside stay."""
-        await self.store.async_remove()
+        async with self._writing:
+            unsaved(self._hass).drop(self.key)
+            await self._store.async_remove()
 
     @property
     def _suffix(self) -> str:
         return f".unread-{dt_util.utcnow():%Y%m%d-%H%M%S}"
 
-    async def _async_copy(self, found: Data, version: tuple[int, int]) -> str | None:
-        key = self.store.key + self._suffix
-        copy = Store[Data](
-            self._hass, version[0], key, minor_version=version[1], atomic_writes=True
-        )
-        await copy.async_save(found)
-        return key if await _async_holds(self._hass, key, found) else None
+    async def _async_copy(self, found: Data, version: Version) -> str | None:
+        copy = _store_for(self._hass, self.key + self._suffix, version)
+        return copy.key if await _async_save(copy, found) else None
 
     async def _async_copy_bytes(self) -> str | None:
-        path, suffix = self.store.path, self._suffix
+        path, suffix = self._store.path, self._suffix
         with suppress(OSError):
             await self._hass.async_add_executor_job(shutil.copyfile, path, path + suffix)
-            return self.store.key + suffix
+            return self.key + suffix
         return None
 
-    async def _async_replace(self, data: Data, copy: str | None, lost: list[str]) -> None:
-        """Put the sound parts in the file's place, unless it could not be copied."""
-        if copy:
-            await self.store.async_save(data)
-        else:
-            self.store.make_read_only()
+    async def _async_replace(
+        self, data: Data, make_copy: Callable[[], Awaitable[str | None]], lost: list[str]
+    ) -> None:
+        """Copy the file aside, put the sound parts in its place, and say what was lost."""
+        copy = await make_copy()
+        self._copy_first = None if copy else make_copy
+        await self.async_write(data)
         line = text(
             "common.file_copied" if copy else "common.file_not_copied",
-            file=self.store.key,
+            file=self.key,
             copy=copy,
             lost=listing({*lost}),
         )
@@ -140,7 +162,16 @@ class StoredFile:
         )
 
 
-async def _async_holds(hass: HomeAssistant, key: str, data: Data) -> bool:
+def _store_for(hass: HomeAssistant, key: str, version: Version) -> Store[Data]:
+    return Store(hass, version[0], key, minor_version=version[1], atomic_writes=True)
+
+
+async def _async_save(store: Store[Data], data: Data) -> bool:
+    """Save and read back, as Home Assistant only logs a write that failed."""
     with suppress(*_UNREADABLE):
-        return await _Reader(hass, key).async_load() == data
+        await store.async_save(data)
+        if store.hass.state is CoreState.stopping:
+            return True  # It will be written at the very end, and no later try is possible.
+        reader = _Reader(store.hass, store.key, (store.version, store.minor_version))
+        return await reader.async_load() == data
     return False

@@ -9,12 +9,21 @@ from homeassistant.util import dt as dt_util
 
 from ..sicp.display import OCCASIONS, Display
 from ..sicp.protocol import commands as c
+from ..sicp.protocol import plain
 from .delayed import AT_ONCE, SOON, DelayedStore
 from .file import Format
 from .old_formats import NOTES
-from .shapes import FLAG, PERCENT, PLAIN, TEXT, Each, Shape, number
+from .shapes import FLAG, PERCENT, TEXT, Each, Shape, checked, number
 
-_VALUES: Final = Each(PLAIN, vol.In(c.ROWS))
+
+def _value_of(row: c.Command[Any]) -> Shape:
+    """Return the shape of a cached value. A pending clock or date is the word `now`."""
+    if row in (c.SOURCE, c.CLOCK, c.DATE):
+        return TEXT
+    return checked(lambda value: type(plain(row.parse(value))) is type(value))
+
+
+_VALUES: Final = {key: _value_of(row) for key, row in c.ROWS.items()}
 _SECONDS: Final = number(3600)
 _HABITS: Final[Shape] = {
     # `follows_wildcard` is no longer learned.

@@ -5,6 +5,7 @@ timestamps. Should the clock have stepped between saving and loading, a time is 
 """
 
 import asyncio
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -26,6 +27,9 @@ REST_SECONDS: Final = 15 * 60
 HOUR: Final = 3600
 # More writes than this in an hour are saved soon, or a crash would hide them from the ceiling.
 _WRITES_WORTH_SAVING: Final = 4
+_BETWEEN_SAVES_SECONDS: Final = 0.25
+# A disk that hangs must not hold a takeover back for longer than this.
+_DISK_SECONDS: Final = 5
 
 type Settings = Mapping[str, Any]
 """Values by the key of their setting."""
@@ -76,6 +80,13 @@ class Progress:
     """Of those, what the display took instead, where it limits the value."""
     writes: dict[str, list[Write]] = field(default_factory=dict)
     """The writes of the last hour."""
+    # The rest is not stored.
+    occasions: set[str] = field(default_factory=set)
+    """Those of the claims that the last plan had."""
+    unsent: set[str] = field(default_factory=set)
+    """The settings of an opening or a takeover that has begun, until each is written or seen."""
+    read_to_borrow: set[str] = field(default_factory=set)
+    """The settings that have been read since a claim came to borrow them."""
 
 
 _FORMAT: Final = Format(
@@ -114,6 +125,7 @@ class PlanStore(DelayedStore):
         self.progress: defaultdict[str, Progress] = defaultdict(Progress)
         self._has_new_usual_values = False
         self._securing: asyncio.Task[None] | None = None
+        self._secured_at = -math.inf
 
     async def async_load(self, old_notes: Mapping[str, Any]) -> None:
         """Read what was stored, here or by an earlier release."""
@@ -150,10 +162,19 @@ class PlanStore(DelayedStore):
         """Return once every usual value is on disk, so that a crash cannot lose the way back."""
         if self._has_new_usual_values:
             self._has_new_usual_values = False
-            self._securing = self._hass.async_create_task(self._store.async_save(self._take()))
+            self._securing = self._hass.async_create_task(self._async_secure(self._securing))
         # All who wait go on together, so that the line's planner sees their writes together.
         if self._securing:
-            await asyncio.shield(self._securing)
+            await asyncio.wait([self._securing], timeout=_DISK_SECONDS)
+
+    async def _async_secure(self, earlier: asyncio.Task[None] | None) -> None:
+        if earlier:
+            await earlier
+        if self._save_at < math.inf:
+            # On a long line, values are read over many seconds. One save serves several.
+            await asyncio.sleep(self._secured_at + _BETWEEN_SAVES_SECONDS - self._hass.loop.time())
+            self._secured_at = self._hass.loop.time()
+        await self.async_flush()
 
     def forget(self, key: str) -> None:
         """Drop what was kept for a display that was deleted."""
@@ -180,6 +201,7 @@ class PlanStore(DelayedStore):
                 setting: [Write(min(int(at) - offset, now)) for at in times.split()]
                 for setting, times in kept.get("writes", {}).items()
             },
+            occasions={kept.get("period", "")},
         )
 
     def _data(self) -> dict[str, Any]:

@@ -38,7 +38,6 @@ class SavedSettings:
 
     def __init__(self, hass: HomeAssistant, entry_id: str) -> None:
         self._file = StoredFile(hass, f"{entry_id}.settings", _FORMAT)
-        self._hass = hass
         self._copies: dict[str, Any] = {}
         self.on_change = Listeners()
 
@@ -73,8 +72,7 @@ class SavedSettings:
         if copies != self._copies:
             self._copies = copies
             self.on_change.notify()
-            # While Home Assistant stops, it writes files only at the very end.
-            if not await self._file.async_write(copies) and new and not self._hass.is_stopping:
+            if not await self._file.async_write(copies) and new:
                 raise failed("not_stored")
 
     async def async_remove(self) -> None:
