@@ -3,6 +3,7 @@
 import asyncio
 
 import pytest
+from homeassistant.core import callback
 from homeassistant.exceptions import HomeAssistantError
 
 PLUG = "switch.player"
@@ -105,3 +106,13 @@ async def test_a_plug_that_someone_switched_off_is_left_alone(rig, hass, plug):
     with pytest.raises(HomeAssistantError, match="is not on"):
         await rig.act("restart_player", 1, plug=PLUG)
     assert rig.state(PLUG) == "off"
+
+
+async def test_the_plug_is_on_before_home_assistant_stops(rig, hass, plug):
+    await plug.until_cut()
+    at_the_stop = []
+    hass.bus.async_listen(
+        "homeassistant_stop", callback(lambda _: at_the_stop.append(rig.state(PLUG)))
+    )
+    await hass.async_stop()
+    assert at_the_stop == ["on"]

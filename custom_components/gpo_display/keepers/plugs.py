@@ -5,11 +5,12 @@ Assistant can keep the plug off, or make the next cut come too soon.
 """
 
 import asyncio
+from collections.abc import Coroutine
 from contextlib import suppress
 from typing import Any, Final
 
 from homeassistant.const import ATTR_ENTITY_ID, STATE_ON
-from homeassistant.core import Context, HomeAssistant, split_entity_id
+from homeassistant.core import Context, HassJob, HomeAssistant, split_entity_id
 from homeassistant.helpers.singleton import singleton
 from homeassistant.helpers.start import async_at_started
 from homeassistant.util import dt as dt_util
@@ -35,7 +36,7 @@ class Plugs:
         self._hass = hass
         self._file = plugs_file(hass)
         self._cuts: dict[str, dict[str, Any]] = {}
-        self._under_way: set[str] = set()
+        self._under_way: dict[str, asyncio.Task[bool]] = {}
 
     async def async_load(self) -> None:
         """Read the cuts, and finish those that a stop interrupted."""
@@ -46,6 +47,7 @@ class Plugs:
                 self._in_background(plug, self._async_switch_on(plug, Context()))
 
         async_at_started(self._hass, finish)
+        self._hass.async_add_shutdown_job(HassJob(self._async_end_cuts))
 
     async def async_restart(self, plug: str, pause: float, context: Context) -> bool:
         """Cut a plug for ten seconds, and return True. Within `pause` of a cut, return False."""
@@ -59,22 +61,22 @@ class Plugs:
             raise failed("plug_not_restarted", entity_id=plug)
         return True
 
-    def _in_background(self, plug: str, work: Any) -> asyncio.Task[bool]:
-        self._under_way.add(plug)
-        task: asyncio.Task[bool] = self._hass.async_create_background_task(work, "GPO plug")
-        task.add_done_callback(lambda _: self._under_way.discard(plug))
+    def _in_background(self, plug: str, work: Coroutine[Any, Any, bool]) -> asyncio.Task[bool]:
+        task = self._under_way[plug] = self._hass.async_create_background_task(work, "GPO plug")
+        task.add_done_callback(lambda _: self._under_way.pop(plug))
         return task
 
+    async def _async_end_cuts(self) -> None:
+        """Switch each plug on before Home Assistant stops, while its integration still works."""
+        plugs = [plug for plug, task in self._under_way.items() if task.cancel()]
+        await asyncio.gather(*(self._async_call("turn_on", plug, Context()) for plug in plugs))
+
     async def _async_cut(self, plug: str, context: Context) -> bool:
-        if not await self._file.async_write(dict(self._cuts)):
-            self._cuts[plug] = {**self._cuts[plug], "is_off": False}
+        if not await self._file.async_write(self._cuts):
+            await self._async_note_on(plug)
             return False
         await self._async_call("turn_off", plug, context)
-        try:
-            await asyncio.sleep(_OFF_SECONDS)
-        except asyncio.CancelledError:  # Home Assistant is stopping, and may not start again soon.
-            await self._async_call("turn_on", plug, context)
-            raise
+        await asyncio.sleep(_OFF_SECONDS)
         was_cut = not self._hass.states.is_state(plug, STATE_ON)
         return await self._async_switch_on(plug, context) and was_cut
 
@@ -84,12 +86,15 @@ class Plugs:
             await asyncio.sleep(wait)
             if self._hass.states.is_state(plug, STATE_ON):
                 withdraw_issue(self._hass, f"plug_off_{plug}")
-                self._cuts[plug] = {**self._cuts[plug], "is_off": False}
-                await self._file.async_write(dict(self._cuts))
+                await self._async_note_on(plug)
                 return True
             if tries == _TRIES_BEFORE_ISSUE:
                 raise_issue(self._hass, f"plug_off_{plug}", "plug_off", {"entity_id": plug}, fix={})
         return False
+
+    async def _async_note_on(self, plug: str) -> None:
+        self._cuts[plug] = {**self._cuts[plug], "is_off": False}
+        await self._file.async_write(self._cuts)
 
     async def _async_call(self, action: str, plug: str, context: Context) -> None:
         # Whatever the plug's integration raises, only its state tells what happened.
