@@ -3,16 +3,18 @@
 A config entry is a line of displays, a set of opening hours, or a takeover.
 """
 
+import asyncio
 from typing import Final
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
+from homeassistant.const import CONF_DEVICE, EVENT_HOMEASSISTANT_STOP, Platform
 from homeassistant.core import Event, HomeAssistant
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
+from . import options
 from .actions.handlers import async_setup_services
-from .const import DOMAIN
+from .const import CONF_FAMILY, CONF_SET_ID, DOMAIN, LOGGER
 from .coordinator import GpoConfigEntry, LineCoordinator
 from .devices.wall import async_rehome_walls
 from .entities.calls import async_record_calls
@@ -28,8 +30,11 @@ from .keepers.owners import (
     kind_of,
     line_entries,
 )
+from .keepers.plan import async_give_back
 from .keepers.plugs import async_plugs
 from .keepers.problems import Incidents
+from .sicp.line import Line
+from .sicp.protocol import FAMILIES, SicpError
 from .site_features import async_offer_site_features, async_withdraw_site_features
 from .storage.memory import Memory
 from .storage.owners import hours_store, takeover_store
@@ -126,11 +131,30 @@ async def async_unload_entry(hass: HomeAssistant, entry: ConfigEntry) -> bool:
     return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
 
 
+async def _async_give_back_usual_values(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    """Open a deleted line once more, if a takeover or a block still has any of its settings."""
+    await (store := PlanStore(hass, entry.entry_id)).async_load({})
+    borrowed = [
+        (display.data[CONF_SET_ID], FAMILIES[display.data[CONF_FAMILY]], kept.usual)
+        for key, kept in store.remembered.items()
+        if (display := entry.subentries.get(key)) and kept.usual and not kept.out_of_service_since
+    ]
+    if not borrowed:
+        return
+    try:
+        async with Line(entry.data[CONF_DEVICE], options.timing(entry.options)) as line:
+            await asyncio.gather(*(async_give_back(line, *display) for display in borrowed))
+    except SicpError as error:
+        LOGGER.warning("The displays of %s did not get their usual values: %s", entry.title, error)
+
+
 async def async_remove_entry(hass: HomeAssistant, entry: ConfigEntry) -> None:
     """End an entry's claims, and delete what was stored for it."""
     Coverage.of(hass).drop(entry.entry_id)
     (incidents := await Incidents.async_of(hass)).drop(entry.entry_id)
     async_rehome_walls(hass, entry)
+    if not (kind_of(entry) or entry.disabled_by):
+        await _async_give_back_usual_values(hass, entry)
     for store in _STORES:
         await store(hass, entry.entry_id).async_remove()
     if kind_of(entry):

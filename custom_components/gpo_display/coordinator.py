@@ -8,6 +8,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_DEVICE
 from homeassistant.core import CoreState, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers.event import async_track_time_interval
 from homeassistant.helpers.start import async_at_started
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
@@ -109,6 +110,11 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         self.line.start()
         if self.hass.state is not CoreState.running:
             self.config_entry.async_on_unload(async_at_started(self.hass, self._on_started))
+        if self.config_entry.pref_disable_polling and self.update_interval:
+            stop = async_track_time_interval(
+                self.hass, self._look_after_the_line, self.update_interval, cancel_on_shutdown=True
+            )
+            self.config_entry.async_on_unload(stop)
         # A coordinator polls only while it has a listener, and every entity may be disabled.
         self.config_entry.async_on_unload(self.async_add_listener(lambda: None))
 
@@ -120,8 +126,13 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
     @override
     async def _async_update_data(self) -> Health:
         self.polled.poll()
+        self._look_after_the_line()
+        return self.polled.health
+
+    @callback
+    def _look_after_the_line(self, _: object = None) -> None:
         self.outages.check(self.devices.active)
-        self.plans.check_unsettled()
+        self.plans.check_silent()
         self._walls.check()
         self.uptime.check()
         if (offset := dt_util.now().utcoffset()) != self._utc_offset:
@@ -129,7 +140,6 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
             self.on_clock_change.notify()
         if self._clocks:
             self._clocks.check(self.devices.active)
-        return self.polled.health
 
     def _list_displays(self, register: Register) -> None:
         registry = dr.async_get(self.hass)

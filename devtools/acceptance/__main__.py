@@ -31,6 +31,7 @@ from ..instance import eventually
 from .difference import add_neighbours, differences
 from .house import FAMILIES, furnish, misheard
 from .limits import check_limits
+from .trouble import check_a_takeover_gets_through
 
 _PLUG: Final = {"id": "plug", "initial": True}
 
@@ -372,6 +373,8 @@ async def _run() -> None:
         print(f"passed: {count} sentences, with and without ours", flush=True)
         await check_limits(hass)
         print("passed: areas, permissions and a wall that moves", flush=True)
+        await check_a_takeover_gets_through(hass)
+        print("passed: a takeover gets through", flush=True)
 
 
 if __name__ == "__main__":

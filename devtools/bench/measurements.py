@@ -269,8 +269,9 @@ class Bench:
             delays.append(await seconds_until_right())
         self.report("Opening hours: one switched off is back, worst of 5", max(delays), "s", 20)
         await self._takeover(site, line)
+        await self._silent_under_a_claim(site)
         for entry in hass.config_entries.async_entries(DOMAIN):
-            if entry is site.entry or entry.title == data["name"]:
+            if entry is site.entry or entry.title in (data["name"], "Lit"):
                 await hass.config_entries.async_remove(entry.entry_id)
 
     async def _takeover(self, site: Site, line: str) -> None:
@@ -288,6 +289,16 @@ class Bench:
             hass.states.async_set(_ALARM, "off")
             await self._seconds_until_all_show(site, b"HD2")
         self.report("Takeover: all 100 show its source, worst of 3", max(delays), "s", 4)
+
+    async def _silent_under_a_claim(self, site: Site) -> None:
+        """Measure commands while ten dead displays are sent power-on at a takeover's pace."""
+        hass = self._hass
+        await self._emulators.call("kill", site.url, _DEAD)
+        data = {"device_id": site.entry.runtime_data.devices.device_id, "name": "Lit"}
+        await hass.services.async_call(DOMAIN, "set_takeover", data | {"when": _OPEN}, True)
+        await asyncio.sleep(30)
+        latencies = await site.volume_latencies(90, _DEAD)
+        self._report_p95("10 dead in a takeover: volume command", latencies, 3)
 
     async def _seconds_until_all_show(self, site: Site, source: bytes) -> float:
         began = perf_counter()

@@ -261,3 +261,48 @@ async def test_the_form_and_updates(rig, hass, shop):
     assert (picture(chain), chain[1].registers["VOL"]) == (["HD2"], b"050")
     flow = await rig.reconfigure_flow(entry)
     assert (await rig.submit(flow, answers))["reason"] == "takeover_changed"
+
+
+async def test_a_call_for_what_is_held_succeeds_and_does_not_outlast_it(rig, shop):
+    chain = await rig.start("dk")
+    await shop.say("off")
+    await shop.set_hours(source="hdmi1")
+    await shop.set_takeover(source="hdmi2")
+    await shop.switch("alarm", True)
+    await rig.play("turn_on")
+    await rig.play("select_source", source="hdmi2")
+    await shop.switch("alarm", False, 60)
+    assert (picture(chain), chain[1].registers["MIN"]) == (["off"], b"HD1")
+
+
+async def rename(hass, old, new):
+    """Do as an entity does when the user gives it another ID."""
+    state = hass.states.get(old).state
+    er.async_get(hass).async_update_entity(old, new_entity_id=new)
+    hass.states.async_remove(old)
+    await asyncio.sleep(0.1)
+    hass.states.async_set(new, state)
+    await asyncio.sleep(15)
+
+
+@pytest.mark.parametrize("state", ["on", "off"])
+async def test_renaming_its_entity_changes_nothing(rig, hass, shop, state):
+    await rig.start("dk")
+    shop.put_in("Hall", ALARM)
+    await shop.say(state, entity_id=ALARM)
+    await shop.set_takeover(when=ALARM)
+    await shop.switch("alarm", state == "off")
+    states = rig.history(SWITCH)
+    await rename(hass, ALARM, "binary_sensor.smoke")
+    await shop.restart()
+    assert state not in states
+
+
+async def test_renaming_a_presence_sensor_lights_no_empty_room(rig, hass, shop):
+    await rig.start("dk")
+    shop.put_in("Hall", 1, "binary_sensor.motion")
+    await shop.say("off", 0, "binary_sensor.motion")
+    await shop.set_hours(presence="binary_sensor.motion", seconds=620)
+    shop.written()
+    await rename(hass, "binary_sensor.motion", "binary_sensor.hall_motion")
+    assert (shop.written(), shop.why()[1]) == ([], "nobody_there")

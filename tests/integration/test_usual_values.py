@@ -45,7 +45,7 @@ async def test_the_usual_value_is_on_disk_before_the_first_write(rig, shop, hass
     key, on_disk = f"gpo_display.{rig.entry.entry_id}.plans", []
     chain.on_exchange = lambda request, _: b"DIMW" in request and on_disk.append(hass_storage[key])
     await shop.say("on", brightness=25)
-    assert on_disk[0]["data"]["display1"]["usual"] == {"brightness": 80}
+    assert on_disk[0]["data"]["display1"]["usual"] == {"brightness": 80, "auto_dimming": False}
 
 
 async def test_a_hand_change_outlasts_a_crash_a_second_later(rig, shop, hass_storage):
@@ -82,7 +82,10 @@ async def test_saving_and_restoring_are_about_the_usual_values(rig, hass, shop):
     await rig.call("number.set_value", BRIGHTNESS, value=10)
     (report,) = (await rig.act("restore_settings", 1))["displays"]
     await asyncio.sleep(5)
-    assert (report["skipped"], overridden(hass)) == ({"brightness": "held"}, 0)
+    assert (report["skipped"], overridden(hass)) == (
+        dict.fromkeys(("brightness", "auto_dimming"), "held"),
+        0,
+    )
     assert (chain[1].registers["DIM"], chain[1].registers["VOL"]) == (b"025", b"050")
     await shop.say("on")
     assert chain[1].registers["DIM"] == b"080"
@@ -148,3 +151,66 @@ async def test_a_hand_change_in_standby_does_not_hide_a_usual_value_that_is_unre
     await shop.say("off")
     await shop.say("on", 60)
     assert chain[1].registers["DIM"] == b"080"
+
+
+@pytest.mark.parametrize("count", [1, 21])
+async def test_a_change_at_the_display_just_before_a_takeover_is_kept(rig, shop, count):
+    chain = await rig.start(*["dk"] * count, settle=70)
+    await shop.set_takeover(source="hdmi2", brightness=100, volume=90)
+    # On a long line, a source that was read lately is trusted.
+    changes = {"DIM": b"033", "VOL": b"012", "MUT": b"-ON", "MIN": b"HD3" if count == 1 else b"HD1"}
+    chain[1].registers.update(changes)
+    await shop.switch("alarm", True)
+    await shop.switch("alarm", False)
+    assert changes.items() <= chain[1].registers.items()
+
+
+async def test_a_usual_value_that_cannot_be_read_holds_no_takeover_back(rig, shop):
+    chain = await rig.start("dk", settle=70)
+    await shop.set_takeover(source="hdmi2")
+    chain[1].behaviour.ignores = {"MISR"}
+    await shop.switch("alarm", True, 5)
+    assert picture(chain) == ["HD2"]
+
+
+@pytest.mark.parametrize(("muted", "first"), [(True, "001MUTW-ON"), (False, "001VOLW050")])
+async def test_sound_returns_before_the_source(rig, shop, muted, first):
+    await rig.start("dk")
+    await rig.play("volume_mute", is_volume_muted=muted)
+    await shop.set_takeover(source="hdmi2", volume=90)
+    shop.written()
+    await shop.switch("alarm", True)
+    assert shop.written()[0] == "001MINWHD2"
+    await shop.switch("alarm", False)
+    written = shop.written()
+    assert (written[0], written[-1]) == (first, "001MINWHD1")
+
+
+@pytest.mark.parametrize("claim", ["block", "daylight"])
+async def test_a_claim_on_brightness_suspends_auto_dimming(rig, shop, claim):
+    chain = await rig.start("dk")
+    await rig.call("switch.turn_on", "switch.display_1_auto_dimming")
+    await shop.say("25", 0, "sensor.light", unit_of_measurement="%")
+    await shop.say("on", 0, **({"brightness": 25} if claim == "block" else {}))
+    await shop.set_hours(brightness_from="sensor.light" if claim == "daylight" else None)
+    assert (chain[1].registers["ADC"], chain[1].registers["DIM"]) == (b"OFF", b"025")
+    await shop.switch("shop", False)
+    assert (chain[1].registers["ADC"], chain[1].registers["DIM"]) == (b"-ON", b"080")
+
+
+@pytest.mark.parametrize("what", ["display", "line"])
+async def test_what_is_deleted_during_a_takeover_gets_its_usual_values(rig, hass, shop, what):
+    chain = await rig.start("dk", "dk", "dk")
+    await rig.play("turn_off", 2)
+    await shop.set_takeover(source="hdmi2", volume=90)
+    await shop.switch("alarm", True, 60)
+    chain[3].behaviour.dead = True
+    if what == "line":
+        await hass.config_entries.async_remove(rig.entry.entry_id)
+    for key in list(rig.entry.subentries) if what == "display" else ():
+        hass.config_entries.async_remove_subentry(rig.entry, key)
+    await asyncio.sleep(60)
+    assert picture(chain) == ["HD1", "off", "HD2"]
+    assert [chain[n].registers["VOL"] + chain[n].registers["MIN"] for n in (1, 2)] == [
+        b"050HD1"
+    ] * 2

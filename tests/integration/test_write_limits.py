@@ -60,7 +60,7 @@ async def test_a_value_that_is_acknowledged_and_not_kept(rig, shop):
     for _ in range(180):
         chain[1].registers["VOL"] = b"060"
         await asyncio.sleep(10)
-    assert shop.written().count("001VOLW090") == 5
+    assert shop.written().count("001VOLW090") == 1 + 3 + 3, "three put-backs, and 15 minutes later"
     assert shop.issues()["plan_refused"]["values"] == "Volume 90"
 
 
@@ -105,31 +105,31 @@ async def test_a_takeover_that_flaps_does_not_keep_another_from_beginning(rig, s
     await shop.set_takeover("Advert", source="hdmi2", when=MOTION)
     await shop.set_takeover(source="hdmi3")
     times = times_of(chain, b"MINW")
-    for turn in range(200):
-        await shop.say(("on", "off")[turn % 2], 10, MOTION)
+    for turn in range(26):  # Any quicker, and it would be held.
+        await shop.say(("on", "off")[turn % 2], (200, 5)[turn % 2], MOTION)
     assert shop.issues()["plan_ceiling"]["causes"].endswith("the takeover Advert")
     await shop.switch("alarm", True, 1)
     assert chain[1].registers["MIN"] == b"HD3" and most_in_an_hour(times) <= 30
 
 
-async def test_a_brightness_that_the_display_chooses_is_not_put_back(rig, shop):
+async def test_a_crash_hides_no_writes_from_the_ceiling(rig, shop, hass_storage):
     chain = await rig.start("dk")
-    chain[1].registers["ADC"] = b"-ON"
-    await asyncio.sleep(70)
-    await shop.say("on", brightness=25)
     await shop.set_hours()
-    shop.written()
-    chain[1].registers["DIM"] = b"061"
-    await asyncio.sleep(300)
-    assert (rig.state("number.display_1_brightness"), shop.written()) == ("61", [])
+    times = times_of(chain, b"PWRW")
+    for turn in range(40):
+        await shop.say(("off", "on")[turn % 2], 0)
+        await asyncio.sleep(15)
+        if turn == 19:
+            await shop.crash(hass_storage)
+    assert len(times) == 24
 
 
 async def test_a_brightness_that_auto_dimming_has_chosen_is_not_put_back(rig, shop):
     chain = await rig.start("dk")
-    await rig.call("switch.turn_on", "switch.display_1_auto_dimming")
     await shop.say("on", 0, brightness=25)
     await shop.set_hours(seconds=60)
-    assert shop.written() == ["001ADCW-ON", "001DIMW025"]
+    await rig.call("switch.turn_on", "switch.display_1_auto_dimming")
+    assert shop.written() == ["001DIMW025", "001ADCW-ON"]
     chain[1].registers["DIM"] = b"080"
     await asyncio.sleep(600)
     assert (rig.state("number.display_1_brightness"), shop.written()) == ("80", [])

@@ -41,6 +41,15 @@ def find_owner(hass: HomeAssistant, kind: Kind, name: str) -> ConfigEntry | None
     return next((entry for entry in entries if entry.title.casefold() == name.casefold()), None)
 
 
+def with_new_id(data: Any, old: str, new: str) -> Any:
+    """Return plain data with an entity's ID replaced, wherever it is a key or a value."""
+    if isinstance(data, Mapping):
+        return {with_new_id(k, old, new): with_new_id(v, old, new) for k, v in data.items()}
+    if isinstance(data, list):
+        return [with_new_id(part, old, new) for part in data]
+    return new if data == old else data
+
+
 @dataclass(frozen=True, kw_only=True)
 class OwnerConfig:
     """The options that both kinds have."""
@@ -70,15 +79,7 @@ class OwnerConfig:
 
     def renamed(self, old: str, new: str) -> Self:
         """Return the same with an entity's new ID."""
-
-        def replaced(value: Any) -> Any:
-            if isinstance(value, Mapping):
-                return {key: replaced(part) for key, part in value.items()}
-            if isinstance(value, list):
-                return [replaced(part) for part in value]
-            return new if value == old else value
-
-        return type(self)(**replaced(self.as_options()))
+        return type(self)(**with_new_id(self.as_options(), old, new))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import asdict
 from datetime import datetime, timedelta
 from typing import Any, Final, override
 
@@ -22,7 +23,7 @@ from ...sicp.protocol import commands as c
 from ...storage.owners import HoursState, hours_store
 from ...wall_clock import WallClock, is_unset
 from . import inputs
-from .config import HoursConfig
+from .config import HoursConfig, with_new_id
 from .daylight import brightness_for
 from .owner import Owner
 from .presence import Presence
@@ -132,6 +133,12 @@ class OpeningHours(Owner[HoursConfig, HoursState]):
     def _follow_the_clock(self, _: object) -> None:
         if self._clock.has_jumped():
             self.update()
+
+    @override
+    def _follow_rename(self, old: str, new: str) -> None:
+        self.store.change(**with_new_id(asdict(self.store.state), old, new))
+        if self._presence:
+            self._presence.follow_rename(old, new)
 
     @override
     def _summary(self) -> object:

@@ -94,6 +94,10 @@ class Owner[ConfigT: OwnerConfig, StateT: (HoursState, TakeoverState)](ABC):
         """Read the entities. Return the seconds after which time alone makes that due again."""
 
     @abstractmethod
+    def _follow_rename(self, old: str, new: str) -> None:
+        """Move what is remembered of an entity to its new ID."""
+
+    @abstractmethod
     def _summary(self) -> object:
         """Return all that listeners may look at, other than the stored state."""
 
@@ -165,5 +169,7 @@ class Owner[ConfigT: OwnerConfig, StateT: (HoursState, TakeoverState)](ABC):
     @callback
     def _on_rename(self, event: Event[er.EventEntityRegistryUpdatedData]) -> None:
         data: Any = event.data
-        if (config := self.config.renamed(data["old_entity_id"], data["entity_id"])) != self.config:
+        old, new = data["old_entity_id"], data["entity_id"]
+        if (config := self.config.renamed(old, new)) != self.config:
+            self._follow_rename(old, new)
             self._hass.config_entries.async_update_entry(self.entry, options=config.as_options())

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable
 
 from homeassistant.const import STATE_OFF
 from homeassistant.core import HomeAssistant
+from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 
 from ...devices.targets import area_id
@@ -19,11 +20,19 @@ class Presence:
         # A restart renews every state, which must not light up an empty gallery.
         self._off_since = dict.fromkeys(empty_before, -math.inf)
 
+    def follow_rename(self, old: str, new: str) -> None:
+        """Keep a sensor's time under its new ID."""
+        if old in self._off_since:
+            self._off_since[new] = self._off_since[old]
+
     def update(self, sensors: Collection[str], seconds: float) -> tuple[list[str], float]:
         """Return the sensors that have been off for that long, and the seconds until the next."""
-        now, off_since = self._hass.loop.time(), {}
-        for state in filter(None, map(self._hass.states.get, sensors)):
-            if state.state == STATE_OFF:
+        now, off_since, registry = self._hass.loop.time(), {}, er.async_get(self._hass)
+        for sensor in sensors:
+            state = self._hass.states.get(sensor)
+            if state is None and sensor in self._off_since and registry.async_is_registered(sensor):
+                off_since[sensor] = self._off_since[sensor]  # It is being renamed.
+            elif state and state.state == STATE_OFF:
                 age = max(0, (dt_util.utcnow() - state.last_changed).total_seconds())
                 off_since[state.entity_id] = self._off_since.get(state.entity_id, now - age)
         self._off_since = off_since

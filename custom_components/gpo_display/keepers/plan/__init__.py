@@ -18,7 +18,7 @@ from .claims import Plan, Rank
 from .decide import Standing, is_taken_for_asleep
 from .keeper import PlanKeeper
 from .seen import Seen
-from .writer import EVENT_PLAN_WRITTEN
+from .writer import EVENT_PLAN_WRITTEN, async_give_back
 
 __all__ = [
     "EVENT_PLAN_WRITTEN",
@@ -27,5 +27,6 @@ __all__ = [
     "Rank",
     "Seen",
     "Standing",
+    "async_give_back",
     "is_taken_for_asleep",
 ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 from ...storage.plans import Backup, Remembered, Settings
 from .claims import SOURCE, Claim, Plan, Rank
@@ -9,7 +10,7 @@ from .opening import Hours
 from .seen import Seen
 
 
-def without(settings: Settings, *keys: str) -> Settings:
+def without(settings: Settings, *keys: str) -> dict[str, Any]:
     """Return settings without some of them."""
     return {key: value for key, value in settings.items() if key not in keys}
 

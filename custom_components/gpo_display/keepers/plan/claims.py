@@ -1,6 +1,6 @@
 """Claims, their ranks, and the plan that they add up to. No I/O."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from enum import Enum, IntEnum, auto
 from typing import Any, Final, NamedTuple
 
@@ -63,6 +63,21 @@ class Claim(NamedTuple):
     force: Force = Force.KEEP
     precedence: tuple[int, ...] = ()
     """Decides between claims of the same rank."""
+    occasion: str = ""
+    """The opening, closing or start of a takeover that it belongs to."""
+
+    def with_switches_off(self, switches: Collection[str]) -> Claim:
+        """Return the claim for a display that has these of auto dimming and mute.
+
+        A brightness is no use while the display chooses its own, nor a takeover's volume while it
+        is muted.
+        """
+        in_the_way = {
+            AUTO_DIMMING: BRIGHTNESS in self.settings and self.rank is not Rank.USUAL,
+            MUTE: VOLUME in self.settings and self.rank is Rank.TAKEOVER,
+        }
+        off = {key: False for key in switches if in_the_way[key]}
+        return self._replace(settings={**off, **self.settings}) if off else self
 
 
 class Plan:

@@ -19,6 +19,8 @@ class Wishes(NamedTuple):
     takeovers: Sequence[Claim] = ()
     hands_off: bool = False
     """It is out of service, or being checked."""
+    switches: Sequence[str] = ()
+    """Which of auto dimming and mute it has."""
 
 
 class Standing(NamedTuple):
@@ -42,18 +44,17 @@ class Standing(NamedTuple):
 def plan_of(kept: Remembered, wishes: Wishes, seen: Seen) -> Plan:
     """Return the plan that the claims in force add up to."""
     hours = wishes.hours
-    return Plan(
-        (
-            *usual.claims(kept),
-            *opening.claims(hours),
-            *daylight.claims(kept, hours),
-            *backup.claims(kept, hours),
-            *by_hand.claims(kept, hours),
-            *wishes.takeovers,
-            *rest.claims(kept, seen),
-            *([out_of_service.CLAIM] if wishes.hands_off else ()),
-        )
+    claims = (
+        *usual.claims(kept),
+        *opening.claims(hours),
+        *daylight.claims(kept, hours),
+        *backup.claims(kept, hours),
+        *by_hand.claims(kept, hours),
+        *wishes.takeovers,
+        *rest.claims(kept, seen),
+        *([out_of_service.CLAIM] if wishes.hands_off else ()),
     )
+    return Plan(claim.with_switches_off(wishes.switches) for claim in claims)
 
 
 def decide(
@@ -76,8 +77,9 @@ def decide(
     advanced = daylight.advance(advanced, hours, plan, seen.now)
     if advanced != kept:
         kept, plan = advanced, plan_of(advanced, wishes, seen)
+    _note_beginnings(progress, plan, period)
     _note_progress(progress, plan, seen)
-    if (advanced := usual.advance(kept, plan, seen, progress.reached)) is not kept:
+    if (advanced := usual.advance(kept, plan, seen, progress)) is not kept:
         kept, plan = advanced, plan_of(advanced, wishes, seen)
     return kept, plan
 
@@ -87,7 +89,7 @@ def differences(kept: Remembered, plan: Plan, seen: Seen, progress: Progress) ->
     lacking = {
         key: value for key, value in plan.values.items() if _lacks(key, plan, seen, progress)
     }
-    later = usual.awaited(kept, plan, seen) - ({POWER} if seen.silent else set())
+    later = usual.awaited(kept, plan, seen, progress)
     # At a closing, other values can wait for the opening, which may well want them as they are.
     # After a takeover, which borrows the power, they go first.
     if plan.values.get(POWER) == c.OFF and POWER not in kept.usual:
@@ -112,6 +114,16 @@ def is_taken_for_asleep(plan: Plan, seen: Seen) -> bool:
     return seen.asleep and is_against_hours
 
 
+def _note_beginnings(progress: Progress, plan: Plan, period: str) -> None:
+    """Have an opening or a takeover that has just begun count nothing as written already."""
+    for claim in plan.claims:
+        is_opening = claim.rank is Rank.HOURS and claim.settings[POWER] == c.ON
+        if claim.occasion not in progress.occasions and (is_opening or claim.rank is Rank.TAKEOVER):
+            progress.unsent |= claim.settings.keys()
+    progress.occasions = {period, *(claim.occasion for claim in plan.claims)}
+    progress.unsent = {key for key in progress.unsent if plan.is_above(key, Rank.USUAL)}
+
+
 def _note_progress(progress: Progress, plan: Plan, seen: Seen) -> None:
     reached = {
         key: value for key, value in plan.values.items() if progress.reached.get(key) == value
@@ -119,13 +131,17 @@ def _note_progress(progress: Progress, plan: Plan, seen: Seen) -> None:
     progress.limits = {key: limit for key, limit in progress.limits.items() if key in reached}
     # While a write is under way, what was last seen may be about to change.
     seen_with = () if seen.busy else [k for k in plan.values if has_value(k, plan, seen, progress)]
-    progress.reached = reached | {key: plan.values[key] for key in seen_with}
+    progress.unsent -= {*seen_with} - seen.unreadable
+    reached |= {key: plan.values[key] for key in seen_with}
+    progress.reached = by_hand.without(reached, *progress.unsent)
 
 
 def _lacks(key: str, plan: Plan, seen: Seen, progress: Progress) -> bool:
     value, was_reached = plan.values[key], key in progress.reached
     if was_reached and (plan.winners[key].force is Force.ONCE or key in seen.unreadable):
         return False
+    if key in progress.unsent and key in seen.unreadable:
+        return True  # What we believe of it may be days old.
     if key == POWER:
         if seen.silent:
             return bool(value == c.ON)  # It may be in standby, and hear nothing else.

@@ -1,5 +1,6 @@
 """Keeps the displays of one line to their plans."""
 
+import asyncio
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -17,14 +18,16 @@ from ...sicp.protocol import commands as c
 from ...storage.plans import Backup, PlanStore, Remembered, Settings
 from ..owners import TIMER_ROWS, Coverage
 from . import by_hand, daylight, takeover, usual
+from .borrowing import UsualReader
 from .claims import KEYS, POWER, SOURCE, Plan, Rank
 from .decide import Standing, decide, differences, plan_of
 from .seen import STATUS_ROWS, Seen, seen_of
 from .tries import Result
 from .trouble import Trouble
 from .wishes import wishes_for
-from .writer import Writer
+from .writer import Writer, async_give_back
 
+_TICK_SECONDS: Final = 5
 # On a full line, it takes this long to see a brightness that was changed through the menu.
 _AFTER_A_KEY_SECONDS: Final = 200
 _KEYS_THAT_CHANGE_NOTHING: Final = ("menu", "exit")
@@ -36,6 +39,7 @@ type Assess = Callable[[Mapping[DisplayDevice, Standing | None]], Collection[Dis
 @dataclass(slots=True)
 class _Watch:
     writer: Writer
+    reader: UsualReader
     on_change: Callable[[], None]
     rows: frozenset[Command[Any]] = field(default_factory=frozenset)
     keyed_at: float = -math.inf
@@ -45,8 +49,8 @@ class _Watch:
 class PlanKeeper:
     """Decides for a display whenever it, its opening hours or its takeovers change.
 
-    While something is timed for a display, such as the wait before a retry, it also does so at each
-    poll. Each decision ends with the display's status being assessed.
+    While something is timed for a display, such as the wait before a retry, it also does so every
+    few seconds. Each decision ends with the display's status being assessed.
     """
 
     def __init__(
@@ -61,6 +65,7 @@ class PlanKeeper:
         self._watches: dict[DisplayDevice, _Watch] = {}
         self._due: dict[DisplayDevice, None] = {}
         self._unsettled: set[DisplayDevice] = set()
+        self._timer: asyncio.TimerHandle | None = None
         self._is_stopped = False
         line.entry.async_on_unload(self._coverage.on_change.add(self.check_soon))
         line.on_change.add(self.check_soon)
@@ -68,8 +73,9 @@ class PlanKeeper:
     def follow(self, device: DisplayDevice) -> Callable[[], None]:
         """Keep a display to its plan. Call the result when the display is deleted."""
         check_soon, display = partial(self.check_soon, [device]), device.display
-        watch = _Watch(Writer(self._hass, device, self._store, check_soon), check_soon)
-        self._watches[device] = watch
+        writer = Writer(self._hass, device, self._store, check_soon)
+        reader = UsualReader(self._hass, device, writer.progress, check_soon)
+        self._watches[device] = _Watch(writer, reader, check_soon)
         display.on_status.add(check_soon)
         display.check_by_hand = partial(self._before_by_hand, device)
         display.on_set_by_hand = partial(self._note_by_hand, device)
@@ -78,7 +84,9 @@ class PlanKeeper:
         check_soon()
 
         def forget() -> None:
-            watch.writer.stop()
+            writer.stop()
+            reader.stop()
+            self._give_back(device)
             self._have_polled(device, ())
             display.on_status.remove(check_soon)
             del self._watches[device]
@@ -93,6 +101,9 @@ class PlanKeeper:
         self._is_stopped = True
         for watch in self._watches.values():
             watch.writer.stop()
+            watch.reader.stop()
+        if self._timer:
+            self._timer.cancel()
         self._trouble.withdraw()
 
     def check_soon(self, devices: Iterable[DisplayDevice] | None = None) -> None:
@@ -102,13 +113,9 @@ class PlanKeeper:
         if was_idle and self._due:
             self._hass.loop.call_soon(self._check_due)
 
-    def check_unsettled(self) -> None:
-        """Decide for the displays on which time alone may have an effect."""
-        self.check_soon(
-            device
-            for device in self._watches
-            if device in self._unsettled or device.display.power.silences
-        )
+    def check_silent(self) -> None:
+        """Decide for the displays that are silent, as each poll may tell more about why."""
+        self.check_soon(device for device in self._watches if device.display.power.silences)
 
     def set_out_of_service(self, device: DisplayDevice, is_out: bool) -> None:
         """Take a display out of service, or back into it."""
@@ -153,6 +160,20 @@ class PlanKeeper:
         }
         self._unsettled.update(self._assess(standings))
         self._trouble.show()
+        if self._unsettled and not self._timer:
+            self._timer = self._hass.loop.call_later(_TICK_SECONDS, self._on_timer)
+
+    def _on_timer(self) -> None:
+        self._timer = None
+        if self._unsettled and self._line.entry.pref_disable_polling:
+            self._line.polled.poll()  # Nothing else would tell how it turns out.
+        self.check_soon(device for device in self._watches if device in self._unsettled)
+
+    def _give_back(self, device: DisplayDevice) -> None:
+        display, borrowed = device.display, self.usual_values(device)
+        if borrowed and not device.is_out_of_service and display in self._line.polled.displays:
+            work = async_give_back(display.line, display.set_id, display.family, borrowed)
+            self._line.entry.async_create_task(self._hass, work, "GPO usual values")
 
     def _check(self, device: DisplayDevice) -> Standing:
         watch, wishes = self._watches[device], wishes_for(device, self._coverage)
@@ -167,9 +188,11 @@ class PlanKeeper:
         self._have_polled(device, (*STATUS_ROWS, *rows, *(TIMER_ROWS if wishes.hours else ())))
         lacking = differences(kept, plan, seen, writer.progress)
         writer.follow(plan, lacking, seen)
+        if not writer.is_writing:
+            watch.reader.follow(usual.awaited(kept, plan, seen, writer.progress), seen)
         self._trouble.note(device, plan, writer.tries, seen.now)
         is_timed = kept.rest_until or kept.blank_since or daylight.wants_a_step(kept, wishes.hours)
-        if lacking or writer.tries or seen.busy or is_timed:
+        if lacking or writer.tries or seen.busy or is_timed or wishes.takeovers:
             self._unsettled.add(device)
         return Standing(
             seen,
@@ -178,8 +201,8 @@ class PlanKeeper:
             device.is_out_of_service,
             writer.is_changing,
             writer.changed_at,
-            writer.tries.used_up(plan.values, (Result.PUT_BACK, Result.REFUSED)),
-            POWER in lacking.keys() & seen.unreadable & writer.tries.used_up(plan.values, Result),
+            writer.tries.fought_over((Result.PUT_BACK, Result.REFUSED)),
+            POWER in lacking.keys() & seen.unreadable and writer.tries.keeps_failing(POWER),
         )
 
     def _seen(self, device: DisplayDevice) -> Seen:
@@ -233,8 +256,10 @@ class PlanKeeper:
         before, writer = self._store.remembered[device.id], self._watches[device].writer
         if not (before.usual or self._coverage.hours_of(device)):
             return  # No claim is concerned.
+        if (plan := self._plan_now(device)).rank_of(key) is Rank.TAKEOVER:
+            return  # It asked for what the takeover holds, which must not outlast that.
         device.cause = None
-        self._remember(device, kept := by_hand.note(before, self._plan_now(device), key, value))
+        self._remember(device, kept := by_hand.note(before, plan, key, value))
         if kept.usual != before.usual:
             self._store.note_hand_change()
         readings = device.display.readings

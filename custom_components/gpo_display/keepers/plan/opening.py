@@ -30,7 +30,7 @@ class Hours(NamedTuple):
     def claim(self, rank: Rank, settings: Settings) -> Claim:
         """Return a claim of these hours. While they are unknown, it is not enforced."""
         force = Force.KEEP if self.is_known and self.undo_changes else Force.ONCE
-        return Claim(rank, settings, self.name, force)
+        return Claim(rank, settings, self.name, force, occasion=self.period)
 
 
 def claims(hours: Hours | None) -> Iterator[Claim]:

@@ -1,6 +1,7 @@
 """What is known of a display at one moment, as plain data for the plan and for its status."""
 
 import math
+from collections.abc import Iterator
 from types import MappingProxyType
 from typing import Any, Final, NamedTuple
 
@@ -8,13 +9,16 @@ from ...sicp.display import COMING_ON, COOLED_MARGIN, Display, Phase
 from ...sicp.polling import Health, PolledDisplays
 from ...sicp.protocol import commands as c
 from ...storage.plans import Settings
-from .claims import BRIGHTNESS, KEYS, POWER
+from .claims import BRIGHTNESS, KEYS, POWER, SOURCE
 
 STATUS_ROWS: Final[tuple[c.Command[Any], ...]] = (c.SIGNAL, c.TEMPERATURE, c.SHUTDOWN_TEMPERATURE)
 """What must be polled for a status, besides the settings of the plan."""
 _ROWS: Final = tuple(c.ROWS[key] for key in KEYS if key != POWER)
 _NOTHING: Final[Settings] = MappingProxyType({})
 _NO_PICTURE: Final = ("no_signal", "abnormal", c.POWER_SAVING)
+_TRUSTED_SECONDS: Final = 30
+# Up to this many, reading every power state and source first takes about a second.
+_FEW_DISPLAYS: Final = 20
 
 
 class Seen(NamedTuple):
@@ -27,6 +31,8 @@ class Seen(NamedTuple):
     """What it last had, or has pending."""
     current: frozenset[str] = frozenset()
     """The settings that need no new reading: they are fresh, pending, or cannot be read."""
+    trusted: frozenset[str] = frozenset()
+    """The settings whose last known value will do as the usual one, without reading it first."""
     unreadable: frozenset[str] = frozenset()
     line_down: bool | None = False
     not_answering: bool | None = False
@@ -50,6 +56,11 @@ class Seen(NamedTuple):
     def is_on(self) -> bool:
         """Whether it is known to be on, with a picture or without."""
         return self.confirmed.get(POWER) == c.ON
+
+    @property
+    def is_unheard(self) -> bool:
+        """Whether it is silent, be that a fault or its standby."""
+        return self.silent or self.silent_since is not None
 
     @property
     def is_off(self) -> bool:
@@ -80,6 +91,9 @@ def seen_of(display: Display, polled: PolledDisplays, now: float) -> Seen:
         confirmed={key: value for key, value in known.items() if key in certain},
         last_known=known,
         current=frozenset(current | ({POWER} if POWER in known or power.assumed else set())),
+        trusted=frozenset(
+            {*unreadable, *pending, *_read_lately(display, polled, now)} & {*current, POWER}
+        ),
         unreadable=frozenset(unreadable | ({POWER} if power.assumed else set())),
         line_down=_line_down(display, polled),
         not_answering=_not_answering(display, polled),
@@ -93,6 +107,18 @@ def seen_of(display: Display, polled: PolledDisplays, now: float) -> Seen:
         blank_at=blank_at,
         busy=display.is_busy or not display.line.is_open,
     )
+
+
+def _read_lately(display: Display, polled: PolledDisplays, now: float) -> Iterator[str]:
+    """Yield power and source if they need no reading, which would delay a takeover's picture."""
+    power = display.power
+    longest = _TRUSTED_SECONDS if len(polled.displays) > _FEW_DISPLAYS else 0
+    if power.assumed or power.silences or power.missing or now - power.asked_at < longest:
+        yield POWER
+    # A source does not change in standby.
+    could_change_until = power.since if power.shown == c.OFF else now
+    if longest and could_change_until - display.seen_at.get(SOURCE, -math.inf) < longest:
+        yield SOURCE
 
 
 def _line_down(display: Display, polled: PolledDisplays) -> bool | None:

@@ -60,8 +60,8 @@ class Trouble:
 
 def _findings(device: DisplayDevice, plan: Plan, tries: Tries, now: float) -> Iterator[_Found]:
     # A power state or a source that does not stay has a status of its own.
-    undone = tries.used_up(plan.values, [Result.PUT_BACK]) - {POWER, SOURCE}
-    for key in tries.used_up(plan.values, [Result.REFUSED]) | undone:
+    undone = tries.fought_over([Result.PUT_BACK]) - {POWER, SOURCE}
+    for key in tries.fought_over([Result.REFUSED]) | undone:
         value = plan.values[key]
         shown = source_name(device.source_label(value)) if key == SOURCE else plain(value)
         yield _REFUSED, "displays", device.name

@@ -3,29 +3,29 @@
 from collections.abc import Iterator, Set
 from dataclasses import replace
 
-from ...storage.plans import Remembered, Settings
+from ...storage.plans import Progress, Remembered, Settings
 from .by_hand import without
 from .claims import BORROWERS, Claim, Force, Plan, Rank
 from .seen import Seen
 
 
-def advance(kept: Remembered, plan: Plan, seen: Seen, reached: Settings) -> Remembered:
+def advance(kept: Remembered, plan: Plan, seen: Seen, progress: Progress) -> Remembered:
     """Keep the values that are about to be replaced, and drop those that are no longer needed."""
-    borrowed = {
-        key: seen.last_known[key]
-        for key in _unkept(kept, plan)
-        if key in seen.current and key in seen.last_known
-    }
+    progress.read_to_borrow &= _unkept(kept, plan)
+    ready = _unkept(kept, plan) - awaited(kept, plan, seen, progress)
+    borrowed = {key: seen.last_known[key] for key in ready & seen.last_known.keys()}
     # Once opening hours have set something for good, there is nothing to return to either.
-    returned = [key for key in kept.usual if not plan.is_above(key, Rank.HOURS) and key in reached]
+    returned = [
+        key for key in kept.usual if not plan.is_above(key, Rank.HOURS) and key in progress.reached
+    ]
     if not (borrowed or returned):
         return kept
     return replace(kept, usual={**without(kept.usual, *returned), **borrowed})
 
 
-def awaited(kept: Remembered, plan: Plan, seen: Seen) -> set[str]:
+def awaited(kept: Remembered, plan: Plan, seen: Seen, progress: Progress) -> set[str]:
     """Return the settings that must be read before they are written, to learn the usual value."""
-    return _unkept(kept, plan) - seen.current
+    return _unkept(kept, plan) - seen.trusted - progress.read_to_borrow
 
 
 def before_hand_change(kept: Remembered, plan: Plan, seen: Seen, keys: Set[str]) -> Remembered:

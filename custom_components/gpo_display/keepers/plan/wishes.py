@@ -3,8 +3,7 @@
 from ...devices.display import DisplayDevice
 from ...sicp.protocol import commands as c
 from ..owners import Coverage, OpeningHours, Takeover, usable
-from . import takeover
-from .claims import AUTO_DIMMING, MUTE, SOURCE, Claim
+from .claims import AUTO_DIMMING, MUTE, SOURCE, Claim, Rank
 from .decide import Wishes
 from .opening import Hours
 
@@ -16,6 +15,7 @@ def wishes_for(device: DisplayDevice, coverage: Coverage) -> Wishes:
         _hours_for(device, hours, coverage) if hours and hours.active else None,
         [_claim_of(device, one) for one in coverage.takeovers_of(device)],
         hands_off=device.is_out_of_service or device.is_in_check,
+        switches=[key for key in (AUTO_DIMMING, MUTE) if device.display.can_write(c.ROWS[key])],
     )
 
 
@@ -37,7 +37,7 @@ def _hours_for(device: DisplayDevice, hours: OpeningHours, coverage: Coverage) -
 
 
 def _claim_of(device: DisplayDevice, one: Takeover) -> Claim:
-    switches = [key for key in (AUTO_DIMMING, MUTE) if device.display.can_write(c.ROWS[key])]
-    return takeover.claim(
-        one.name, one.precedence, usable(device, dict(one.wanted_values())), switches
+    settings = usable(device, dict(one.wanted_values()))
+    return Claim(
+        Rank.TAKEOVER, settings, one.name, precedence=one.precedence, occasion=one.occasion
     )

@@ -4,7 +4,6 @@ import asyncio
 import math
 from collections import defaultdict
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from typing import Any, Final, NamedTuple
 
@@ -14,10 +13,13 @@ from homeassistant.util import dt as dt_util
 from ...const import DOMAIN, LOGGER
 from ...devices.display import DisplayDevice
 from ...errors import describe
-from ...sicp.protocol import NoAnswerError, NotConnectedError, SicpError, plain
+from ...sicp.display import Display
+from ...sicp.line import Line
+from ...sicp.protocol import Family, NoAnswerError, NotConnectedError, SicpError, plain
 from ...sicp.protocol import commands as c
 from ...storage.plans import PlanStore, Settings
 from ...texts import text
+from .by_hand import without
 from .claims import AUTO_DIMMING, BRIGHTNESS, MUTE, POWER, SOURCE, VOLUME, Claim, Plan, Rank
 from .seen import Seen
 from .tries import Result, Tries
@@ -42,6 +44,29 @@ _REASONS: Final = {
 
 def _place(setting: tuple[str, Any]) -> int:
     return _ORDER.index(setting if setting in _ORDER else setting[0])
+
+
+def _quietening(values: Settings, known: Settings) -> dict[str, Any]:
+    """Return those of some values that make a display quieter, with its power-on. Or nothing."""
+    is_quieter = {MUTE: values.get(MUTE), VOLUME: values.get(VOLUME, 100) < known.get(VOLUME, 100)}
+    sound = {key: values[key] for key in is_quieter if is_quieter[key]}
+    return {POWER: c.ON, **sound} if sound and values.get(POWER) == c.ON else sound
+
+
+async def async_give_back(line: Line, set_id: int, family: Family, usual: Settings) -> None:
+    """Give a display that has been deleted its usual values, if it answers."""
+    display = Display(line, set_id, family)
+    values = {key: value for key, value in usual.items() if display.can_write(c.ROWS[key])}
+    first = _quietening(values, {})
+    try:
+        for part in (first, without(values, *first)):
+            rows = {c.ROWS[key]: value for key, value in sorted(part.items(), key=_place)}
+            try:
+                await display.want(rows, keep=False, by_hand=False)
+            except SicpError as error:
+                LOGGER.warning("Set ID %s did not get all its usual values back: %s", set_id, error)
+    finally:
+        display.detach()
 
 
 def cause_of(claim: Claim) -> str:
@@ -83,7 +108,7 @@ class Writer:
 
     def follow(self, plan: Plan, lacking: Settings, seen: Seen) -> None:
         """Start writing what a display lacks, or give up writes that the plan no longer wants."""
-        self.tries.review(lacking, seen)
+        self.tries.review(plan, lacking, seen)
         # One that is on the wire is left to finish, or we would not know what the display has.
         for key, write in self._under_way.items():
             if plan.values.get(key) != write.value and self._frames(key) == write.frames_before:
@@ -92,16 +117,21 @@ class Writer:
             return
 
         def allow(key: str) -> bool:
-            claim = plan.winners[key]
-            return self.tries.allow(key, claim, cause_of(claim), seen.now)
+            return self.tries.allow(key, plan.winners[key], seen)
 
         switches = POWER in lacking and allow(POWER)
         takes_values = seen.is_on or (switches and seen.is_off)
-        keys = [
-            key for key in lacking if (switches if key == POWER else takes_values and allow(key))
-        ]
-        if keys:
-            self._start(dict(sorted(((key, lacking[key]) for key in keys), key=_place)), plan, seen)
+        due = {
+            key: value
+            for key, value in lacking.items()
+            if (switches if key == POWER else takes_values and allow(key))
+        }
+        # The programme that returns must not play at the volume of the one that ends.
+        is_urgent = SOURCE in self.progress.unsent
+        if SOURCE in due and not is_urgent and (first := _quietening(due, seen.last_known)):
+            due = first
+        if due:
+            self._start(dict(sorted(due.items(), key=_place)), plan, seen)
 
     def stop(self) -> None:
         """Give up the writes that are under way."""
@@ -111,6 +141,7 @@ class Writer:
     def note_taken(self, key: str, value: object) -> None:
         """Count a value that the display has acknowledged as reached, also if it limited it."""
         self.progress.reached[key] = value
+        self.progress.unsent.discard(key)
         took = self._device.display.readings.values.get(key)
         self.progress.limits.pop(key, None)
         if key in _NUMBERS and took not in (None, value):
@@ -123,7 +154,7 @@ class Writer:
     def _start(self, values: Settings, plan: Plan, seen: Seen) -> None:
         """Start all at once, so that the line's planner orders them, also among its displays."""
         self.is_changing = any(
-            key not in self.progress.reached and self.tries.is_first(key, values[key])
+            key not in self.progress.reached and self.tries.is_first(key)
             for key in values.keys() & {POWER, SOURCE}
         )
         start = partial(
@@ -153,6 +184,8 @@ class Writer:
         """Make one try. Return how it went if that changed the display."""
         await self._store.async_secure_usual_values()
         display, value, frames_before = self._device.display, claim.settings[key], self._frames(key)
+        answered, code = display.channel.record.answered_writes, c.ROWS[key].write or ""
+        answered_before = answered[code]
         readings, sound = display.readings, (display.audible_volume, display.readings.muted)
         result = Result.PUT_BACK if key in self.progress.reached else Result.DONE
         try:
@@ -164,9 +197,9 @@ class Writer:
             result = self._failure(error)
         frames, has_worked = self._frames(key) - frames_before, result in _WORKED
         # Frames that nobody hears wear nothing out, and must not use up the display's return.
-        counted = min(frames, 1) if result is Result.UNANSWERED else frames
+        counted = max(answered[code] - answered_before, min(frames, has_worked))
         self.tries.count(key, cause_of(claim), counted, self._hass.loop.time())
-        self.tries.note(key, value, result, seen)
+        self.tries.note(key, claim, result, seen.now)
         self._store.note_progress(self._device.id)
         if has_worked:
             self.note_taken(key, value)
@@ -175,10 +208,6 @@ class Writer:
         if key == VOLUME and self._store.remembered[self._device.id].usual.get(VOLUME) == 0:
             # It is muted by its volume, and unmuting must still bring back the level before that.
             readings.audible_volume, readings.muted = sound
-        if has_worked and (key, value) == (POWER, c.ON) and SOURCE not in seen.current:
-            # Its source must be read before a claim borrows it, and the next poll may be far off.
-            with suppress(SicpError):
-                await display.await_ready()
         return result if has_worked and frames else None
 
     def _failure(self, error: SicpError) -> Result:

@@ -1,0 +1,75 @@
+"""Reads a display's own values just before a claim replaces them."""
+
+import asyncio
+from collections.abc import Callable, Set
+from contextlib import suppress
+from typing import Final
+
+from homeassistant.core import HomeAssistant
+
+from ...devices.display import DisplayDevice
+from ...sicp.line import RequestOptions
+from ...sicp.protocol import Priority, SicpError
+from ...sicp.protocol import commands as c
+from ...storage.plans import Progress
+from .claims import POWER, SOURCE
+from .seen import Seen
+
+# On a long line, these reads must not get ahead of any display's picture.
+_AFTER_THE_PICTURE: Final = RequestOptions(Priority.STATE)
+
+
+class UsualReader:
+    """Reads power first, then the source, then the rest, so that the picture comes soonest."""
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        device: DisplayDevice,
+        progress: Progress,
+        on_end: Callable[[], None],
+    ) -> None:
+        self._hass = hass
+        self._device = device
+        self._progress = progress
+        self._on_end = on_end
+        self._under_way: asyncio.Task[None] | None = None
+
+    def follow(self, awaited: Set[str], seen: Seen) -> None:
+        """Start reading what a claim is waiting to borrow, if the display can tell it now."""
+        can_tell = awaited if seen.is_on and not seen.is_unheard else awaited & {POWER}
+        if self._under_way or seen.busy or not can_tell:
+            return
+        keys = can_tell & {POWER} or can_tell & {SOURCE} or can_tell
+        self._under_way = self._device.entry.async_create_background_task(
+            self._hass, self._read(keys), "GPO usual values", eager_start=False
+        )
+
+    def stop(self) -> None:
+        """Give up the reads that are under way."""
+        if self._under_way:
+            self._under_way.cancel()
+
+    async def _read(self, keys: Set[str]) -> None:
+        display = self._device.display
+        with suppress(SicpError):
+            if POWER in keys:
+                await display.reader.glance()
+            else:
+                await display.await_ready()
+                await asyncio.gather(*map(self._read_value, sorted(keys)))
+        # A display that is on and will not tell must not hold the claim back. What it last had is
+        # then its usual value.
+        is_there = not display.power.silences and display.value(c.POWER) != c.OFF
+        if display.line.is_open and (is_there or POWER in keys):
+            self._progress.read_to_borrow |= keys
+        self._under_way = None
+        self._on_end()
+
+    async def _read_value(self, key: str) -> None:
+        display = self._device.display
+        options = RequestOptions() if key == SOURCE else _AFTER_THE_PICTURE
+        try:
+            await display.reader.read(display.row(c.ROWS[key]), options)
+        except SicpError:
+            await display.reader.glance(options.priority)
