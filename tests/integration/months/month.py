@@ -15,7 +15,7 @@ from tests.virtual_time import now
 
 from ..shop import DAYS
 from .oracle import BACKUP, OFF, ON, PRESENCE_SECONDS, TAKEOVERS, Oracle, Screen
-from .referee import Referee
+from .referee import CEILING, Referee
 
 EVENTS, HOLIDAYS, WORKDAY = "calendar.events", "calendar.holidays", "binary_sensor.workday"
 MOTION, LIGHT, FIRE = "binary_sensor.motion", "sensor.light", "binary_sensor.fire"
@@ -28,17 +28,20 @@ BLOCKS = (
 )
 SOURCES = {b"HD1": "hdmi1", b"HD2": "hdmi2", b"HD3": "hdmi3", b"DP1": "displayport1"}
 USUAL = {"DIM": 80, "VOL": 50, "MUT": OFF, "ADC": OFF}
-SLOW_TRY = 15 * 60
+POLL = 5
+REST = 15 * 60
+# The time within which a display has its plan. Daylight takes a step every five minutes.
+SETTLES = 6 * 60
+# Each start of a display is planned, and so is missing from the report. The slowest takes 12 s.
+START = 20
 
 
 class Month:
     """Display 1 is in a gallery with a presence sensor, 2 in a cafe, and 3 has no opening hours."""
 
-    def __init__(self, rig, shop, storage, chance, poll, kinds=()):
-        self.rig, self.shop, self.storage, self.chance, self.poll = rig, shop, storage, chance, poll
+    def __init__(self, rig, shop, storage, chance, kinds=()):
+        self.rig, self.shop, self.storage, self.chance = rig, shop, storage, chance
         self.kinds = kinds or [name[3:] for name in vars(Month) if name.startswith("on_")]
-        self.settles = SLOW_TRY + 120 + 4 * poll
-        """The time within which a display has its plan: a try that is rare by then, and polls."""
         self.log = []
         self._allowed_error = 0
 
@@ -51,7 +54,7 @@ class Month:
         ]
         chain[chance.randint(1, 3)].behaviour.highest_volume = 60
         chain[chance.randint(1, 3)].behaviour.refuses = chance.choice((set(), set(), {"DIMW"}))
-        await rig.load(options={"poll_interval": self.poll}, settle=60)
+        await rig.load(settle=60)
         shop.put_in("Gallery", 1, MOTION)
         shop.put_in("Cafe", 2)
         screens = {
@@ -62,7 +65,7 @@ class Month:
             screen.highest_volume = chain[set_id].behaviour.highest_volume
         self.oracle = Oracle(await self._make_week(), screens)
         self.oracle.advance(dt_util.now(), now())
-        self.referee = Referee(rig, self.oracle, self.poll)
+        self.referee = Referee(rig, self.oracle)
         for entity_id in (EVENTS, HOLIDAYS, FIRE, WORKDAY, MOTION):
             await shop.say("on" if entity_id in (WORKDAY, MOTION) else "off", 0, entity_id)
         await shop.say("unavailable", 0, LIGHT, unit_of_measurement="%")
@@ -102,9 +105,10 @@ class Month:
         return week
 
     async def play(self, days):
-        began = now()
+        """Play these days of the calendar. Steps of the clock skip most of their hours."""
+        end = dt_util.now() + timedelta(days=days)
         await self.check()
-        while now() < began + days * 86400:
+        while dt_util.now() < end:
             kind = self.chance.choice(self.kinds)
             self.set_id = self.chance.randint(1, 3)
             self.display, self.screen = (
@@ -117,7 +121,6 @@ class Month:
             await self.check()
             for set_id, error in (await self.referee.reported_downtime()).items():
                 off_by = error - error_before[set_id]
-                # Each start of a display is planned, and so is missing from the report.
                 assert abs(off_by) <= self._allowed_error + 90, (
                     f"{set_id}'s downtime is off by {off_by}"
                 )
@@ -145,7 +148,7 @@ class Month:
             if now() >= end:
                 return changed
             until_edge = self.oracle.seconds_to_next_edge(dt_util.now(), now()) + 0.001
-            await asyncio.sleep(min(end - now(), until_edge, self.poll if watching else math.inf))
+            await asyncio.sleep(min(end - now(), until_edge, POLL if watching else math.inf))
 
     def _follow_the_time(self):
         def plans():
@@ -158,18 +161,18 @@ class Month:
 
     async def check(self):
         await self.wait(0)
-        while await self.wait(self.settles):
+        while await self.wait(SETTLES):
             pass
         self.referee.check_plans()
         self.referee.check_problems()
         writes = self.referee.writes
-        if not await self.wait(self.chance.choice((1, 3, 12)) * self.poll):
+        if not await self.wait(self.chance.choice((1, 3, 12)) * POLL):
             if self.referee.is_all_as_planned():
                 assert self.referee.writes == writes, "a site that is right was written to"
             elif self.referee.writes != writes or not self.referee.is_within_a_daylight_step():
                 assert "plan_refused" in self.shop.issues()
             return
-        while await self.wait(self.settles):
+        while await self.wait(SETTLES):
             pass
 
     async def end_every_claim(self):
@@ -186,7 +189,7 @@ class Month:
             await self.rig.call("switch.turn_off", f"switch.display_{set_id}_out_of_service")
         await asyncio.sleep(60)
         await self.rig.call("media_player.turn_on", "all")
-        await asyncio.sleep(self.settles)
+        await asyncio.sleep(SETTLES)
         self.referee.check_plans()
 
     def _has_time(self, seconds):
@@ -240,11 +243,12 @@ class Month:
     async def on_takeover(self, name=None):
         running = self.oracle.takeovers
         name = name or self.chance.choice([*TAKEOVERS, *running * 4])
-        is_starting = name not in running
-        (running.append if is_starting else running.remove)(name)
         if name == "alarm":
-            await self.shop.say("on" if is_starting else "off", 0, FIRE)
+            self.oracle.toggle_the_alarm(now())
+            await self.shop.say("on" if self.oracle.is_contact_on else "off", 0, FIRE)
         else:
+            is_starting = name not in running
+            (running.append if is_starting else running.remove)(name)
             await self.shop.switch(name, is_starting, 0)
 
     async def on_resume(self):
@@ -283,6 +287,9 @@ class Month:
         ):
             return
         self.log[-1] += f" {register} {value}"
+        if self.oracle.taken_over.get(register) == value:
+            await call()
+            return
         if register in self.oracle.taken_over:
             with pytest.raises(HomeAssistantError, match="held by the takeover"):
                 await call()
@@ -294,7 +301,7 @@ class Month:
             await self.on_restart()
 
     async def on_flapping(self):
-        """An input flaps for two hours, after which the ceiling may hold writes back for one."""
+        """An input flaps for an hour, after which the ceiling may hold writes back for another."""
         is_presence = self.chance.random() < 0.5
         for turn in range(48):
             if is_presence:
@@ -303,7 +310,7 @@ class Month:
                 await self.on_takeover("alarm")
             await self.wait(PRESENCE_SECONDS + 10 if turn % 2 == 0 else 20)
         await self.wait(3600)
-        self._allowed_error = math.inf
+        self._allowed_error = CEILING // 2 * START
 
     # What goes wrong
 
@@ -314,7 +321,7 @@ class Month:
 
     async def on_remote(self):
         display, on = self.display, self.display.on
-        if self.screen.out_of_service or not self._has_time(self.settles):
+        if self.screen.out_of_service or not self._has_time(SETTLES):
             return
         if on and self.chance.random() < 0.5:
             display.registers["MIN"] = source = self.chance.choice(list(SOURCES))
@@ -322,15 +329,15 @@ class Month:
         elif not self._is_ambiguous_in_standby():
             display.switch(not on, now())
             self.oracle.change_at_the_display(self.screen, "PWR", OFF if on else ON)
-        self._allowed_error = 2 * self.poll
-        await self.wait(self.settles, watching=True)
+        self._allowed_error = 2 * POLL
+        await self.wait(SETTLES, watching=True)
 
     async def _fault(self, is_there):
         """Have a fault last for a while, during which the owner must be told."""
         is_there(True)
-        await self.wait(self.chance.choice((3, 12)) * self.poll + 400, watching=True)
+        await self.wait(self.chance.choice((3, 12)) * POLL + 400, watching=True)
         is_there(False)
-        self._allowed_error = 2 * self.poll
+        self._allowed_error = 2 * POLL
 
     async def on_mains(self):
         if (
@@ -342,7 +349,7 @@ class Month:
         self.display.registers["PWR"] = OFF
         await self._fault(lambda dead: setattr(self.display.behaviour, "dead", dead))
         self.oracle.change_at_the_display(self.screen, "PWR", OFF)
-        await self.wait(self.settles, watching=True)
+        await self.wait(SETTLES, watching=True)
 
     async def on_outage(self):
         await self._fault(lambda mute: setattr(self.rig.bridge, "mute", mute))
@@ -351,14 +358,14 @@ class Month:
         """It saves power for lack of a signal, and takes no command meanwhile."""
         if self._is_lit and not self.screen.has_hours:
             self.display.behaviour.naps, self.display.registers["PWR"] = True, b"DPM"
-            await self.wait(3 * self.poll)
+            await self.wait(3 * POLL)
             if "takeover" in self.kinds:
                 await self.on_takeover("talk")
-            await self.wait(3 * self.poll)
+            await self.wait(3 * POLL)
             self.display.registers["PWR"] = ON if self.display.on else OFF
 
     async def on_dead_player(self):
-        screen, takes = self.screen, 200 + 7 * self.poll
+        screen, takes = self.screen, 200 + 7 * POLL
         is_on_its_source = self.oracle.of_hours(screen).get("MIN") not in (None, BACKUP)
         is_free = "MIN" not in screen.by_hand and not self.oracle.takeovers
         if self._is_lit and is_on_its_source and is_free and self._has_time(takes):
@@ -367,26 +374,26 @@ class Month:
             assert self.display.registers["MIN"] == BACKUP
             screen.on_backup = True
             self.referee.dead_players.clear()
-            self._allowed_error = math.inf
+            self._allowed_error = 2 * POLL
 
     async def on_heat(self):
         """It is turned off for its heat, and rests."""
         is_held_on = self.oracle.claims(self.screen).get("PWR") == ON
-        if not (self._is_lit and is_held_on and self._has_time(8 * self.poll + self.settles)):
+        if not (self._is_lit and is_held_on and self._has_time(8 * POLL + SETTLES)):
             return
         self.display.registers["TPS"] = b"079"
-        await self.wait(7 * self.poll)
+        await self.wait(7 * POLL)
         assert self.referee.problems()[self.set_id] == "overheating"
         if "PWR" not in self.screen.by_hand:
             await self.rig.play("turn_off", self.set_id)
             self.display.registers["TPS"] = b"041"
-            await self.wait(SLOW_TRY - 60, watching=True)
+            await self.wait(REST - 60, watching=True)
             assert not self.display.on
         self.display.registers["TPS"] = b"041"
-        await self.wait(7 * self.poll)
+        await self.wait(7 * POLL)
 
     async def on_hours_unavailable(self):
-        hass, takes = self.rig.hass, 300 + self.poll
+        hass, takes = self.rig.hass, 300 + POLL
         if not self._has_time(takes + 60) or not self.referee.is_all_as_planned():
             return
         known, writes = hass.states.get("schedule.week"), self.referee.writes
@@ -425,4 +432,4 @@ class Month:
         await self.wait(0)
         await restart
         self.referee.forget_wrongs()
-        self._allowed_error += 120 + self.poll
+        self._allowed_error += 120 + POLL

@@ -47,6 +47,9 @@ class Oracle:
     daylight: int | None = None
     takeovers: list = field(default_factory=list)
     """In the order in which they began."""
+    is_contact_on: bool = False
+    contact_closed_at: list = field(default_factory=list)
+    alarm_held_until: float = -math.inf
     is_open: bool | None = None
     nobody_there: bool = False
     block: dict = field(default_factory=dict)
@@ -60,11 +63,23 @@ class Oracle:
         is_open = self.event or (block is not None and self.workday and not self.holiday)
         is_open = self.override[0] if self.override else is_open
         self.block = block or {}
+        if "alarm" in self.takeovers and not self.is_contact_on and now >= self.alarm_held_until:
+            self.takeovers.remove("alarm")
         self.nobody_there = now >= self.empty_since + PRESENCE_SECONDS
         if has_changed := is_open != self.is_open:
             self.is_open = is_open
             self.resume()
         return has_changed
+
+    def toggle_the_alarm(self, now):
+        self.is_contact_on = not self.is_contact_on
+        if self.is_contact_on:
+            self.contact_closed_at.append(now)
+            self.takeovers += [] if "alarm" in self.takeovers else ["alarm"]
+        elif (
+            sum(at > now - 600 for at in self.contact_closed_at) >= 3 or now < self.alarm_held_until
+        ):
+            self.alarm_held_until = now + 300
 
     def seconds_to_next_edge(self, local, now):
         """Return for how long time alone changes nothing."""
@@ -73,7 +88,7 @@ class Oracle:
         ahead = next(n for n in range(1, 25) if (hour.hour + n) % 24 in {0, 2, 3, *edges})
         ends = [hour + timedelta(hours=ahead), *(self.override[1:] if self.override else ())]
         waits = [end.timestamp() - local.timestamp() for end in ends]
-        waits.append(self.empty_since + PRESENCE_SECONDS - now)
+        waits += [self.empty_since + PRESENCE_SECONDS - now, self.alarm_held_until - now]
         return min((wait for wait in waits if wait > 0), default=600)
 
     def resume(self):
@@ -90,7 +105,8 @@ class Oracle:
             return {"PWR": OFF, **backup}
         daylight = {} if self.daylight is None else {"DIM": self.daylight}
         power = OFF if screen.has_sensor and self.nobody_there else ON
-        return {"PWR": power, "MIN": SOURCE, **daylight, **self.block, **backup}
+        claims = {"PWR": power, "MIN": SOURCE, **daylight, **self.block, **backup}
+        return claims | ({"ADC": OFF} if "DIM" in claims else {})
 
     @property
     def taken_over(self):

@@ -18,8 +18,8 @@ DAYLIGHT_STEP = 5
 class Referee:
     """Its `violations` are found as they happen. The other checks are called after each step."""
 
-    def __init__(self, rig, oracle, poll):
-        self.rig, self.oracle, self.poll = rig, oracle, poll
+    def __init__(self, rig, oracle):
+        self.rig, self.oracle = rig, oracle
         self.violations = []
         self.writes = 0
         self.last_writes = deque(maxlen=14)
@@ -109,9 +109,9 @@ class Referee:
         return {int(one["name"].split()[1]): one["problem"] for one in listed["displays"]}
 
     def check_that_the_owner_is_told(self):
-        """A display that has not had its plan for five minutes, or six rare polls, is listed."""
+        """A display that has not had its plan for five minutes is listed."""
         for set_id, since in self._wrong_since.items():
-            if now() - since > max(300, 6 * self.poll):
+            if now() - since > 300:
                 assert set_id in self.problems(), f"{set_id} is wrong, and nothing says so"
 
     def check_plans(self):
