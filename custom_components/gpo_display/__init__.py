@@ -13,36 +13,29 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
 from . import options
-from .actions.handlers import async_setup_services
+from .actions.player import async_plugs
 from .const import CONF_FAMILY, CONF_SET_ID, DOMAIN, LOGGER
 from .coordinator import GpoConfigEntry, LineCoordinator
-from .devices.wall import async_rehome_walls
+from .devices.checks import dismiss_notice_of
 from .entities.calls import async_record_calls
 from .entities.homekit import async_follow_homekit_keys
-from .keepers.checks import dismiss_notice_of
-from .keepers.owners import (
-    AnyOwner,
-    Coverage,
-    Kind,
-    OpeningHours,
-    Takeover,
-    async_report_issues,
-    kind_of,
-    line_entries,
-)
-from .keepers.plan import async_give_back
-from .keepers.plugs import async_plugs
-from .keepers.problems import Incidents
+from .health.incidents import Incidents
+from .plan.writer import async_give_back
+from .rules.config import RuleKind, kind_of, line_entries
+from .rules.coverage import AnyRule, Coverage
+from .rules.hours import OpeningHours
+from .rules.issues import async_report_issues
+from .rules.takeover import Takeover
+from .services import async_setup_services
 from .sicp.line import Line
 from .sicp.protocol import FAMILIES, SicpError
 from .site_features import async_offer_site_features, async_withdraw_site_features
 from .storage.memory import Memory
-from .storage.owners import hours_store, takeover_store
-from .storage.panels import PANELS, Panels
 from .storage.plans import PlanStore
-from .storage.plugs import plugs_file
-from .storage.register import async_drop_old_records, async_register
+from .storage.rules import hours_store, takeover_store
 from .storage.saved import SavedSettings
+from .storage.site import PANELS, Panels, async_drop_old_records, async_register, plugs_file
+from .walls.device import async_rehome_walls
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS: Final = (
@@ -56,7 +49,7 @@ PLATFORMS: Final = (
     Platform.SWITCH,
     Platform.TIME,
 )
-_OWNER_PLATFORMS: Final = (Platform.BINARY_SENSOR, Platform.SWITCH)
+_RULE_PLATFORMS: Final = (Platform.BINARY_SENSOR, Platform.SWITCH)
 # A line's record outlives it, as its displays' past still counts in the site's report.
 _STORES: Final = (Memory, PlanStore, SavedSettings, hours_store, takeover_store)
 
@@ -74,7 +67,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 
 async def async_setup_entry(hass: HomeAssistant, entry: ConfigEntry) -> bool:
     """Set up a line, opening hours or a takeover."""
-    await (_async_setup_owner if kind_of(entry) else _async_setup_line)(hass, entry)
+    await (_async_setup_rule if kind_of(entry) else _async_setup_line)(hass, entry)
     return True
 
 
@@ -102,30 +95,30 @@ async def _async_line_updated(hass: HomeAssistant, entry: GpoConfigEntry) -> Non
         await entry.runtime_data.async_follow_subentries()
 
 
-async def _async_setup_owner(hass: HomeAssistant, entry: ConfigEntry[AnyOwner]) -> None:
-    is_hours = kind_of(entry) is Kind.OPENING_HOURS
-    entry.runtime_data = owner = OpeningHours(hass, entry) if is_hours else Takeover(hass, entry)
+async def _async_setup_rule(hass: HomeAssistant, entry: ConfigEntry[AnyRule]) -> None:
+    is_hours = kind_of(entry) is RuleKind.OPENING_HOURS
+    entry.runtime_data = rule = OpeningHours(hass, entry) if is_hours else Takeover(hass, entry)
     (coverage := Coverage.of(hass)).loading.add(entry.entry_id)
     try:
-        await owner.async_start()
+        await rule.async_start()
     finally:
         coverage.loading.discard(entry.entry_id)
-    entry.async_on_unload(coverage.add(owner))
-    entry.async_on_unload(async_report_issues(hass, owner))
-    entry.async_on_unload(entry.add_update_listener(_async_owner_updated))
-    await hass.config_entries.async_forward_entry_setups(entry, _OWNER_PLATFORMS)
+    entry.async_on_unload(coverage.add(rule))
+    entry.async_on_unload(async_report_issues(hass, rule))
+    entry.async_on_unload(entry.add_update_listener(_async_rule_updated))
+    await hass.config_entries.async_forward_entry_setups(entry, _RULE_PLATFORMS)
 
 
-async def _async_owner_updated(hass: HomeAssistant, entry: ConfigEntry[AnyOwner]) -> None:
+async def _async_rule_updated(hass: HomeAssistant, entry: ConfigEntry[AnyRule]) -> None:
     """Take over the changes without a reload."""
     entry.runtime_data.follow_entry()
-    Coverage.of(hass).refresh()
+    Coverage.of(hass).follow_target(entry.runtime_data)
 
 
 async def async_unload_entry(hass: HomeAssistant, entry: ConfigEntry) -> bool:
     """Unload an entry. A line is closed by its coordinator's shutdown."""
     if kind_of(entry):
-        return await hass.config_entries.async_unload_platforms(entry, _OWNER_PLATFORMS)
+        return await hass.config_entries.async_unload_platforms(entry, _RULE_PLATFORMS)
     # Home Assistant waits only 10 s for that shutdown, and a check may need longer to restore.
     await entry.runtime_data.checks.async_stop()
     return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
@@ -135,9 +128,9 @@ async def _async_give_back_usual_values(hass: HomeAssistant, entry: ConfigEntry)
     """Open a deleted line once more, if a takeover or a block still has any of its settings."""
     await (store := PlanStore(hass, entry.entry_id)).async_load({})
     borrowed = [
-        (display.data[CONF_SET_ID], FAMILIES[display.data[CONF_FAMILY]], kept.usual)
-        for key, kept in store.remembered.items()
-        if (display := entry.subentries.get(key)) and kept.usual and not kept.out_of_service_since
+        (display.data[CONF_SET_ID], FAMILIES[display.data[CONF_FAMILY]], state.usual)
+        for key, state in store.states.items()
+        if (display := entry.subentries.get(key)) and state.usual and not state.out_of_service_since
     ]
     if not borrowed:
         return

@@ -11,10 +11,10 @@ from homeassistant.components.binary_sensor import (
 from homeassistant.const import EntityCategory
 from homeassistant.util import dt as dt_util
 
-from .entities.base import DerivedEntity, DisplayEntity, LineEntity
-from .entities.owner import OwnerEntity
+from .entities.base import DerivedEntity, DisplayEntity, LineEntity, RuleEntity
 from .entities.platform import offering
-from .keepers.owners import Coverage, OpeningHours
+from .rules.coverage import Coverage
+from .rules.hours import OpeningHours
 from .sicp.display import Display
 from .sicp.polling import Health
 from .sicp.protocol import Plain
@@ -65,7 +65,7 @@ class SettingsChanged(DerivedEntity, BinarySensorEntity):
     @override
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
-        self.async_on_remove(self.display.on_memory.add(self.refresh))
+        self.async_on_remove(self.display.readings.on_memory.add(self.refresh))
         self.async_on_remove(self.coordinator.saved.on_change.add(self.refresh))
 
     def _differences(self) -> dict[str, Plain] | None:
@@ -120,33 +120,28 @@ class Connection(LineEntity, BinarySensorEntity):
         return True if self.coordinator.line.traffic.connections else None
 
 
-class Open(OwnerEntity[OpeningHours], BinarySensorEntity):
+class Open(RuleEntity[OpeningHours], BinarySensorEntity):
     """On while the site is open, so that its displays should be on."""
 
-    owner_class = OpeningHours
+    rule_class = OpeningHours
     _unrecorded_attributes = frozenset({"hours", "closed_by", "next_change", "overridden", "week"})
-
-    @override
-    async def async_added_to_hass(self) -> None:
-        await super().async_added_to_hass()
-        self.async_on_remove(self.owner.on_overrides.add(self.refresh))
 
     @property
     @override
     def is_on(self) -> bool | None:
-        return self.owner.is_open
+        return self.rule.is_open
 
     @property
     @override
     def extra_state_attributes(self) -> dict[str, Any]:
-        displays = Coverage.of(self.hass).displays_of(self.owner)
-        held = self.owner.store.state.override
+        displays = Coverage.of(self.hass).displays_of(self.rule)
+        held = self.rule.store.state.override
         return {
             "held_until": held and dt_util.utc_from_timestamp(held["until"]),
-            "hours": self.owner.config.hours,
+            "hours": self.rule.config.hours,
             "week": self._week(),
-            "closed_by": self.owner.closed_by,
-            "next_change": self.owner.next_change,
+            "closed_by": self.rule.closed_by,
+            "next_change": self.rule.next_change,
             "overridden": [
                 {"name": d.name, "device_id": d.device_id} for d in displays if d.is_overridden
             ],
@@ -154,7 +149,7 @@ class Open(OwnerEntity[OpeningHours], BinarySensorEntity):
 
     def _week(self) -> dict[str, list[list[str]]] | None:
         """Return a Schedule helper's blocks, which only administrators can see in the helper."""
-        week = self.owner.weeks.get(self.owner.config.hours)
+        week = self.rule.weeks.get(self.rule.config.hours)
         return (
             None
             if week is None

@@ -9,7 +9,7 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.condition import Condition, ConditionCheckParams, ConditionConfig
 from homeassistant.helpers.typing import ConfigType
 
-from .keepers.problems import CONF_PROBLEMS, PROBLEMS_FIELD, Watch
+from .health.watch import CONF_PROBLEMS, PROBLEMS_FIELD, Watch
 from .statuses import PROBLEMS
 
 _SCHEMA: Final = vol.Schema(

@@ -40,19 +40,19 @@ from .flows.finding import FindingSteps
 from .flows.lines import (
     Failure,
     async_at_any_rate,
+    async_doubts,
     async_entry_using,
     async_explain,
     async_mac_of,
     async_offer_bridges,
 )
 from .flows.many import ManyLinesSteps
-from .flows.moving import async_doubts
-from .flows.next_steps import JUST_ADDED, JustAdded, async_start_next_steps
+from .flows.naming import JUST_ADDED, JustAdded, async_start_next_steps
 from .flows.options import LineOptionsFlow
-from .flows.owners import OwnerOptionsFlow, OwnerSteps
+from .flows.rules import RuleOptionsFlow, RuleSteps
 from .flows.wall import WallFlow
-from .frontend.wishes import is_hours_form_wanted
-from .keepers.owners import Kind, kind_of, line_entries
+from .frontend import is_hours_form_wanted
+from .rules.config import RuleKind, kind_of, line_entries
 from .sicp.protocol import (
     DEFAULT_PORT,
     BadValueError,
@@ -71,7 +71,7 @@ _PORT_SELECTOR: Final = NumberSelector(
 )
 
 
-class GpoConfigFlow(FindingSteps[ConfigFlowResult], ManyLinesSteps, OwnerSteps, domain=DOMAIN):
+class GpoConfigFlow(FindingSteps[ConfigFlowResult], ManyLinesSteps, RuleSteps, domain=DOMAIN):
     """The flow of a line, of opening hours or of a takeover."""
 
     VERSION = 1
@@ -85,7 +85,7 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], ManyLinesSteps, OwnerSteps, 
     @callback
     @override
     def async_get_options_flow(config_entry: ConfigEntry) -> OptionsFlow:
-        return OwnerOptionsFlow() if kind_of(config_entry) else LineOptionsFlow()
+        return RuleOptionsFlow() if kind_of(config_entry) else LineOptionsFlow()
 
     @classmethod
     @callback
@@ -107,7 +107,7 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], ManyLinesSteps, OwnerSteps, 
             return await self.async_step_next_steps()
         if is_hours_form_wanted(self.hass):
             return await self.async_step_opening_hours()
-        more = ["site_names", *(kind.value for kind in Kind)] if line_entries(self.hass) else []
+        more = ["site_names", *(kind.value for kind in RuleKind)] if line_entries(self.hass) else []
         return self.async_show_menu(step_id="user", menu_options=[*_LINE_KINDS, "many", *more])
 
     async def async_step_reconfigure(
@@ -115,7 +115,7 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], ManyLinesSteps, OwnerSteps, 
     ) -> ConfigFlowResult:
         """Ask what to change."""
         if kind := kind_of(self._get_reconfigure_entry()):
-            return self.owner_step(kind)
+            return self.rule_step(kind)
         self.lines_to_name = [self._get_reconfigure_entry().entry_id]
         return self.async_show_menu(step_id="reconfigure", menu_options=("names", *_LINE_KINDS))
 

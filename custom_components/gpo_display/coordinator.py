@@ -1,4 +1,4 @@
-"""The coordinator of one line. It creates the connection, the devices, storage and keepers."""
+"""The coordinator of one line. It creates everything that the line needs, and connects it."""
 
 from datetime import timedelta
 from functools import partial
@@ -15,23 +15,24 @@ from homeassistant.util import dt as dt_util
 
 from . import options
 from .const import CONF_KEEP_CLOCKS, CONF_POLL_INTERVAL, DOMAIN, LOGGER
+from .devices.checks import Checks, dismiss_notice_of
+from .devices.clocks import ClockSync
 from .devices.line import LineDevice
-from .keepers.attention import Attention
-from .keepers.checks import Checks, dismiss_notice_of
-from .keepers.clocks import ClockKeeper
-from .keepers.outages import OutageReporter
-from .keepers.pending import PendingNotices
-from .keepers.plan import PlanKeeper
-from .keepers.problems import Announcer, Incidents
-from .keepers.uptime import Uptime, listed
-from .keepers.walls import WallKeeper
+from .devices.pending import PendingNotices
+from .health.announcer import Announcer
+from .health.incidents import Incidents
+from .health.monitor import HealthMonitor
+from .health.outages import OutageReporter
+from .health.walls import WallMonitor
+from .plan.controller import PlanController
+from .report.uptime import Uptime, listed
 from .sicp.line import Line, Listeners
 from .sicp.polling import Health, PolledDisplays
 from .storage.memory import Memory
-from .storage.panels import PANELS
 from .storage.plans import PlanStore
-from .storage.register import Register, async_register
 from .storage.saved import SavedSettings
+from .storage.site import PANELS, Register, async_register
+from .walls.line_walls import LineWalls
 
 type GpoConfigEntry = ConfigEntry[LineCoordinator]
 
@@ -70,18 +71,21 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         self._incidents = incidents
         self.uptime = Uptime(hass, entry)
         self._announcer = announcer = Announcer(hass, self.devices, incidents)
-        self.attention = Attention(hass, self.devices, announcer, self.uptime.note)
-        self._walls = WallKeeper(hass, announcer, self.attention.on_change.notify)
-        self.devices.on_new_wall.append(self._walls.follow)
-        self.plans = PlanKeeper(hass, self.devices, self._plan_store, self.attention.take)
+        self.walls = LineWalls(hass, self.devices)
+        self.plans = PlanController(hass, self.devices, self._plan_store)
+        self.health = HealthMonitor(hass, self.devices, announcer)
+        self._wall_health = WallMonitor(hass, announcer, self.health.on_change.notify)
+        self.walls.on_new.append(self._wall_health.follow)
+        self.plans.on_result.append(self.health.take_plan)
+        self.health.on_counted.append(self.uptime.note)
         self.outages = OutageReporter(hass, entry, self.polled)
-        self._clocks = ClockKeeper(hass, entry) if self._options[CONF_KEEP_CLOCKS] else None
+        self._clocks = ClockSync(hass, entry) if self._options[CONF_KEEP_CLOCKS] else None
         self.checks = Checks(hass, self.devices)
         self._notices = PendingNotices(hass, entry.entry_id)
         self.devices.on_new_display += [
             lambda device: memory.keep(device.id, device.display),
             self.uptime.follow,
-            self.attention.follow,
+            self.health.follow,
             self.plans.follow,
             self._notices.follow,
             lambda device: partial(dismiss_notice_of, hass, device.id),
@@ -112,7 +116,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
             self.config_entry.async_on_unload(async_at_started(self.hass, self._on_started))
         if self.config_entry.pref_disable_polling and self.update_interval:
             stop = async_track_time_interval(
-                self.hass, self._look_after_the_line, self.update_interval, cancel_on_shutdown=True
+                self.hass, self._tick_without_polling, self.update_interval, cancel_on_shutdown=True
             )
             self.config_entry.async_on_unload(stop)
         # A coordinator polls only while it has a listener, and every entity may be disabled.
@@ -130,10 +134,16 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         return self.polled.health
 
     @callback
-    def _look_after_the_line(self, _: object = None) -> None:
+    def _tick_without_polling(self, _: object) -> None:
+        """Poll only while a write or a status depends on it, as the user has turned polling off."""
+        if self.plans.rechecks.is_waiting or self.health.rechecks.is_waiting:
+            self.polled.poll()
+        self._look_after_the_line()
+
+    def _look_after_the_line(self) -> None:
         self.outages.check(self.devices.active)
-        self.plans.check_silent()
-        self._walls.check()
+        self.walls.check()
+        self._wall_health.check()
         self.uptime.check()
         if (offset := dt_util.now().utcoffset()) != self._utc_offset:
             self._utc_offset = offset
@@ -149,7 +159,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
 
     @callback
     def _on_started(self, _: HomeAssistant) -> None:
-        self.attention.recall()
+        self.health.recall()
         self.plans.check_soon()
 
     @callback
@@ -164,6 +174,8 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         await super().async_shutdown()
         await self.checks.async_stop()
         self.plans.stop()
+        self.health.rechecks.stop()
+        self.walls.stop()
         self.devices.stop()
         await self.polled.close()
         self.outages.withdraw_issue()

@@ -10,7 +10,9 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 
 from .coordinator import LineCoordinator
-from .keepers.owners import AnyOwner, Coverage, OpeningHours, kind_of
+from .rules.config import kind_of
+from .rules.coverage import AnyRule, Coverage
+from .rules.hours import OpeningHours
 from .sicp.bridge import ask
 from .sicp.display import Display
 from .sicp.protocol import Priority, plain, socket_address
@@ -21,7 +23,7 @@ async def async_get_config_entry_diagnostics(
 ) -> dict[str, Any]:
     """Describe a line and its displays, without hosts, MACs, secrets or users' names."""
     if kind_of(entry):
-        return _describe_owner(hass, entry.runtime_data)
+        return _describe_rule(hass, entry.runtime_data)
     coordinator: LineCoordinator = entry.runtime_data
     line, traffic = coordinator.line, coordinator.line.traffic
     address = socket_address(line.target)
@@ -54,19 +56,19 @@ async def async_get_config_entry_diagnostics(
     }
 
 
-def _describe_owner(hass: HomeAssistant, owner: AnyOwner) -> dict[str, Any]:
-    displays, state = Coverage.of(hass).displays_of(owner), asdict(owner.store.state)
+def _describe_rule(hass: HomeAssistant, rule: AnyRule) -> dict[str, Any]:
+    displays, state = Coverage.of(hass).displays_of(rule), asdict(rule.store.state)
     described = {
-        "inputs": [entity_id.partition(".")[0] for entity_id in owner.config.entity_ids],
+        "inputs": [entity_id.partition(".")[0] for entity_id in rule.config.entity_ids],
         "stored": async_redact_data(state, {"block", "last_known", "empty", "when_was"}),
         "displays": len(displays),
     }
-    if not isinstance(owner, OpeningHours):
-        return described | {"priority": owner.config.priority}
+    if not isinstance(rule, OpeningHours):
+        return described | {"priority": rule.config.priority}
     return described | {
-        "open": owner.is_open,
-        "hours": owner.config.hours.partition(".")[0],
-        "undo_changes": owner.config.undo_changes,
+        "open": rule.is_open,
+        "hours": rule.config.hours.partition(".")[0],
+        "undo_changes": rule.config.undo_changes,
         "block": sorted(state["block"]),
         "overridden": sum(device.is_overridden for device in displays),
     }
@@ -82,17 +84,17 @@ def _describe(display: Display) -> dict[str, Any]:
         "power_assumed": display.power.assumed,
         "phase": display.power.phase.value,
         "habits": asdict(display.habits),
-        "added_sources": list(display.added_sources),
+        "added_sources": list(display.abilities.added_sources),
         "values": {
             key: plain(display.value(row))
             for key, row in display.family.commands.items()
             if display.value(row) is not None
         },
-        "pending": sorted(display.readings.postponed),
-        "rested": sorted(display.rested),
+        "pending": sorted(display.readings.pending),
+        "failing_reads": sorted(display.abilities.failing),
         "working_reads": {
             slot[0]: f"{form.code}R{form.data.decode()}"
-            for slot, form in display.working_reads.items()
+            for slot, form in display.abilities.working_reads.items()
         },
         "requests": record.requests,
         "garbled": record.garbled,

@@ -12,8 +12,8 @@ from homeassistant.components.logbook import (
 from homeassistant.core import HomeAssistant, callback
 
 from .const import DOMAIN
-from .devices.skipping import EVENT_SKIPPED
-from .keepers.plan import EVENT_PLAN_WRITTEN
+from .devices.registry import EVENT_SKIPPED
+from .plan.writer import EVENT_PLAN_WRITTEN
 from .sicp.protocol import commands as c
 from .texts import Texts
 

@@ -8,12 +8,13 @@ from homeassistant.components.repairs import ConfirmRepairFlow, RepairsFlow, Rep
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
 
-from .devices.layout import async_separate
 from .errors import raise_failures
-from .keepers.owners import TIMERS_ISSUE, HoursEntry, contradicted, timers_off
-from .keepers.stray_panels import STRAY_ISSUE, stray_panels
+from .rules.hours import HoursEntry
+from .rules.issues import TIMERS_ISSUE, contradicted, timers_off
 from .sicp.tasks import for_each
 from .texts import escape
+from .walls.layout import async_separate
+from .walls.panels import STRAY_ISSUE, stray_panels
 
 
 class WritingFlow(ConfirmRepairFlow):

@@ -13,22 +13,24 @@ from homeassistant.components.sensor import (
     SensorStateClass,
 )
 from homeassistant.const import LIGHT_LUX, EntityCategory, UnitOfTemperature, UnitOfTime
-from homeassistant.core import HomeAssistant
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.entity_platform import AddEntitiesCallback
 from homeassistant.helpers.typing import ConfigType
 from homeassistant.util import dt as dt_util
 
-from . import unpromised
+from . import compat
 from .const import ASSIST, CONF_SET_ID
 from .devices.display import DisplayDevice
+from .devices.registry import SIGNAL_DISPLAYS_CHANGED, active_devices
 from .devices.subentry import SubentryDevice
+from .devices.targets import EVERY_DISPLAY
 from .entities.base import DerivedEntity, DisplayEntity, LineEntity
 from .entities.platform import offering
-from .entities.site import EveryDisplay
 from .entities.wall import WallEntity
-from .keepers.problems import hint_for
-from .keepers.uptime import Uptime
+from .health.wording import hint_for
+from .report.uptime import Uptime
 from .sicp.display import Display
 from .sicp.protocol import commands as c
 from .sicp.tasks import clock_offset
@@ -122,7 +124,7 @@ class ReadingSensor(DisplayEntity, SensorEntity):
         """Expose the temperature to Assist along with the player, which its category would not."""
         options, hass = super().get_initial_entity_options(), self.device.hass
         player = self.device.player_id
-        should_expose = unpromised.should_expose if ASSIST in hass.config.components else None
+        should_expose = compat.should_expose if ASSIST in hass.config.components else None
         if self.command is not c.TEMPERATURE or not player or not should_expose:
             return options
         return {**(options or {}), ASSIST: {"should_expose": should_expose(hass, ASSIST, player)}}
@@ -229,7 +231,7 @@ class LineCount(LineEntity, SensorEntity):
     @override
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
-        self.async_on_remove(self.coordinator.attention.on_change.add(self.refresh))
+        self.async_on_remove(self.coordinator.health.on_change.add(self.refresh))
 
 
 class NeedsAttention(LineCount):
@@ -240,13 +242,13 @@ class NeedsAttention(LineCount):
     @property
     @override
     def native_value(self) -> int:
-        return len(self.coordinator.attention.problems)
+        return len(self.coordinator.health.problems)
 
     @property
     @override
     def extra_state_attributes(self) -> dict[str, Any]:
         problems = sorted(
-            self.coordinator.attention.problems.items(),
+            self.coordinator.health.problems.items(),
             key=lambda item: item[0].subentry.data.get(CONF_SET_ID, math.inf),
         )
         return {
@@ -255,7 +257,7 @@ class NeedsAttention(LineCount):
                     "name": device.name,
                     "device_id": device.device_id,
                     "problem": problem.value,
-                    "since": self.coordinator.attention.since(device),
+                    "since": self.coordinator.health.since(device),
                     "area": device.area_name,
                 }
                 for device, problem in problems
@@ -267,7 +269,7 @@ class NeedsAttention(LineCount):
         """Return this line's part of each incident, for the dashboard to show as one row."""
         parts: defaultdict[Incident, list[SubentryDevice]] = defaultdict(list)
         for device in devices:
-            if incident := self.coordinator.attention.incident_of(device):
+            if incident := self.coordinator.health.incident_of(device):
                 parts[incident].append(device)
         return [
             {
@@ -308,3 +310,27 @@ async def async_setup_platform(
     """Add the site's own sensor, which belongs to no line."""
     if info is not None:
         add_entities([EveryDisplay()])
+
+
+class EveryDisplay(SensorEntity):
+    """Counts the displays. It exists because Home Assistant's forms insist on a target."""
+
+    _attr_has_entity_name = True
+    _attr_should_poll = False
+    _attr_translation_key = EVERY_DISPLAY
+    _attr_unique_id = EVERY_DISPLAY
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        self.async_on_remove(
+            async_dispatcher_connect(self.hass, SIGNAL_DISPLAYS_CHANGED, self._refresh)
+        )
+
+    @property
+    @override
+    def native_value(self) -> int:
+        return len(active_devices(self.hass))
+
+    @callback
+    def _refresh(self) -> None:
+        self.async_write_ha_state()

@@ -1,4 +1,4 @@
-"""Every status of a display or a wall, and how each is treated. `keepers/assess` applies them."""
+"""Every status of a display or a wall, and how each is treated. `health/assess.py` applies them."""
 
 from enum import StrEnum, auto
 from typing import Final, NamedTuple
@@ -35,6 +35,9 @@ class Row(NamedTuple):
     """What it shows as while the site is closed, when nobody needs to act on it."""
     downtime: str | None = None
     """The cause under which it counts as downtime, while the display should show a picture."""
+    counts_after: float = 0
+    """The seconds for which it must hold before that. They then count too."""
+    counts_while_on: bool = True
 
 
 S = Status
@@ -48,24 +51,23 @@ TURNED_OFF: Final = "turned_off"
 TABLE: Final[dict[Status, Row]] = {
     #                       problem lasts away  while closed  downtime
     S.OUT_OF_SERVICE:   Row(),
-    S.LINE_DOWN:        Row(True,   0,    0,    S.STANDBY,    S.LINE_DOWN.value),
-    S.NOT_ANSWERING:    Row(True,   0,    0,    S.STANDBY,    S.NOT_ANSWERING.value),
-    S.OVERHEATING:      Row(True),
-    S.UNEXPECTEDLY_OFF: Row(True,   120,  120,  None,         S.UNEXPECTEDLY_OFF.value),
+    S.LINE_DOWN:        Row(True,   0,    0,    S.STANDBY,    S.LINE_DOWN),
+    S.NOT_ANSWERING:    Row(True,   0,    0,    S.STANDBY,    S.NOT_ANSWERING),
+    S.OVERHEATING:      Row(True,   0,    0,    None,         S.OVERHEATING, counts_while_on=False),
+    S.UNEXPECTEDLY_OFF: Row(True,   120,  120,  None,         S.UNEXPECTEDLY_OFF),
     S.UNEXPECTEDLY_ON:  Row(True,   120,  120),
     S.INCOMPLETE:       Row(True,   None),
     S.HOURS_UNKNOWN:    Row(True,   295),
-    S.STARTING:         Row(False,  0,    0,    None,         S.STARTING.value),
+    S.STARTING:         Row(False,  0,    0,    None,         S.STARTING),
     S.STANDBY:          Row(False,  0,    0,    None,         TURNED_OFF),
-    S.WRONG_SOURCE:     Row(True,   120,  120,  None,         S.WRONG_SOURCE.value),
-    S.NO_SIGNAL:        Row(True,   7,    0,    S.OK,         S.NO_SIGNAL.value),
+    S.WRONG_SOURCE:     Row(True,   120,  120,  None,         S.WRONG_SOURCE),
+    S.NO_SIGNAL:        Row(True,   7,    0,    S.OK,         S.NO_SIGNAL, counts_after=7),
     S.ON_BACKUP:        Row(True,   0,    0,    S.OK),
     S.OK:               Row(),
 }
 # fmt: on
 PROBLEMS: Final = tuple(status for status in Status if TABLE[status].is_problem)
-# In the order of the report's columns. `overheating` is the rest after it.
-CAUSES: Final = (
-    "no_signal", "overheating", "not_answering", "line_down", "unexpectedly_off", "wrong_source",
-    "starting", TURNED_OFF,
-)  # fmt: skip
+CAUSES: Final = tuple(
+    str(cause) for status in dict.fromkeys((*PROBLEMS, *TABLE)) if (cause := TABLE[status].downtime)
+)
+"""The causes of downtime, in the order of the report's columns."""

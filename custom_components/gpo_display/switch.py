@@ -10,19 +10,21 @@ from homeassistant.util import dt as dt_util
 
 from .const import ASSIST
 from .devices.display import DisplayDevice
-from .devices.skipping import in_service
+from .devices.registry import in_service
 from .devices.targets import devices_in
-from .entities.base import DerivedEntity, DisplayEntity, LineEntity, SettingEntity
-from .entities.owner import OwnerEntity
+from .entities.base import DerivedEntity, DisplayEntity, LineEntity, RuleEntity, SettingEntity
+from .entities.calls import WideSwitch
 from .entities.platform import offering
 from .entities.wall import WallEntity
-from .entities.wide_switch import WideSwitch
 from .errors import raise_failures, translated
-from .keepers.owners import AnyOwner, Coverage, OpeningHours, Takeover
+from .plan.controller import controller_of
+from .rules.coverage import AnyRule, Coverage
+from .rules.hours import OpeningHours
+from .rules.takeover import Takeover
 from .sicp.protocol import Command
 from .sicp.protocol import commands as c
 from .sicp.tasks import Outcome, for_each, power_all
-from .storage.panels import PANELS
+from .storage.site import PANELS
 
 PARALLEL_UPDATES = 0
 
@@ -172,45 +174,45 @@ class OutOfService(DerivedEntity, SwitchEntity):
 
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
-        self.coordinator.plans.set_out_of_service(self.device, True)
+        controller_of(self.device).set_out_of_service(True)
 
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:
-        self.coordinator.plans.set_out_of_service(self.device, False)
+        controller_of(self.device).set_out_of_service(False)
 
 
-class Active[OwnerT: AnyOwner](OwnerEntity[OwnerT], SwitchEntity):
+class Active[RuleT: AnyRule](RuleEntity[RuleT], SwitchEntity):
     """On while opening hours, or a takeover, are in force."""
 
     @property
     @override
     def is_on(self) -> bool:
-        return self.owner.active
+        return self.rule.active
 
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
-        self.owner.set_active(True)
+        self.rule.set_active(True)
 
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:
-        self.owner.set_active(False)
+        self.rule.set_active(False)
 
 
 class HoursActive(Active[OpeningHours]):
-    """Off pauses opening hours. On also ends what was changed by hand."""
+    """Off pauses opening hours. On also ends what people have changed."""
 
-    owner_class = OpeningHours
+    rule_class = OpeningHours
 
 
 class TakeoverActive(Active[Takeover]):
     """Starts and ends a takeover."""
 
-    owner_class = Takeover
+    rule_class = Takeover
 
     @property
     @override
     def extra_state_attributes(self) -> dict[str, Any]:
-        takeover, since = self.owner, self.owner.store.state.since
+        takeover, since = self.rule, self.rule.store.state.since
         return {
             "priority": takeover.config.priority,
             "when": takeover.config.when,

@@ -15,17 +15,9 @@ from homeassistant.helpers.trigger import (
 )
 from homeassistant.helpers.typing import ConfigType
 
-from .keepers.problems import (
-    CONF_PROBLEMS,
-    PROBLEMS_FIELD,
-    GroupedCleared,
-    GroupedLasts,
-    GroupedStarted,
-    Incidents,
-    OneByOne,
-    ProblemEvent,
-    Watch,
-)
+from .health.grouped import GroupedCleared, GroupedLasts, GroupedStarted
+from .health.incidents import Incidents, ProblemEvent
+from .health.watch import CONF_PROBLEMS, PROBLEMS_FIELD, OneByOne, Watch
 from .statuses import PROBLEMS
 
 _GROUP: Final = "group"

@@ -1,9 +1,9 @@
 """Tells when the wall clock has stepped, as it does when a host without a clock battery starts."""
 
+import asyncio
 from datetime import UTC, datetime
 from typing import Final
 
-from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 # Long before this integration was written.
@@ -16,22 +16,21 @@ def is_unset(timestamp: float) -> bool:
     return timestamp < _EARLIEST
 
 
-def clock_offset(hass: HomeAssistant) -> float:
+def loop_to_wall() -> float:
     """Return what turns a time of the event loop's steady clock into a Unix timestamp."""
-    return dt_util.utcnow().timestamp() - hass.loop.time()
+    return dt_util.utcnow().timestamp() - asyncio.get_running_loop().time()
 
 
 class WallClock:
     """Compares the wall clock with the event loop's, which never steps."""
 
-    def __init__(self, hass: HomeAssistant) -> None:
-        self._hass = hass
-        self._offset = clock_offset(hass)
+    def __init__(self) -> None:
+        self._offset = loop_to_wall()
         self._zone = dt_util.get_default_time_zone()
 
     def has_jumped(self) -> bool:
         """Whether the clock has stepped, or the time zone has changed, since the last call."""
-        offset, zone = clock_offset(self._hass), dt_util.get_default_time_zone()
+        offset, zone = loop_to_wall(), dt_util.get_default_time_zone()
         if abs(offset - self._offset) < _DRIFT_SECONDS and zone is self._zone:
             return False
         self._offset, self._zone = offset, zone

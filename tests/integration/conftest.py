@@ -7,7 +7,6 @@ from homeassistant.setup import async_setup_component
 
 from .rig import Rig
 from .shop import Shop
-from .texts import INTEGRATION
 
 
 @pytest.fixture(autouse=True)
@@ -55,15 +54,12 @@ async def shop(rig, hass, freezer):
 
 
 @pytest.fixture
-async def automate(hass, rig, tmp_path):
+async def automate(hass, rig):
     """Return a function that makes an automation from one of our blueprints."""
     await async_setup_component(hass, "homeassistant", {})
     await async_setup_component(hass, "persistent_notification", {})
 
     async def automate(name, **inputs):
-        # As a user has it who installed it with an earlier release.
-        folder = tmp_path / "blueprints/automation/gpo_display"
-        (INTEGRATION / f"blueprints/{name}.yaml").copy_into(folder)
         config = {"use_blueprint": {"path": f"gpo_display/{name}.yaml", "input": inputs}}
         assert await async_setup_component(hass, "automation", {"automation": config})
         await asyncio.sleep(3)

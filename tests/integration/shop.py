@@ -14,7 +14,7 @@ from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 
 from custom_components.gpo_display import logbook
-from custom_components.gpo_display.keepers.plugs import async_plugs
+from custom_components.gpo_display.actions.player import async_plugs
 from tests.wires import writes
 
 OPEN = "binary_sensor.shop_is_open"

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import pytest
 
-from custom_components.gpo_display.keepers.assess import Findings, History, judge
+from custom_components.gpo_display.health.assess import Findings, History, judge
 from custom_components.gpo_display.statuses import TABLE, Status
 
 # From docs/entities.md, in order. Each problem has the seconds that it must last.

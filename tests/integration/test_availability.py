@@ -15,7 +15,7 @@ from homeassistant.helpers.storage import Store
 from homeassistant.util.file import WriteError
 from pytest_homeassistant_custom_component.common import async_mock_service
 
-from custom_components.gpo_display.actions.report.periods import period_of
+from custom_components.gpo_display.report.periods import period_of
 
 HOUR = 3600
 SLOW = {"poll_interval": 60}

@@ -7,7 +7,7 @@ from homeassistant.components import persistent_notification
 from homeassistant.helpers import entity_registry as er
 from homeassistant.setup import async_setup_component
 
-from custom_components.gpo_display.frontend.wishes import async_take_wishes
+from custom_components.gpo_display.frontend import async_take_wishes
 from custom_components.gpo_display.sicp.protocol import BadValueError
 from custom_components.gpo_display.sicp.tasks import read_roster
 from tests.wires import writes

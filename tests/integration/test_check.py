@@ -39,7 +39,7 @@ async def test_it_only_reads_by_default_and_the_emulator_takes_the_download(rig,
     shown = (await check(rig, 2))["description_placeholders"]
     assert shown["findings"] == "- Illuminance: the display refuses to report it."
     assert (shown["different"], writes(chain), rig.bridge.connections) == ("1", [], 1)
-    (played,) = read_report(await download(rig, tmp_path / "download.json"))
+    (played,), _ = read_report(await download(rig, tmp_path / "download.json"))
     assert (played.set_id, played.family, played.behaviour.refuses) == (2, "dn", {"LUXR0000"})
     assert "001PWS" not in " ".join(
         json.loads((tmp_path / "download.json").read_text())["data"]["checks"][0]["frames"]

@@ -90,7 +90,7 @@ async def test_warm_up_and_cool_down(rig, manner, warm_up, options):
     await asyncio.sleep(90)
     assert history == ["off", "on"]
     assert (chain[1].registers["MIN"], chain[1].registers["VOL"]) == (b"HD2", b"020")
-    assert not rig.entry.runtime_data.devices.displays["display1"].display.rested
+    assert not rig.entry.runtime_data.devices.displays["display1"].display.abilities.failing
 
 
 async def test_a_source_sent_together_with_turn_on_waits(rig):

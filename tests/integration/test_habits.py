@@ -58,10 +58,10 @@ async def test_a_cable_that_drops_teaches_no_blocker(rig, delay):
         await asyncio.sleep(15)
         await rig.play("turn_on", set_id)
         await asyncio.sleep(60)
-    assert [habits(rig, n).may_cut_off for n in (1, 2)] == [set(), set()]
+    assert [habits(rig, n).seems_to_block for n in (1, 2)] == [False, False]
 
 
-async def test_stored_habits_that_are_impossible_are_dropped(rig, hass_storage):
+async def test_stored_habits_that_are_wrong_or_no_longer_learned_do_no_harm(rig, hass_storage):
     await rig.start("dk", "dk", "dk", "dk")
     await rig.reload()
     await rig.hass.config_entries.async_unload(rig.entry.entry_id)
@@ -73,7 +73,7 @@ async def test_stored_habits_that_are_impossible_are_dropped(rig, hass_storage):
             "follows_wildcard": True,
         }
     await rig.reload()
-    assert [habits(rig, n).cuts_off for n in (1, 2, 3)] == [[4], [], []]
+    assert [habits(rig, n).seems_to_block for n in (1, 2, 3, 4)] == [True, True, True, False]
     await night(rig)
     await rig.call("switch.turn_off", ALL)
     rig.bridge.mute = True

@@ -115,3 +115,12 @@ async def test_a_line_that_is_down_is_told_while_any_of_its_displays_should_be_l
     await asyncio.sleep(120)
     assert told == ["+line line_down"]
     assert [shop.why(set_id)[0] for set_id in (1, 2)] == ["standby", "line_down"]
+
+
+async def test_one_that_closing_did_not_reach_is_not_shown_as_in_standby(rig, shop):
+    chain = await rig.start("dk", "dk", "dk")
+    chain.displays[1:] = chain.displays[:0:-1]
+    chain[3].behaviour.blocks_in_standby = True
+    await shop.set_hours()
+    await shop.say("off", 300)
+    assert (chain[2].on, shop.why(2)[0], rig.power(2)) == (True, "unknown", "unavailable")

@@ -1,6 +1,7 @@
 """Making opening hours, which displays they cover, and their repair issues."""
 
 import asyncio
+from unittest.mock import patch
 
 import pytest
 from homeassistant.components.repairs import repairs_flow_manager
@@ -15,10 +16,10 @@ from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 
 from custom_components.gpo_display.diagnostics import async_get_config_entry_diagnostics
-
-from .shop import DAYS, OPEN
-from .test_opening_hours import picture
-from .texts import TEXTS, check_flow_texts, placeholders_in
+from custom_components.gpo_display.rules.coverage import covered_by
+from tests.integration.shop import DAYS, OPEN
+from tests.integration.test_opening_hours import picture
+from tests.integration.texts import TEXTS, check_flow_texts, placeholders_in
 
 
 @pytest.fixture
@@ -242,3 +243,18 @@ async def test_the_next_change(rig, hass, shop, hours, holiday, holiday_at, expe
     moment = shown["next_change"]
     assert (moment and f"{dt_util.as_local(moment):%H:%M}") == expected
     assert shown["closed_by"] == ["calendar.holidays"] * (holiday == "on")
+
+
+async def test_an_unrelated_entity_has_no_target_resolved_again(rig, hass, shop):
+    await rig.start("dk")
+    await shop.set_hours()
+    with patch("custom_components.gpo_display.rules.coverage.covered_by", wraps=covered_by) as spy:
+        for domain in ("light", "media_player"):
+            er.async_get(hass).async_get_or_create(domain, "test", "other")
+        await asyncio.sleep(5)
+        assert not spy.called
+        await shop.set_takeover(seconds=5)
+        assert spy.call_count == 1
+        shop.put_in("Hall", 1)
+        await asyncio.sleep(5)
+        assert spy.call_count > 1

@@ -10,7 +10,7 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.setup import async_setup_component
 from pytest_homeassistant_custom_component.common import async_mock_service
 
-from custom_components.gpo_display.keepers.problems.causes import break_in
+from custom_components.gpo_display.health.causes import break_in
 
 PHONE = [{"action": "notify.phone", "data": {"message": "{{ message }}"}}]
 
@@ -246,3 +246,19 @@ async def test_has_problem(rig, hass):
     rig.bridge.power_off()
     await asyncio.sleep(60)
     assert await holds(1, problems="line_down")
+
+
+async def test_an_incident_that_grows_is_told_again(rig, shop, automate, phone):
+    chain = await rig.start(*["dk"] * 10)
+    await automate("needs_attention", also=PHONE)
+    kill(chain, 9, 10)
+    (first,) = await phone.after(400)
+    kill(chain, *range(3, 9))
+    (second,) = await phone.after(400)
+    assert first.endswith("between Display 8 and Display 9.")
+    assert (
+        second == "8 displays are not answering. Check the cable between Display 2 and Display 3."
+    )
+    assert len(rig.notifications()) == 1, "it is the same incident"
+    await shop.restart()
+    assert await phone.after(400) == []

@@ -7,10 +7,9 @@ import re
 import pytest
 from homeassistant.helpers import translation
 
-from custom_components.gpo_display.keepers.problems import message_for
+from custom_components.gpo_display.health.wording import message_for
 from custom_components.gpo_display.statuses import Status
-
-from .texts import INTEGRATION, TEXTS
+from tests.integration.texts import INTEGRATION, TEXTS
 
 
 def flat(texts, path=()):

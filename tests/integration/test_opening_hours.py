@@ -180,7 +180,7 @@ async def test_a_display_that_changes_by_itself(rig, shop, undo, standby):
 
 
 @pytest.mark.parametrize("manner", ["goes back", "refuses"])
-async def test_three_tries_then_one_every_quarter_of_an_hour_and_one_problem(rig, shop, manner):
+async def test_three_tries_then_a_quarter_of_an_hour_and_one_problem(rig, shop, manner):
     chain = await rig.start("dk")
     await shop.set_hours(source="hdmi1")
     await asyncio.sleep(60)
@@ -191,7 +191,12 @@ async def test_three_tries_then_one_every_quarter_of_an_hour_and_one_problem(rig
         chain[1].registers["MIN"] = b"HD2"
         await asyncio.sleep(20)
     gaps = [later - earlier for earlier, later in pairwise(times)]
-    assert [895 < gap < 915 for gap in gaps] == [False, False, True, True]
+    waits = (
+        [False, False, True, True]
+        if manner == "refuses"
+        else [False, False, True] * 2 + [False] * 2
+    )
+    assert [895 < gap < 915 for gap in gaps] == waits
     assert (told, rig.state("sensor.display_1_status")) == (["+1 wrong_source"], "wrong_source")
     chain[1].registers["MIN"] = b"HD1"
     await asyncio.sleep(20)
@@ -318,6 +323,7 @@ async def test_every_write_names_the_opening_hours_as_its_cause(rig, hass, shop)
     }
     assert [one["message"] for one in described] == [
         "is set by Shop to: off",
-        "is set by Shop to: on, source HDMI 2, brightness 40%",
+        "is set by Shop to: on, source HDMI 2",
+        "is set by Shop to: brightness 40%",
         "is put back by Shop to: source HDMI 2",
     ]

@@ -167,7 +167,8 @@ async def test_a_display_found_while_it_pretends_gets_its_value_later(rig):
     await found.wait()
     display = rig.entry.runtime_data.devices.displays["display1"].display
     await asyncio.sleep(0.03)
-    assert await display.want({display.family.commands["brightness"]: 25}) == []
+    (receipt,) = (await display.want({display.family.commands["brightness"]: 25})).values()
+    assert receipt.ending.name == "TAKEN"
     assert chain[1].registers["DIM"] == b"080"
     await loading
     await asyncio.sleep(20)

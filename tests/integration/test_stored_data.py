@@ -103,7 +103,7 @@ async def test_version_2(rig, hass, hass_storage):
     site = split_displays(settings_file.read(V2 / "site.yaml"))
     await rig.call("gpo_display.apply_settings", "media_player.display_2", settings=site[2])
     assert chain[2].registers["DIM"] == b"021"
-    assert [(d.set_id, d.family) for d in read_report(V2 / "report.json")] == [(2, "dn")]
+    assert [(d.set_id, d.family) for d in read_report(V2 / "report.json")[0]] == [(2, "dn")]
 
 
 async def test_version_3(rig, hass, hass_storage, shop):
@@ -141,7 +141,7 @@ async def test_version_4(rig, hass, hass_storage, shop, tmp_path):
     (wall,) = hass.states.get("sensor.display_line_needs_attention").attributes["displays"]
     assert (wall["problem"], wall["since"][:15], told) == ("incomplete", "2027-03-10T11:0", [])
     assert rig.state("binary_sensor.display_1_settings_changed") == "on"
-    assert [(d.set_id, d.family) for d in read_report(V4 / "diagnostics.json")] == [(1, "dk")]
+    assert [(d.set_id, d.family) for d in read_report(V4 / "diagnostics.json")[0]] == [(1, "dk")]
 
 
 @pytest.mark.parametrize("folder", ["stored-v4-hours", "stored-v5"])
@@ -179,3 +179,10 @@ async def test_opening_hours_in_the_middle_of_a_day(rig, hass, hass_storage, sho
         assert chain[5].registers["VOL"] == b"050"
     await shop.say("on", 900)
     assert [display.registers["DIM"] for display in chain.displays[:4]] == [b"080"] * 4
+
+
+async def test_the_log_speaks_of_no_migration_where_there_is_none(rig, shop, caplog):
+    await rig.start("dk")
+    await shop.set_hours()
+    await shop.restart()
+    assert "Migrating" not in caplog.text

@@ -72,7 +72,7 @@ def test_errors():
         f"{reason}_near"
         for reason in ("not_a_choice", "unknown_setting", "not_a_time", "out_of_range")
     }
-    assert set(TEXTS["exceptions"]) == own | near | (MESSAGES.keys() - NOT_RAISED)
+    assert set(TEXTS["exceptions"]) == own | near | {"held"} | (MESSAGES.keys() - NOT_RAISED)
     reworded = {"code": "setting", "set_id": "neighbour"}
     for reason in MESSAGES.keys() - NOT_RAISED:
         shown = placeholders_in(TEXTS["exceptions"][reason]["message"])

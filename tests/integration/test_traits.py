@@ -73,18 +73,17 @@ async def test_silence_behind_a_neighbour_in_standby_is_never_off(rig, standby):
     assert history == ["unknown", "on"]
 
 
-async def test_cables_that_are_not_in_set_id_order_are_learned(rig):
+async def test_one_that_is_cut_off_by_a_higher_set_id_is_never_shown_off(rig):
     chain = await rig.start("dk", "dk", "ts21")
     chain.displays.reverse()
     chain[3].behaviour.blocks_in_standby = True
     with pytest.raises(HomeAssistantError, match="2 displays failed"):
         await rig.call("switch.turn_off", ALL)
     await asyncio.sleep(30)
-    assert shown(rig) == ["off", "unknown", "unknown"]
-    for state in ("on", "off", "on"):
-        await rig.call(f"switch.turn_{state}", ALL)
-        assert shown(rig) == real(rig) == [state] * 3
-        await asyncio.sleep(60)
+    assert shown(rig) == ["off", "unavailable", "unavailable"]
+    await rig.call("switch.turn_on", ALL)
+    await asyncio.sleep(60)
+    assert shown(rig) == real(rig) == ["on"] * 3
 
 
 @pytest.mark.parametrize("collisions", [False, True])

@@ -10,7 +10,7 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 
-from custom_components.gpo_display import unpromised
+from custom_components.gpo_display import compat
 from custom_components.gpo_display.sicp.emulator import Manner
 from tests.virtual_time import now, until
 from tests.wires import sent, writes
@@ -160,13 +160,13 @@ async def test_a_helper_that_has_moved_costs_one_warning(rig, hass, caplog, help
     try:
         with pytest.MonkeyPatch.context() as patch:
             patch.delattr(f"homeassistant.components.{helper}")
-            importlib.reload(unpromised)
+            importlib.reload(compat)
         await rig.start("dk")
         assert rig.power() == "on"
         await hass.config_entries.async_remove(rig.entry.entry_id)
         assert ["All else works" in message for _, message in our_log(caplog)] == [True]
     finally:
-        importlib.reload(unpromised)
+        importlib.reload(compat)
 
 
 async def test_a_first_silent_standby_outlasts_a_crash_a_second_later(rig, shop, hass_storage):

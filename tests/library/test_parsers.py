@@ -56,7 +56,7 @@ OF_TEXT = {
     "host": partial(target_with_name, protocol.socket_url),
     "target": partial(target_with_name, protocol.parse_target),
     "serial port": partial(target_with_name, protocol.parse_serial_port),
-    "names table": partial(tasks.parse_roster, known=range(1, 101)),
+    "names table": tasks.read_roster,
     "table of lines": partial(tasks.read_roster, with_addresses=True),
     **{f"raw {field}": partial(raw, field) for field in ("code", "text", "hexed")},
 }

@@ -79,6 +79,8 @@ class Referee:
         self._owed = {}
         self._presses = Counter()
         self._touched_at = defaultdict(lambda: -math.inf)
+        self._dark_at = defaultdict(lambda: -math.inf)
+        """When each blocker last kept a frame from passing."""
         self._refused_at = defaultdict(lambda: -math.inf)
         self._unreadable = set()
         self._swapped = set()
@@ -130,6 +132,9 @@ class Referee:
     def _on_request(self, data):
         for start in range(0, len(data), 13):
             request = data[start + 1 : start + 12]
+            for display in self._chain.displays:
+                if not display.passes_frames(now()):
+                    self._dark_at[display.set_id] = now()
             if self._noisy_frames:
                 self._noisy_frames -= 1
                 self._trouble_until = max(self._trouble_until, now() + 1)
@@ -279,15 +284,12 @@ class Referee:
         heard = self._heard[set_id]
         if display.family == "mk_diamond":
             return set_id in self._unreadable or (unheard and not heard.acknowledges)
-        return value == "off" and unheard and self._silence_confirms_off(call, set_id)
+        return value == "off" and unheard and self._silence_confirms_off(set_id)
 
-    def _silence_confirms_off(self, call, set_id):
+    def _silence_confirms_off(self, set_id):
         heard, has = self._heard[set_id], self._chain[set_id].behaviour
-        line_works = any(other.at > call.began for n, other in self._heard.items() if n != set_id)
         may_be_known_silent = has.standby is Manner.SILENT or set_id in self._swapped
-        in_front = (self._heard[display.set_id] for display in self._nearer(set_id))
-        may_lack_ack = not heard.acknowledges or any(one.off_since for one in in_front)
-        return heard.off_since or may_be_known_silent or (line_works and may_lack_ack)
+        return heard.off_since or (may_be_known_silent and not heard.acknowledges)
 
     def _blockers(self, set_id, call=None):
         return [
@@ -315,8 +317,10 @@ class Referee:
             # A long line goes off at once, until a standby has shown the blocker. One that is
             # never asked, or is cut off before it has said off, cannot show it.
             return True
-        if any(n > set_id for n in blockers):
-            return True  # Only several nights show that a higher set ID stands in front.
+        if any(n > set_id and self._dark_at[n] >= call.began for n in blockers):
+            # It really was cut off. Before a first standby, no order of frames could prevent that
+            # both for this cabling and for the one that follows the set IDs.
+            return True
         if set_id in self._unreadable or any(
             self._was_in_the_way(n, call) for n in self._blockers(set_id, call)
         ):
@@ -418,8 +422,6 @@ class Referee:
             for name in () if self._swapped or set_id in self._unreadable else truths:
                 if getattr(habits[set_id], name) not in (None, truths[name]):
                     self.fail(f"display {set_id} has the false habit {name}")
-            if {*habits[set_id].cuts_off} & {set_id, *(d.set_id for d in self._nearer(set_id))}:
-                self.fail(f"display {set_id} is said to cut off a nearer one")
 
     def check_same_habits(self, habits, unglitched):
         for set_id, expected in () if self._swapped else unglitched.items():

@@ -17,7 +17,7 @@ from custom_components.gpo_display.sicp.line import Line
 from custom_components.gpo_display.sicp.polling import PolledDisplays
 from custom_components.gpo_display.sicp.protocol import FAMILIES, SicpError
 from custom_components.gpo_display.sicp.protocol import commands as c
-from custom_components.gpo_display.sicp.tasks import arrive, power_all
+from custom_components.gpo_display.sicp.tasks import for_each, power_all
 from tests.traits import TRAITS
 from tests.virtual_time import now
 
@@ -179,7 +179,7 @@ class World:
 
         async def run():
             rows = {displays[n]: {c.ROWS[k]: v for k, v in wanted[n].items()} for n in wanted}
-            return _by_set_id(await arrive(rows))
+            return _by_set_id(await for_each(rows, lambda one: one.want(rows[one])))
 
         self._call(wanted, run, keeps=True)
 

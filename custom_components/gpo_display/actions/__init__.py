@@ -1,5 +1,5 @@
-"""The integration's actions (services), such as `gpo_display.apply_settings`.
+"""The handlers of the integration's actions, which `services.py` registers.
 
-`handlers.py` registers them all. A handler finds the displays in the call's target, checks the
-user's permissions, and passes the work to the library's `tasks`.
+A handler finds the displays in the call's target, checks the user's permissions, and passes the
+work to the library's `tasks`. The library checks the values, and its errors are translated.
 """

@@ -12,7 +12,7 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.target import TargetSelection
 
 from ..devices.display import DisplayDevice
-from ..devices.skipping import in_service
+from ..devices.registry import in_service
 from ..devices.targets import named_devices, targeted_devices
 from ..sicp.protocol import Command
 

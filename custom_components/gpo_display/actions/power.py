@@ -9,7 +9,7 @@ from homeassistant.helpers.target import TargetSelection
 from homeassistant.helpers.typing import VolDictType
 
 from ..devices.display import DisplayDevice
-from ..devices.skipping import in_service
+from ..devices.registry import in_service
 from ..devices.targets import devices_watched_by, named_devices, unloaded_displays_in
 from ..errors import About, describe, joined, translated
 from ..sicp.display import Display

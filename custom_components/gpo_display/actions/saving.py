@@ -6,6 +6,7 @@ from homeassistant.core import ServiceCall, ServiceResponse
 
 from ..coordinator import GpoConfigEntry
 from ..devices.display import DisplayDevice
+from ..plan.controller import controller_of
 from ..sicp.display import Display
 from ..sicp.protocol import BadValueError, plain
 from ..sicp.tasks import back_up, for_each, restore
@@ -31,7 +32,7 @@ async def async_save_settings(call: ServiceCall) -> ServiceResponse:
         device = devices[display]
         document = await back_up(display, _saved(device).values(device.id))
         # What a block or a takeover has set for a while is not the display's own setting.
-        usual = device.entry.runtime_data.plans.usual_values(device)
+        usual = controller_of(device).state.usual
         document["settings"] |= {k: plain(v) for k, v in usual.items() if k in document["settings"]}
         return document
 
@@ -44,10 +45,9 @@ async def async_save_settings(call: ServiceCall) -> ServiceResponse:
 
 async def async_restore(device: DisplayDevice, *, dry_run: bool = False) -> dict[str, Any]:
     """Write what differs from a display's copy, and report it."""
-    entry: GpoConfigEntry = device.entry
     if (saved := _saved(device).values(device.id)) is None:
         raise BadValueError("no_saved_settings")
-    due = entry.runtime_data.plans.divert_restore(device, saved, dry_run=dry_run)
+    due = controller_of(device).divert_restore(saved, dry_run=dry_run)
     report = await restore(device.display, due, dry_run=dry_run, keep=True)
     report["skipped"] |= {row.key: "held" for row in saved if row not in due}
     return report

@@ -12,15 +12,15 @@ from homeassistant.helpers import entity_registry as er
 
 from ..const import CONF_COLUMNS, CONF_EDGES, CONF_MEMBERS, SUBENTRY_WALL
 from ..devices.display import DisplayDevice
-from ..devices.layout import Layout, async_separate
 from ..devices.registry import active_devices
 from ..devices.targets import devices_by_id, with_lines_expanded
-from ..devices.wall import find_wall
 from ..errors import invalid, shown_error, translated
 from ..sicp.protocol import BadValueError
 from ..sicp.protocol import commands as c
 from ..sicp.tasks import check_wall, is_usable_name
 from ..texts import text
+from ..walls.device import find_wall
+from ..walls.layout import Layout, async_separate
 from .permissions import async_ordinary_user, async_require
 
 

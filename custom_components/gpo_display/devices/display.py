@@ -1,8 +1,8 @@
 """One display as Home Assistant knows it: its subentry, its device and its sources' names."""
 
-from collections.abc import Collection, Mapping
-from contextlib import suppress
-from typing import Any
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from typing import Any, Final, Protocol, override
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.core import Context, HomeAssistant
@@ -15,14 +15,100 @@ from ..const import (
     CONF_SOURCE_NAMES,
     SUBENTRY_DISPLAY,
 )
-from ..sicp.display import Display
+from ..sicp.display import Display, Ending, Receipts, Values
 from ..sicp.line import Line, Listeners
-from ..sicp.protocol import AUTO, FAMILIES, BadValueError, fold, not_a_choice
+from ..sicp.protocol import (
+    AUTO,
+    FAMILIES,
+    BadValueError,
+    Command,
+    Family,
+    Frame,
+    Kind,
+    Request,
+    fold,
+    not_a_choice,
+)
 from ..sicp.protocol import commands as c
 from ..sicp.tasks import CheckReport
 from ..texts import text
 from .names import line_name
 from .subentry import SubentryDevice
+
+_WORKED: Final = (Ending.TAKEN, Ending.PENDING)
+
+
+class CallObserver(Protocol):
+    """Sees each call that Home Assistant makes to a display, before and after it."""
+
+    def before_call(self, values: Values) -> None:
+        """Raise BadValueError to refuse the call."""
+
+    def after_call(self, changed: Values) -> None:
+        """Take the values that the display has taken, or that have become pending."""
+
+
+class _ObservedDisplay(Display):
+    """The library's display, whose plan can refuse a call, and takes it into account afterwards."""
+
+    def __init__(self, device: DisplayDevice, line: Line, set_id: int, family: Family) -> None:
+        self._device = device
+        self._calls = 0
+        super().__init__(line, set_id, family)
+
+    @property
+    @override
+    def is_busy(self) -> bool:
+        # Until the plan has heard of a change, it would take that for one to put back.
+        return bool(self._calls) or super().is_busy
+
+    @override
+    def check(self, values: Mapping[Command[Any], object]) -> Values:
+        checked = super().check(values)
+        if self._device.observer:
+            self._device.observer.before_call(checked)
+        return checked
+
+    @override
+    async def attempt(
+        self,
+        values: Mapping[Command[Any], object],
+        *,
+        keep: bool = False,
+        as_group: bool = False,
+        background: bool = False,
+    ) -> Receipts:
+        if background:
+            return await super().attempt(values, keep=keep, as_group=as_group, background=True)
+        checked = self.check(values)
+        with self._observed() as changed:
+            receipts = await super().attempt(checked, keep=keep, as_group=as_group)
+            changed |= {row: checked[row] for row in receipts if receipts[row].ending in _WORKED}
+        return receipts
+
+    @override
+    async def send(self, request: Request) -> Frame:
+        frame, rows = request.frame, self.family.commands.values()
+        written = [row for row in rows if frame.kind is Kind.WRITE and row.write == frame.code]
+        if self._device.observer:
+            self._device.observer.before_call({row: row.reading(frame.payload) for row in written})
+        with self._observed() as changed:
+            reply = await super().send(request)
+            changed |= {
+                r: value for r in written if (value := r.reading(reply.payload)) is not None
+            }
+        return reply
+
+    @contextmanager
+    def _observed(self) -> Iterator[Values]:
+        changed: Values = {}
+        self._calls += 1
+        try:
+            yield changed
+        finally:
+            self._calls -= 1
+            if self._device.observer:
+                self._device.observer.after_call(changed)
 
 
 class DisplayDevice(SubentryDevice):
@@ -38,7 +124,10 @@ class DisplayDevice(SubentryDevice):
     ) -> None:
         super().__init__(hass, entry, subentry, line_device_id)
         data = subentry.data
-        self.display = Display(line, data[CONF_SET_ID], FAMILIES[data[CONF_FAMILY]])
+        self.observer: CallObserver | None = None
+        self.display: Display = _ObservedDisplay(
+            self, line, data[CONF_SET_ID], FAMILIES[data[CONF_FAMILY]]
+        )
         self.on_remove.append(self.display.on_status.add(self._on_status))
         self.entity_keys: dict[str, tuple[str, ...]] = {}
         """By platform, the entities that it has been given."""
@@ -74,7 +163,7 @@ class DisplayDevice(SubentryDevice):
         """Take a new `borrowed`, and tell whoever compares settings with the saved copy."""
         if {*keys} != {*self.borrowed}:
             self.borrowed = tuple(keys)
-            self.display.on_memory.notify()
+            self.display.readings.on_memory.notify()
 
     def neighbour_name(self, set_id: int) -> str:
         """Return the name of another display of the line."""
@@ -87,7 +176,7 @@ class DisplayDevice(SubentryDevice):
         changed = self._followed != data
         if changed:
             display.set_id = data[CONF_SET_ID]
-            display.added_sources = tuple(data.get(CONF_ADDED_SOURCES, ()))
+            display.abilities.added_sources = tuple(data.get(CONF_ADDED_SOURCES, ()))
             display.family = FAMILIES[data[CONF_FAMILY]]
             self._followed = data
         if changed or self._followed_title != self.name:
@@ -105,8 +194,8 @@ class DisplayDevice(SubentryDevice):
         display, data = self.display, self.subentry.data
         if data == self._followed and data[CONF_FAMILY] != display.family.key:
             self._update_subentry(data={**data, CONF_FAMILY: display.family.key})
-        elif len(display.answered) != self._answered:
-            self._answered = len(display.answered)
+        elif len(display.abilities.answered) != self._answered:
+            self._answered = len(display.abilities.answered)
             self.on_reshape.notify()
 
     def source_label(self, source: str) -> str:

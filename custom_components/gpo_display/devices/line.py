@@ -1,13 +1,13 @@
 """A line as Home Assistant knows it: its own device, and those of its displays and walls."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 
-from ..const import CONF_NUMBER, DOMAIN, SUBENTRY_DISPLAY, SUBENTRY_WALL
+from ..const import CONF_NUMBER, DOMAIN, SUBENTRY_DISPLAY
 from ..sicp.line import Listeners
 from ..sicp.polling import PolledDisplays
 from ..texts import text
@@ -15,7 +15,6 @@ from .display import DisplayDevice
 from .names import is_renamed, line_name, line_title
 from .registry import SIGNAL_DISPLAYS_CHANGED, loaded_lines
 from .subentry import SubentryDevice
-from .wall import WallDevice
 
 
 @callback
@@ -37,10 +36,10 @@ class LineDevice:
         self.polled = polled
         self.device_id = ""
         self.displays: dict[str, DisplayDevice] = {}
-        self.walls: dict[str, WallDevice] = {}
+        self.walls: Mapping[str, SubentryDevice] = {}
+        """Its `LineWalls` keeps these."""
         self.on_new_display: list[Callable[[DisplayDevice], Callable[[], None]]] = []
         """Each starts following a display before it is polled, and returns how to stop."""
-        self.on_new_wall: list[Callable[[WallDevice], None]] = []
         self.on_reshape: list[Callable[[DisplayDevice], None]] = []
         """Each platform's way to give a display the entities that it should have."""
         self.on_change = Listeners()
@@ -57,6 +56,13 @@ class LineDevice:
         """The enabled displays and walls."""
         return [*self.active, *(wall for wall in self.walls.values() if wall.enabled)]
 
+    def find(self, subentry_id: str) -> SubentryDevice | None:
+        """Return one of the enabled displays and walls."""
+        if device := self.displays.get(subentry_id):
+            return device if device.display in self.polled.displays else None
+        wall = self.walls.get(subentry_id)
+        return wall if wall and wall.enabled else None
+
     async def async_start(self) -> None:
         """Make the devices, and keep following the user's changes to them."""
         loaded_lines(self._hass).append(self)
@@ -68,15 +74,13 @@ class LineDevice:
         )
 
     def stop(self) -> None:
-        """Take the line's displays away from whatever spans lines."""
-        for wall in self.walls.values():
-            wall.release()
+        """Remove the line from the loaded ones, so that no target finds its displays."""
         if self in (lines := loaded_lines(self._hass)):
             lines.remove(self)
             async_dispatcher_send(self._hass, SIGNAL_DISPLAYS_CHANGED)
 
     async def async_follow_subentries(self) -> None:
-        """Add, change and remove displays and walls to match the entry."""
+        """Add, change and remove displays to match the entry."""
         self._register()
         entry, before = self.entry, self.active
         for subentry in entry.get_subentries_of_type(SUBENTRY_DISPLAY):
@@ -84,16 +88,6 @@ class LineDevice:
                 self._add_display(subentry)
             elif device.follow_subentry():
                 self.polled.refresh(device.display)
-        for subentry in entry.get_subentries_of_type(SUBENTRY_WALL):
-            if wall := self.walls.get(subentry.subentry_id):
-                wall.follow_subentry()
-            else:
-                wall = WallDevice(self._hass, entry, subentry, self.device_id)
-                self.walls[wall.id] = wall
-                for add_entities in self.on_new_wall:
-                    add_entities(wall)
-        for key in self.walls.keys() - entry.subentries.keys():
-            self.walls.pop(key).release()
         for device in [
             self.displays.pop(k) for k in self.displays.keys() - entry.subentries.keys()
         ]:

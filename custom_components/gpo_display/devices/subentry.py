@@ -85,7 +85,7 @@ class SubentryDevice:
         return self.entity_id("media_player", "media_player")
 
     def release(self) -> None:
-        """Undo whatever follows it."""
+        """Remove its listeners, as it is deleted or its line is closing."""
         while self.on_remove:
             self.on_remove.pop()()
 

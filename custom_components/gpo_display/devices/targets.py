@@ -15,7 +15,7 @@ from ..const import DOMAIN, SUBENTRY_DISPLAY
 from ..errors import invalid
 from ..sicp.protocol import quote
 from .display import DisplayDevice
-from .registry import active_devices, loaded_lines
+from .registry import active_devices, device_in_use, loaded_lines
 
 EVERY_DISPLAY: Final = "every_display"
 """The unique ID of the sensor that stands for all displays in a target."""
@@ -76,19 +76,16 @@ def _with_members(hass: HomeAssistant, entity_ids: Iterable[str]) -> set[str]:
 def devices_in(hass: HomeAssistant, target: Mapping[str, Any]) -> list[DisplayDevice]:
     """Return the displays whose player or wall a target holds, or which it names by any entity."""
     left_out, selection = excluded_devices(hass, target), TargetSelection(dict(target))
-    everything = active_devices(hass).values()
     if ENTITY_MATCH_ALL in selection.entity_ids:
-        return [device for device in everything if device not in left_out]
-    players = _with_members(hass, entities_in(hass, {**target, _EXCLUDE: None}))
+        return [device for device in active_devices(hass).values() if device not in left_out]
+    reached = _with_members(hass, entities_in(hass, {**target, _EXCLUDE: None}))
+    players = {entity_id for entity_id in reached if entity_id.startswith(f"{_PLAYER}.")}
+    by_player = named_devices(hass, TargetSelection({ATTR_ENTITY_ID: list(players)}))
     by_entity = named_devices(hass, TargetSelection({ATTR_ENTITY_ID: list(selection.entity_ids)}))
-    meant = {
-        display
-        for line in loaded_lines(hass)
-        for device in line.in_use
-        if device.player_id in players or device.device_id in by_entity
-        for display in device.displays
-    }
-    return [device for device in everything if device in meant and device not in left_out]
+    devices = filter(None, (device_in_use(hass, key) for key in by_player | by_entity))
+    meant = {display for device in devices for display in device.displays} - left_out
+    lines = {line.entry: place for place, line in enumerate(loaded_lines(hass))}
+    return sorted(meant, key=lambda device: (lines[device.entry], device.display.set_id))
 
 
 def named_devices(hass: HomeAssistant, selection: TargetSelection) -> set[str]:
@@ -105,7 +102,7 @@ def excluded_devices(hass: HomeAssistant, target: Mapping[str, Any]) -> set[Disp
 
 
 def devices_watched_by(hass: HomeAssistant, target: Mapping[str, Any]) -> list[DisplayDevice]:
-    """Return the displays that a target means if it only looks: a line its own, and nothing all."""
+    """Return the displays for a trigger or a report. An empty target means all of them."""
     selection, registry = TargetSelection(dict(target)), er.async_get(hass)
     labelled = (er.async_entries_for_label(registry, label) for label in selection.label_ids)
     selection.entity_ids |= {entity.entity_id for entities in labelled for entity in entities}
@@ -118,8 +115,8 @@ def devices_watched_by(hass: HomeAssistant, target: Mapping[str, Any]) -> list[D
 
 def _players_of_named_lines(hass: HomeAssistant, selection: TargetSelection) -> set[str]:
     """Return the players on the lines that a target names. A line's area does not name it."""
-    owners = named_devices(hass, selection)
-    lines = (line for line in loaded_lines(hass) if line.device_id in owners)
+    named_ids = named_devices(hass, selection)
+    lines = (line for line in loaded_lines(hass) if line.device_id in named_ids)
     return {player for line in lines for device in line.active if (player := device.player_id)}
 
 
@@ -127,7 +124,7 @@ def _hidden_players_in(hass: HomeAssistant, target: Mapping[str, Any]) -> Iterat
     """Yield the players that a target would hold, were they not hidden."""
     selection, registry = TargetSelection(dict(target)), er.async_get(hass)
     reached = async_extract_referenced_entity_ids(hass, selection)
-    owners = selection.device_ids | {
+    named_ids = selection.device_ids | {
         device.id
         for label in selection.label_ids
         for device in dr.async_entries_for_label(dr.async_get(hass), label)
@@ -138,7 +135,7 @@ def _hidden_players_in(hass: HomeAssistant, target: Mapping[str, Any]) -> Iterat
             player
             and player.hidden
             and (
-                device.device_id in owners
+                device.device_id in named_ids
                 or area_id(hass, player.entity_id) in reached.referenced_areas
             )
         ):
@@ -184,24 +181,26 @@ def targeted_devices(call: ServiceCall) -> list[DisplayDevice]:
     """Return the displays in a call's target, or raise if it names one that cannot be reached."""
     hass, target = call.hass, TargetSelection(call.data)
     registry, active = er.async_get(hass), active_devices(hass)
-    owners = {*target.device_ids}
+    named_ids = {*target.device_ids}
     for entity_id in target.entity_ids - {ENTITY_MATCH_ALL}:
         if entity := registry.async_get(entity_id):
-            owners |= {entity.device_id} if entity.device_id else set()
+            named_ids |= {entity.device_id} if entity.device_id else set()
         elif not hass.states.get(entity_id):
             raise _not_a_display(hass, entity_id)
     named = target.entity_ids | _players_of_named_lines(hass, target)
     devices = devices_in(hass, {**call.data, ATTR_ENTITY_ID: list(named)})
-    for owner in sorted(owners - active.keys() - {line.device_id for line in loaded_lines(hass)}):
-        if not devices or _is_stopped(hass, owner):
-            raise _not_a_display(hass, owner)
+    for device_id in sorted(
+        named_ids - active.keys() - {line.device_id for line in loaded_lines(hass)}
+    ):
+        if not devices or _is_stopped(hass, device_id):
+            raise _not_a_display(hass, device_id)
     if not devices:
         raise invalid("no_displays")
     return devices
 
 
 def _is_stopped(hass: HomeAssistant, device_id: str) -> bool:
-    """Whether a device that is not active is a display of ours, a line with some, or nothing."""
+    """Whether an inactive device is a display, a line with displays, or does not exist."""
     if (device := dr.async_get(hass).async_get(device_id)) is None:
         return True
     ours = {key for domain, key in device.identifiers if domain == DOMAIN}

@@ -12,8 +12,9 @@ from homeassistant.helpers.entity import Entity, EntityDescription
 from ..const import DOMAIN
 from ..coordinator import LineCoordinator
 from ..devices.display import DisplayDevice
-from ..devices.skipping import in_service
+from ..devices.registry import in_service
 from ..errors import translated
+from ..rules.coverage import AnyRule
 from ..sicp.display import Display
 from ..sicp.protocol import Command, SicpError
 from ..sicp.protocol import commands as c
@@ -173,7 +174,7 @@ class DisplayEntity(SettingEntity):
         return (
             display.available
             and display.has(self.command)
-            and (self.command.read_in_doubt or self.command.key not in display.rested)
+            and (self.command.read_in_doubt or self.command.key not in display.abilities.failing)
         )
 
     @property
@@ -240,3 +241,19 @@ class DerivedEntity(DisplayEntity):
     @override
     def assumed_state(self) -> bool:
         return False
+
+
+class RuleEntity[RuleT: AnyRule](GpoEntity):
+    """An entity on the device of one set of opening hours, or of one takeover."""
+
+    rule_class: type[RuleT]
+
+    def __init__(self, rule: RuleT, description: EntityDescription) -> None:
+        super().__init__(rule.entry.entry_id, description)
+        self.rule = rule
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        self.async_on_remove(self.rule.on_change.add(self.refresh))
+        self.async_on_remove(self.rule.on_displays.add(self.refresh))

@@ -7,7 +7,7 @@ is out of service. So one listener keeps the targets of recent calls, by their c
 from collections import deque
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any, Final
+from typing import Any, Final, override
 
 import voluptuous as vol
 from homeassistant.const import (
@@ -20,11 +20,16 @@ from homeassistant.const import (
 )
 from homeassistant.core import Context, Event, HomeAssistant, callback, split_entity_id
 from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.entity import Entity
+from homeassistant.helpers.event import async_track_device_registry_updated_event
 from homeassistant.util.hass_dict import HassKey
 from homeassistant.util.limited_size_dict import LimitedSizeDict
 
-from ..const import DOMAIN
-from ..devices.targets import entities_in
+from .. import compat
+from ..const import ASSIST, DOMAIN
+from ..devices.targets import area_id, entities_in, only_by_area
+from ..errors import invalid
 
 type Target = Mapping[str, Any]
 
@@ -36,6 +41,7 @@ _DOMAINS: Final = frozenset(
 _MOST_CALLS: Final = 1000
 _MOST_CONTEXTS: Final = 50
 _KEY: HassKey[LimitedSizeDict[str, deque[tuple[str, Target]]]] = HassKey(f"{DOMAIN}_calls")
+_WITHHELD: Final = "withheld_from_assist"
 
 
 @callback
@@ -88,3 +94,48 @@ def is_named(hass: HomeAssistant, entity_id: str, context: Context | None) -> bo
         return True
     by_name = {key: target.get(key) for key in (ATTR_ENTITY_ID, ATTR_DEVICE_ID)}
     return entity_id in entities_in(hass, by_name)
+
+
+class WideSwitch(Entity):
+    """A switch that affects displays outside its own area: `all_displays`, or a wall's.
+
+    It must know when a call reached it only through its area. An entity category would keep it out
+    of areas, but then a call that names its device would miss it too.
+    """
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        if device := self.device_entry:
+            self.async_on_remove(
+                async_track_device_registry_updated_event(self.hass, device.id, self._withhold)
+            )
+        self._withhold()
+
+    @callback
+    @override
+    def async_registry_entry_updated(self) -> None:
+        self.hass.loop.call_soon(self._withhold)
+
+    def area_target(self) -> Target | None:
+        """Return the target of the call under way, if that reached this switch only by its area."""
+        if not area_id(self.hass, self.entity_id):
+            return None
+        if (target := target_of(self.hass, self.entity_id, self._context)) is None:
+            raise invalid("call_not_placed", entity_id=self.entity_id)
+        return target if only_by_area(self.hass, target, self.entity_id) else None
+
+    @callback
+    def _withhold(self, _: object = None) -> None:
+        """Unexpose it once it is in an area, as Assist calls each entity of an area by name."""
+        registry = er.async_get(self.hass)
+        entry = registry.async_get(self.entity_id)
+        if (
+            entry
+            and compat.expose_entity
+            and DOMAIN not in entry.options
+            and area_id(self.hass, self.entity_id)
+            and "homeassistant" in self.hass.config.components
+        ):
+            registry.async_update_entity_options(self.entity_id, DOMAIN, {_WITHHELD: True})
+            compat.expose_entity(self.hass, ASSIST, self.entity_id, False)

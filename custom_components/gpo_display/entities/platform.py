@@ -15,10 +15,9 @@ from homeassistant.helpers.entity_platform import (
 from ..const import DOMAIN
 from ..coordinator import LineCoordinator
 from ..devices.display import DisplayDevice
-from ..devices.wall import WallDevice
-from ..keepers.owners import kind_of
-from .base import DisplayEntity, GpoEntity, LineEntity
-from .owner import OwnerEntity
+from ..rules.config import kind_of
+from ..walls.device import WallDevice
+from .base import DisplayEntity, GpoEntity, LineEntity, RuleEntity
 from .wall import WallEntity
 
 type Offer = Mapping[type[GpoEntity], Iterable[EntityDescription]]
@@ -37,8 +36,7 @@ def offering(
             add_entities(
                 kind(entry.runtime_data, what)
                 for kind, what in kinds
-                if issubclass(kind, OwnerEntity)
-                and isinstance(entry.runtime_data, kind.owner_class)
+                if issubclass(kind, RuleEntity) and isinstance(entry.runtime_data, kind.rule_class)
             )
             return
         coordinator: LineCoordinator = entry.runtime_data
@@ -84,8 +82,8 @@ def offering(
                 reshape(device)
             # A hundred displays' entities take seconds to make, and the line must run meanwhile.
             await asyncio.sleep(0)
-        coordinator.devices.on_new_wall.append(add_wall)
-        for wall in coordinator.devices.walls.values():
+        coordinator.walls.on_new.append(add_wall)
+        for wall in coordinator.walls.all.values():
             add_wall(wall)
 
     return async_setup_entry

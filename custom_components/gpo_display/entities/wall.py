@@ -5,12 +5,12 @@ from typing import Any, override
 from homeassistant.helpers.entity import EntityDescription
 
 from ..coordinator import LineCoordinator
-from ..devices.skipping import in_service
-from ..devices.wall import WallDevice
+from ..devices.registry import in_service
 from ..errors import raise_failures, translated
 from ..sicp.display import Display
 from ..sicp.protocol import Command
 from ..sicp.tasks import agreed, for_each
+from ..walls.device import WallDevice
 from .base import SettingEntity
 
 

@@ -32,10 +32,9 @@ from ..sicp.protocol import commands as c
 from ..sicp.tasks import check_alone, is_usable_name, write_set_id
 from ..texts import escape
 from . import sources
-from .check import CheckSteps
 from .entries import add_displays
 from .finding import FAMILY_SELECTOR, FindingSteps
-from .replaced import ReplacedSteps
+from .maintenance import CheckSteps, ReplacedSteps
 
 CONF_NEW_SET_ID: Final = "new_set_id"
 _SET_ID_SELECTOR: Final = vol.All(

@@ -11,7 +11,7 @@ from homeassistant.core import HomeAssistant
 
 from ..const import CONF_FAMILY, CONF_NUMBER, CONF_SET_ID, SUBENTRY_DISPLAY
 from ..devices.names import line_name
-from ..keepers.owners import line_entries
+from ..rules.config import line_entries
 from ..sicp.protocol import Family
 from ..texts import text
 

@@ -15,15 +15,16 @@ from homeassistant.helpers.selector import SelectOptionDict
 from homeassistant.util.network import is_ip_address
 
 from .. import options
-from ..const import CONF_BAUD_RATE
+from ..const import CONF_BAUD_RATE, CONF_FAMILY, CONF_SET_ID, SUBENTRY_DISPLAY
 from ..coordinator import GpoConfigEntry
-from ..keepers.owners import line_entries
+from ..rules.config import line_entries
 from ..sicp.bridge import Bridge, ask, diagnose, discover
 from ..sicp.line import Line
 from ..sicp.protocol import (
     AUTO,
     BAUD_RATE,
     DEFAULT_PORT,
+    FAMILIES,
     BusyError,
     Family,
     SicpError,
@@ -31,6 +32,8 @@ from ..sicp.protocol import (
     socket_address,
 )
 from ..sicp.tasks import scan
+from ..texts import escape, listing, text
+from .tables import as_bullets
 
 _LOOPBACK_BROADCAST: Final = "127.255.255.255"
 _RESOLVE_SECONDS: Final = 3
@@ -178,3 +181,29 @@ async def _async_search_bridges(hass: HomeAssistant) -> list[Bridge]:
     if all(source.is_loopback for source in sources):
         return await discover([_LOOPBACK_BROADCAST])
     return await discover(map(str, await network.async_get_ipv4_broadcast_addresses(hass)))
+
+
+async def async_doubts(
+    hass: HomeAssistant, entry: ConfigEntry, target: str, options: dict[str, int]
+) -> dict[str, str] | None:
+    """Return what answered in words, unless it looks like the same displays."""
+    displays = {
+        one.data[CONF_SET_ID]: one for one in entry.get_subentries_of_type(SUBENTRY_DISPLAY)
+    }
+    found = (await async_find_displays(hass, target, displays, displays, likely=options)).found
+    doubts = [
+        text(
+            "common.move_other_family",
+            name=escape(display.title),
+            found=found[set_id].label,
+            family=family.label,
+        )
+        for set_id, display in displays.items()
+        if (family := FAMILIES.get(display.data[CONF_FAMILY], AUTO)).key
+        not in (AUTO.key, "generic")
+        and found.get(set_id, AUTO) not in (AUTO, family)
+    ]
+    if silent := [display.title for set_id, display in displays.items() if set_id not in found]:
+        doubts.append(text("common.move_silent", names=listing(silent)))
+    counts = {"answered": str(len(found)), "count": str(len(displays))}
+    return {**counts, "doubts": as_bullets(doubts)} if doubts else None

@@ -18,14 +18,14 @@ from homeassistant.helpers.translation import async_load_integrations
 
 from ..const import CONF_SET_ID, DOMAIN, SUBENTRY_DISPLAY
 from ..devices.names import line_name
-from ..keepers.owners import line_entries
+from ..rules.config import line_entries
 from ..sicp.protocol import BadValueError
 from ..sicp.tasks import Roster, read_roster
 from ..texts import escape, text
 from . import tables
 from .entries import add_displays, display_data, line_number, new_line
 from .lines import async_offer_bridges
-from .next_steps import JustAdded, NextSteps
+from .naming import JustAdded, NextSteps
 from .progress import ProgressSteps
 from .survey import WantedLine, async_survey, wanted_lines
 from .tables import CONF_TABLE

@@ -1,18 +1,26 @@
-"""The steps that name displays and put them in areas, from a pasted table."""
+"""The steps that name displays from a pasted table, and the menu that follows set-up."""
 
 from collections.abc import Collection, Sequence
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any, Final, NamedTuple, override
 
 import voluptuous as vol
-from homeassistant.config_entries import ConfigEntry, ConfigFlow, ConfigFlowResult, ConfigSubentry
+from homeassistant.config_entries import (
+    SOURCE_USER,
+    ConfigEntry,
+    ConfigFlow,
+    ConfigFlowResult,
+    ConfigSubentry,
+    FlowType,
+)
 from homeassistant.const import CONF_DEVICE
+from homeassistant.core import HomeAssistant
 from homeassistant.helpers import area_registry as ar
 from homeassistant.helpers import device_registry as dr
 
 from ..const import CONF_SET_ID, DOMAIN, SUBENTRY_DISPLAY
 from ..devices.names import line_name
-from ..keepers.owners import line_entries
+from ..rules.config import line_entries
 from ..sicp.protocol import BadValueError, parse_target, quote
 from ..sicp.tasks import Roster, RosterEntry, RosterRow, format_roster, read_roster, tidy
 from ..texts import escape, text
@@ -21,6 +29,8 @@ from .tables import CONF_TABLE
 
 type _Place = tuple[str, int | None]
 """A display's address, which is empty in the table of a single line, and its set ID."""
+JUST_ADDED: Final = "just_added"
+"""The key under which a flow is started with a `JustAdded`."""
 
 
 class _Change(NamedTuple):
@@ -162,3 +172,51 @@ class NamingSteps(ConfigFlow):
             tables.put_in_area(self.hass, device_id, after.area)
             self.hass.config_entries.async_update_subentry(entry, subentry, title=after.name)
         return await self.async_names_done("names_changed", count=str(len(changes)))
+
+
+class JustAdded(NamedTuple):
+    """What the flow before has done."""
+
+    entry_ids: Sequence[str]
+    summary: str = ""
+
+
+async def async_start_next_steps(hass: HomeAssistant, added: JustAdded) -> tuple[FlowType, str]:
+    """Start a flow at the menu. As another flow's `next_flow`, it opens in the same dialog."""
+    # With any other source, a flow that the user leaves would be listed as a discovery.
+    flow = await hass.config_entries.flow.async_init(
+        DOMAIN, context={"source": SOURCE_USER}, data={JUST_ADDED: added}
+    )
+    return FlowType.CONFIG_FLOW, flow["flow_id"]
+
+
+class NextSteps(NamingSteps):
+    """`next_steps`, to which naming returns."""
+
+    just_added: JustAdded | None = None
+
+    async def async_step_next_steps(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask what to do next."""
+        assert self.just_added
+        self.lines_to_name = self.just_added.entry_ids
+        return self.async_show_menu(
+            step_id="next_steps",
+            menu_options=("names", "opening_hours", "dashboard"),
+            description_placeholders={"result": self.just_added.summary},
+        )
+
+    async def async_step_dashboard(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """End with a link. `frontend/www/setup-panel.js` explains the page behind it."""
+        return self.async_abort(reason="all_set")
+
+    @override
+    async def async_names_done(self, reason: str, **placeholders: str) -> ConfigFlowResult:
+        if not self.just_added:
+            return await super().async_names_done(reason, **placeholders)
+        summary = text(f"config.abort.{reason}", None, **placeholders)
+        self.just_added = self.just_added._replace(summary=summary)
+        return await self.async_step_next_steps()

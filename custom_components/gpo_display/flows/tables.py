@@ -10,7 +10,7 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.selector import TextSelector, TextSelectorConfig
 
 from ..const import SUBENTRY_DISPLAY
-from ..keepers.owners import line_entries
+from ..rules.config import line_entries
 from ..sicp.protocol import fold
 from ..sicp.tasks import MOST_CHARACTERS, Roster
 from ..texts import escape, text

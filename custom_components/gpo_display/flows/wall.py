@@ -18,11 +18,11 @@ from homeassistant.helpers.selector import (
 from ..actions.walls import NewWall
 from ..const import CONF_COLUMNS, CONF_EDGES, CONF_MEMBERS, DOMAIN
 from ..devices.registry import active_devices
-from ..devices.wall import enabled_walls, find_wall
 from ..sicp.protocol import FAMILIES, Command, Number
 from ..sicp.protocol import commands as c
 from ..sicp.tasks import is_usable_name
 from ..texts import listing
+from ..walls.device import enabled_walls, find_wall
 
 
 def _number(row: Command[int], mode: NumberSelectorMode) -> NumberSelector:

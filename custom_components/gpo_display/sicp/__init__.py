@@ -4,7 +4,6 @@ Open a `Line`, make a `Display` for each set ID on it, and call `get` and `set` 
 `commands`. To have displays polled, add them to a `Chain`. Every error is a `SicpError`.
 """
 
-from ._released import paths as _paths
 from .display import Display
 from .line import Line, Timing
 from .polling import Health
@@ -30,5 +29,3 @@ __all__ = [
     "Frame", "FrameReader", "Health", "Line", "NoAnswerError", "NotAloneError",
     "NotConnectedError", "RefusedError", "SicpError", "Timing", "commands",
 ]  # fmt: skip
-
-_paths.install(__name__)

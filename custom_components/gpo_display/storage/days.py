@@ -6,7 +6,7 @@ archiving an entry twice replaces it, and never counts it twice.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import date
 from typing import Final
@@ -48,7 +48,7 @@ def causes_in(seconds: Seconds) -> dict[str, float]:
 
 
 def _usually_expected(seconds: Seconds) -> float:
-    """Return what EXPECTED is where the text does not give it, as in all of earlier releases."""
+    """Return the default for EXPECTED, which an entry gives only where it differs."""
     return seconds[OPEN] or seconds[LIT] + sum(causes_in(seconds).values())
 
 
@@ -86,8 +86,13 @@ def unpack_named(words: Iterable[str]) -> Seconds:
 
 
 def entries_in(days: str) -> list[str]:
-    """Return the entries of a display's archive, which are parted by `;`."""
+    """Return the entries of a display's archive, which have `;` between them."""
     return days.split(";") if days else []
+
+
+def days_in(days: str) -> Iterator[tuple[date, Seconds]]:
+    """Yield the entries of a display's archive, unpacked. A day may have several."""
+    return (unpack(text)[:2] for text in entries_in(days))
 
 
 def sound_days(days: str) -> str:

@@ -1,16 +1,16 @@
 """Stores the site's announced problems, so that a restart repeats none and loses none."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from enum import StrEnum, auto
-from typing import Any, Final
+from typing import Annotated, Any, Final
 
 import voluptuous as vol
 from homeassistant.core import HomeAssistant
 
 from ..statuses import PROBLEMS, Status
-from .delayed import AT_ONCE, SOON, DelayedStore
-from .file import Format
-from .shapes import MOMENT, TEXT, TIMESTAMP, Each, Shape
+from .fields import Stored, from_file, shape_of, to_file
+from .file import AT_ONCE, SOON, DelayedStore, Format
+from .shapes import MOMENT, TEXT, TIMESTAMP, Each
 
 
 class Fate(StrEnum):
@@ -26,12 +26,19 @@ class Fate(StrEnum):
 class Case:
     """The problem of one display, wall or line."""
 
-    line: str
+    line: Annotated[str, Stored(TEXT)]
     """The ID of its line's config entry."""
-    device_id: str
-    name: str
-    since: str
-    fate: Fate = Fate.OPEN
+    device_id: Annotated[str, Stored(TEXT)]
+    name: Annotated[str, Stored(TEXT)]
+    since: Annotated[str, Stored(MOMENT)]
+    fate: Annotated[Fate, Stored(vol.In([*Fate]), from_file=Fate)] = Fate.OPEN
+
+
+_CASES: Final = Stored(
+    Each(vol.Schema(shape_of(Case), required=True)),
+    to_file=lambda cases: {key: to_file(case) for key, case in cases.items()},
+    from_file=lambda cases: {key: from_file(Case, case) for key, case in cases.items()},
+)
 
 
 @dataclass(eq=False, slots=True)
@@ -39,12 +46,14 @@ class Incident:
     """Problems that have one cause. It is over when the last of them is."""
 
     id: str
-    problem: Status
-    announced_at: float
-    cases: dict[str, Case] = field(default_factory=dict)
+    problem: Annotated[Status, Stored(vol.In(PROBLEMS), from_file=Status)]
+    announced_at: Annotated[float, Stored(TIMESTAMP)] = 0
+    cases: Annotated[dict[str, Case], _CASES] = field(default_factory=dict)
     """By the ID of a subentry or, for a line, of its entry."""
-    told_at: dict[str, float] = field(default_factory=dict)
+    told_at: Annotated[dict[str, float], Stored(Each(TIMESTAMP))] = field(default_factory=dict)
     """When each grouping trigger last fired for it."""
+    told_of: Annotated[dict[str, list[str]], Stored(Each([TEXT]))] = field(default_factory=dict)
+    """The cases that each has named so far."""
 
     @property
     def open(self) -> dict[str, Case]:
@@ -52,19 +61,6 @@ class Incident:
         return {key: case for key, case in self.cases.items() if case.fate is Fate.OPEN}
 
 
-_CASE: Final = {
-    "line": TEXT,
-    "device_id": TEXT,
-    "name": TEXT,
-    "since": MOMENT,
-    "fate": vol.In([*Fate]),
-}
-_INCIDENT: Final[dict[str, Shape]] = {
-    "problem": vol.In(PROBLEMS),
-    "announced_at": TIMESTAMP,
-    "cases": Each(vol.Schema(_CASE, required=True)),
-    "told_at": Each(TIMESTAMP),
-}
 _MANY: Final = 10
 
 
@@ -72,24 +68,14 @@ class IncidentStore(DelayedStore):
     """The file `gpo_display.incidents`, by the ID of each incident that is not over."""
 
     def __init__(self, hass: HomeAssistant) -> None:
-        super().__init__(hass, "incidents", Format(Each(_INCIDENT)))
+        super().__init__(hass, "incidents", Format(Each(shape_of(Incident)), minor_version=2))
         self.incidents: dict[str, Incident] = {}
 
     async def async_load(self) -> None:
         """Read what was stored."""
-        for key, kept in (await self._file.async_read()).items():
-            cases = {
-                owner: Case(**case | {"fate": Fate(case["fate"])})
-                for owner, case in kept.get("cases", {}).items()
-            }
-            if "problem" in kept and any(case.fate is Fate.OPEN for case in cases.values()):
-                self.incidents[key] = Incident(
-                    key,
-                    Status(kept["problem"]),
-                    kept.get("announced_at", 0),
-                    cases,
-                    kept.get("told_at", {}),
-                )
+        for key, data in (await self._file.async_read()).items():
+            if "problem" in data and (incident := from_file(Incident, data, id=key)).open:
+                self.incidents[key] = incident
 
     def changed(self) -> None:
         """Save the incidents: at once, unless so many come or go that each would be a write."""
@@ -97,8 +83,4 @@ class IncidentStore(DelayedStore):
         self._save(SOON if is_large else AT_ONCE)
 
     def _data(self) -> dict[str, Any]:
-        return {
-            key: {name: getattr(incident, name) for name in _INCIDENT}
-            | {"cases": {owner: asdict(case) for owner, case in incident.cases.items()}}
-            for key, incident in self.incidents.items()
-        }
+        return {key: to_file(incident) for key, incident in self.incidents.items()}

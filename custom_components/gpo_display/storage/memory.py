@@ -10,8 +10,7 @@ from homeassistant.util import dt as dt_util
 from ..sicp.display import OCCASIONS, Display
 from ..sicp.protocol import commands as c
 from ..sicp.protocol import plain
-from .delayed import AT_ONCE, SOON, DelayedStore
-from .file import Format
+from .file import AT_ONCE, SOON, DelayedStore, Format
 from .old_formats import NOTES
 from .shapes import FLAG, PERCENT, TEXT, Each, Shape, checked, number
 
@@ -26,7 +25,7 @@ def _value_of(row: c.Command[Any]) -> Shape:
 _VALUES: Final = {key: _value_of(row) for key, row in c.ROWS.items()}
 _SECONDS: Final = number(3600)
 _HABITS: Final[Shape] = {
-    # `follows_wildcard` is no longer learned.
+    # `follows_wildcard` and `cuts_off` are no longer learned.
     **dict.fromkeys((*OCCASIONS, "follows_wildcard"), vol.Maybe(FLAG)),
     "cuts_off": [number(100, int)],
     "evidence": Each(number(100, int)),
@@ -78,7 +77,7 @@ class Memory(DelayedStore):
             if saved != before:
                 self._save(SOON if _can_be_read_again(saved, before) else AT_ONCE)
 
-        unlisten = display.on_memory.add(save)
+        unlisten = display.readings.on_memory.add(save)
 
         def forget() -> None:
             unlisten()

@@ -24,13 +24,14 @@ from .days import (
     unpack,
     unpack_named,
 )
-from .delayed import AT_ONCE, SELDOM, DelayedStore
-from .file import Format, StoredFile
+from .file import AT_ONCE, SELDOM, DelayedStore, Format, StoredFile
 from .old_formats import RECORD_1, record_from_version_1
 from .shapes import Each, checked, number
 
 _HELD: Final = date.min
 """In place of a day, for time that was counted under a clock that is plainly wrong."""
+_HELD_ENTRY: Final = -1
+"""A report has that time as one more entry for today, with a number that no other has."""
 _FIRST_DAY: Final = date(2020, 1, 1)
 _BEHIND, _AHEAD = timedelta(days=2), timedelta(days=31)
 # A clock that has stayed this long is taken as right: the site may have been shut for months.
@@ -49,8 +50,6 @@ _RECORD: Final = Format(
     older={1: (RECORD_1, record_from_version_1)},
 )
 _ARCHIVE: Final = Format(Each(sound_days))
-
-type Days = dict[date, Seconds]
 
 
 class _Entry(NamedTuple):
@@ -144,27 +143,25 @@ class Record(DelayedStore):
             self._archivings += 1
             self.save_now()
 
-    async def async_days(self, start: date, end: date, today: date) -> dict[str, Days]:
-        """Return each display's seconds on each day from the first to the last."""
+    async def async_entries(self, first: date, last: date, today: date) -> dict[str, str]:
+        """Return each display's packed days from the first to the last. `days_in` reads them."""
         async with self._archiving:
             archive = await self._archive.async_read()
             recent = {
-                key: [pack(day, *entry) for day, entry in own.items()]
+                key: [
+                    pack(today, entry.seconds, _HELD_ENTRY) if day == _HELD else pack(day, *entry)
+                    for day, entry in own.items()
+                ]
                 for key, own in self._recent.items()
             }
+        start, end = (day.isoformat().replace("-", "") for day in (first, last))
 
-        def days_of(key: str) -> Days:
-            days: Days = {}
-            first, last = (day.isoformat().replace("-", "") for day in (start, end))
-            for text in merged(archive.get(key, ""), recent.get(key, ())):
-                if first <= text[:8] <= last or (text.startswith("0001") and start <= today <= end):
-                    day, seconds, _ = unpack(text)
-                    day = today if day == _HELD else day
-                    days[day] = summed((days.get(day, no_seconds()), seconds))
-            return days
+        def entries_of(key: str) -> str:
+            entries = merged(archive.get(key, ""), recent.get(key, ()))
+            return ";".join(text for text in entries if start <= text[:8] <= end)
 
         return await self._hass.async_add_executor_job(
-            lambda: {key: days_of(key) for key in {*archive, *recent}}
+            lambda: {key: entries_of(key) for key in {*archive, *recent}}
         )
 
     async def async_remove(self) -> None:

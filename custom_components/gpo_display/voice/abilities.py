@@ -13,10 +13,10 @@ from homeassistant.helpers import entity_registry as er
 
 from ..const import DOMAIN
 from ..devices.display import DisplayDevice
-from ..devices.wall import WallDevice
-from ..keepers.owners import Coverage
+from ..rules.coverage import Coverage
 from ..statuses import Status
 from ..texts import source_name
+from ..walls.device import WallDevice
 from .phrases import Speakable
 
 _PLAYER: Final = "media_player"

@@ -8,7 +8,7 @@ from typing import Any, Final
 from homeassistant.const import STATE_UNAVAILABLE, STATE_UNKNOWN
 
 from ..devices.subentry import SubentryDevice
-from ..keepers.problems import message_for
+from ..health.wording import message_for
 from ..sicp.protocol import BadValueError, fold
 from ..sicp.protocol import commands as c
 from ..statuses import PROBLEMS, Status
@@ -32,7 +32,7 @@ _POWER_ASKED: Final = {"which_on": ("on", "idle"), "which_off": ("off",)}
 
 
 def _is_known(facts: dict[str, Any]) -> bool:
-    """Whether a display's power is what it says now, and not only what it last said."""
+    """Whether a display's power state is current, and not only its last known one."""
     is_unheard = facts["status"] in (Status.NOT_ANSWERING, Status.LINE_DOWN)
     return facts["power"] not in (STATE_UNAVAILABLE, STATE_UNKNOWN) and not is_unheard
 
@@ -61,7 +61,7 @@ class Dialogue:
         by_cause: defaultdict[tuple[Status, object], dict[SubentryDevice, None]] = defaultdict(dict)
         for device in (part for one in targets for part in (one.device, *one.device.displays)):
             if device.own_status in PROBLEMS:
-                cause = device.entry.runtime_data.attention.incident_of(device)
+                cause = device.entry.runtime_data.health.incident_of(device)
                 by_cause[device.own_status, cause][device] = None
         said = [message_for(problem, list(own)) for (problem, _), own in by_cause.items()]
         if unknown := [one.device.name for one in targets if one.device.status is None]:

@@ -81,7 +81,7 @@ def grammar(phrases: Phrases, theirs: Collection[str]) -> dict[str, Any]:
 def _by_free_words(
     names: Iterable[str], words: set[str], clashes: Iterable[tuple[str, set[str]]]
 ) -> dict[frozenset[str], list[str]]:
-    """Group names by those of the words that make no other device's name with them."""
+    """Group display names by the words that can follow them without naming another device."""
     taken: defaultdict[str, set[str]] = defaultdict(set)
     for name, rest in clashes:
         taken[name] |= rest

@@ -8,8 +8,8 @@ from homeassistant.helpers import intent
 
 from ..const import ASSIST
 from ..devices.targets import area_id
-from ..devices.wall import WallDevice
 from ..statuses import Status
+from ..walls.device import WallDevice
 from .abilities import COMMANDS, Assistant
 from .dialogue import ABOUT_ALL, Dialogue
 from .grammar import INTENT
@@ -74,7 +74,7 @@ def _incomplete_walls_of(targets: list[Speakable], known: Iterable[Speakable]) -
 
 
 def _meant(heard: intent.Intent, phrases: Phrases, reading: Reading) -> list[Speakable]:
-    """Return the displays that were named, or else the only one, or those with the speaker."""
+    """Return the displays that were named, or the only one, or those in the speaker's area."""
     if reading.target not in phrases.here:
         return phrases.meanings[reading.target]
     device, displays = dr.async_get(heard.hass).async_get(heard.device_id or ""), phrases.displays

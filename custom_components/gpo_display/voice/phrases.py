@@ -19,8 +19,8 @@ from ..devices.display import DisplayDevice
 from ..devices.registry import loaded_lines
 from ..devices.subentry import SubentryDevice
 from ..devices.targets import area_id
-from ..devices.wall import WallDevice
 from ..texts import Texts
+from ..walls.device import WallDevice
 from .language import Language, Reading, tidy
 
 _PLAYER: Final = "media_player"
@@ -68,7 +68,7 @@ class House(NamedTuple):
 
     @classmethod
     def survey(cls, hass: HomeAssistant, assistant: str) -> House:
-        """Look around."""
+        """Collect the names of displays, areas and other devices."""
         registry, all_areas = er.async_get(hass), list(ar.async_get(hass).async_list_areas())
         areas = {
             tidy(name): frozenset(area.id for area in all_areas if area.floor_id == floor.floor_id)

@@ -54,7 +54,7 @@ def different(report):
 def round_trip(cli, tmp_path, *options):
     file = tmp_path / "report.json"
     first = cli.json("check", "--output", file, *options)
-    cli.serve(EmulatedChain(read_report(file), paced=True))
+    cli.serve(EmulatedChain(read_report(file)[0], paced=True))
     assert cli.json("check", *options)["findings"] == first["findings"]
     return first
 

@@ -29,8 +29,8 @@ async def members():
     return found
 
 
-def want(member, row, value):
-    member.goals.add(Goal(row, value, NOW - 1))
+def want(member, row, value, **more):
+    member.goals.add(Goal(row, value, NOW - 1, **more))
 
 
 def decided(members):
@@ -58,8 +58,8 @@ def test_one_that_passes_frames_need_not_wait(members):
 
 
 def test_sources_go_before_other_values(members):
-    want(members[0], c.BRIGHTNESS, 10)
-    want(members[1], c.SOURCE, "hdmi2")
+    want(members[0], c.BRIGHTNESS, 10, background=True)
+    want(members[1], c.SOURCE, "hdmi2", background=True)
     assert decided(members) == [(1, "brightness", "WAIT"), (2, "source", "WRITE")]
 
 

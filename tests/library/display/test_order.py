@@ -3,13 +3,13 @@
 import asyncio
 
 import pytest
-from custom_components.gpo_display.sicp.tasks.scene import only_changes
 
 from custom_components.gpo_display.sicp import FAMILIES, Display, NoAnswerError, RefusedError
+from custom_components.gpo_display.sicp.display import Ending
 from custom_components.gpo_display.sicp.emulator import Fault, Manner
 from custom_components.gpo_display.sicp.line import Timing
 from custom_components.gpo_display.sicp.protocol import commands as c
-from custom_components.gpo_display.sicp.tasks import arrive, catch_up, power_all
+from custom_components.gpo_display.sicp.tasks import power_all
 from tests.traits import TRAITS
 from tests.virtual_time import now
 from tests.wires import make_chain, writes
@@ -96,12 +96,36 @@ async def test_set_raises_in_standby_and_want_keeps(line_of):
     with pytest.raises(RefusedError, match="in standby"):
         await display.set(c.VOLUME, 1)
     assert not display.is_pending(c.VOLUME)
-    assert (await arrive({display: {c.VOLUME: 2}})).failures == {}
-    await display.send_power("on")
-    await display.await_power()
-    await catch_up(display)
+    assert (await display.want({c.VOLUME: 2}))[c.VOLUME] == (Ending.PENDING, None, 0, 0, None)
+    await display.set(c.POWER, "on")
+    await asyncio.sleep(5)
     assert writes(chain) == [b"001PWRW-ON0", b"001VOLW0020"]
-    assert await only_changes(display, {c.VOLUME: 2, c.BRIGHTNESS: 2}) == {c.BRIGHTNESS: 2}
+
+
+async def test_a_receipt_says_what_was_sent_and_what_the_display_took(line_of):
+    chain, display = await line_of(1, highest_volume=60, refuses={"DIMW"})
+    chain.inject(Fault.DROP_REQUEST, b"VOLW")
+    receipts = await display.attempt({c.VOLUME: 90, c.BRIGHTNESS: 5})
+    assert receipts[c.VOLUME] == (Ending.TAKEN, 60, 3, 2, None)
+    assert (receipts[c.BRIGHTNESS].ending, receipts[c.BRIGHTNESS].error.reason) == (
+        Ending.FAILED,
+        "refused",
+    )
+
+
+@pytest.mark.parametrize("count", [3, 12])
+@pytest.mark.parametrize("cause", ["mains", "a blocker with a higher set ID"])
+async def test_one_that_power_off_did_not_reach_is_neither_done_nor_off(line_of, count, cause):
+    chain, *displays = await line_of(count)
+    if cause == "mains":
+        chain.on_exchange = lambda request, _: (
+            b"003PWRW" in request and vars(chain[2].behaviour).update(dead=True)
+        )
+    else:
+        chain.displays[1:3] = chain.displays[2:0:-1]
+        chain[3].behaviour.blocks_in_standby = True
+    outcome = await power_all(displays[0].line, displays, on=False)
+    assert (list(outcome.failures), displays[1].value(c.POWER)) == ([displays[1]], None)
 
 
 async def test_nothing_extends_the_deadline_of_a_call(line_of):
@@ -121,8 +145,8 @@ async def test_nothing_extends_the_deadline_of_a_call(line_of):
 async def test_a_function_that_fails_fails_its_caller_only(line_of):
     chain, display = await line_of(1)
     with pytest.raises(ZeroDivisionError):
-        await display.set_when_sent(c.VOLUME, lambda: 1 // 0)
-    await display.set_when_sent(c.VOLUME, lambda: 7)
+        await display.set(c.VOLUME, lambda: 1 // 0)
+    await display.set(c.VOLUME, lambda: 7)
     assert writes(chain) == [b"001VOLW0070"]
 
 
@@ -131,8 +155,8 @@ async def test_no_request_is_sent_while_a_reply_is_due(line_of, late_by):
     chain, first, second = await line_of(2)
     chain.late_by = late_by + 0.01  # It lands just after the second try has gone out.
     chain.inject(Fault.LATE_REPLY, b"VOSR")
-    await first.read(c.VOLUME)
-    await second.read(c.VOLUME)
+    await first.reader.read(c.VOLUME)
+    await second.reader.read(c.VOLUME)
     assert chain.overlaps == 0
 
 
@@ -140,7 +164,7 @@ async def test_no_request_is_sent_while_a_reply_trickles_in(line_of):
     chain, first, second = await line_of(2)
     chain[1].behaviour.reply_delay = 0.018  # It has half arrived when the wire would be free.
     chain.inject(Fault.TRICKLE, b"001")
-    await asyncio.gather(first.read(c.VOLUME), second.read(c.VOLUME))
+    await asyncio.gather(first.reader.read(c.VOLUME), second.reader.read(c.VOLUME))
     assert chain.overlaps == 0
 
 
@@ -166,7 +190,7 @@ async def test_a_cancelled_power_on_that_waits_for_its_turn_is_never_sent(connec
 async def test_in_a_long_all_off_a_blocker_waits_for_a_frame_that_was_lost_behind_it(line_of):
     chain, *displays = await line_of(12)
     chain[1].behaviour.blocks_in_standby = True
-    displays[0].habits.cuts_off = list(range(2, 13))
+    displays[0].habits.passes_frames_in_standby = False
     chain.inject(Fault.DROP_REQUEST, b"007PWRW")
     outcome = await power_all(displays[0].line, displays, on=False, others_too=False)
     assert (outcome.failures, writes(chain)[-1]) == ({}, b"001PWRWOFF0")
@@ -189,7 +213,7 @@ async def test_a_named_call_outranks_a_group_also_when_it_joins_an_older_one(lin
 async def open_with_a_source(displays):
     """Ask as opening hours do."""
     wanted = {c.POWER: "on", c.SOURCE: "hdmi2"}
-    await asyncio.gather(*(one.want(wanted, keep=False, by_hand=False) for one in displays))
+    await asyncio.gather(*(one.attempt(wanted, background=True) for one in displays))
 
 
 async def test_at_an_opening_each_display_gets_its_source_once_it_says_on(line_of):

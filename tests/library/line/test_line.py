@@ -50,7 +50,7 @@ async def test_ignored_reads_do_not_take_the_acknowledgement_of_a_write(connect)
     display = Display(await connect(chain), 1, FAMILIES["dk"])
     assert await display.get(c.MUTE) is False
     await display.set(c.MUTE, True)
-    assert list(chain.requests) == [b"001MUTR0000"] * 3 + [b"001MUSR0000", b"001MUTW-ON0"]
+    assert list(chain.requests) == [b"001MUTR0000"] * 3 + [b"001MUSR0000"] * 2 + [b"001MUTW-ON0"]
 
 
 async def test_a_stalled_event_loop_is_no_time_out(connect, virtual_time):
@@ -64,7 +64,7 @@ async def test_a_stalled_event_loop_is_no_time_out(connect, virtual_time):
 async def test_a_callers_own_fault_does_not_end_the_line(connect):
     line = await connect(make_chain("dk"))
     with pytest.raises(ZeroDivisionError):
-        await line.exchange(lambda: 1 / 0)
+        await line.send(lambda: 1 / 0)
     assert await Display(line, 1).get(c.POWER) == "on"
 
 

@@ -60,10 +60,10 @@ class LineMachine(RuleBasedStateMachine):
         async def exchange():
             line, address = self.polled.line, f"{set_id:03}"
             began = now()
-            acknowledgement = await line.exchange(row.write_request(address, b"%03d" % value))
+            acknowledgement = await line.send(row.write_request(address, b"%03d" % value))
             assert acknowledgement.payload in (b"%03d#" % value, b"RROR")
             written_at = self.executed[bytes(acknowledgement)[1:-1]][-1]
-            reply = await line.exchange(row.read_request(address))
+            reply = await line.send(row.read_request(address))
             assert (reply.address, reply.code) == (address, row.reads[0].code)
             # Only a repeat of the same request may take an earlier one's reply.
             assert self.executed[bytes(reply)[1:-1]][-1] >= min(began, written_at)
@@ -139,7 +139,9 @@ class LineMachine(RuleBasedStateMachine):
             await asyncio.sleep(120)
             self.emulated.forget_planned_faults()
             # A read that the faults got rested comes back after ten minutes.
-            await asyncio.sleep(620 if any(d.rested for d in self.displays.values()) else 70)
+            await asyncio.sleep(
+                620 if any(d.abilities.failing for d in self.displays.values()) else 70
+            )
             for call in self.calls:
                 assert call.done(), "every call ends"
                 if not call.cancelled() and not isinstance(call.exception(), SicpError):

@@ -6,7 +6,7 @@ from custom_components.gpo_display.sicp.polling import Facts, cadence_of
 from custom_components.gpo_display.sicp.protocol import commands as c
 
 CALM = {
-    "unread": False, "failed": False, "rested": False, "napping": False,
+    "unread": False, "failed": False, "keeps_failing": False, "napping": False,
     "changed_ago": math.inf, "headroom": math.inf, "signal_stands_in": False,
 }  # fmt: skip
 
@@ -30,9 +30,9 @@ CALM = {
         (c.TEMPERATURE, {"headroom": -1}, "hot"),
         (c.ILLUMINANCE, {"headroom": 10}, "environment"),
         (c.VOLUME, {"unread": True, "failed": True}, "retry"),
-        (c.VOLUME, {"changed_ago": 1, "failed": True, "rested": True}, "rested"),
+        (c.VOLUME, {"changed_ago": 1, "failed": True, "keeps_failing": True}, "rarely"),
         (c.SIGNAL, {"napping": True}, "signal"),
-        (c.SOURCE, {"napping": True, "unread": True}, "rested"),
+        (c.SOURCE, {"napping": True, "unread": True}, "rarely"),
         (c.VOLUME, {"napping": True, "unread": True}, None),
     ],
     ids=lambda given: getattr(given, "key", str(given)),

@@ -134,7 +134,7 @@ async def test_client(row, virtual_time):
     ):
         display = Display(line, 1, FAMILIES[row["family"]])
         if request[1:8] == b"FFFSIDR":
-            answer = await line.exchange(c.SET_ID.read_request("FFF"))
+            answer = await line.send(c.SET_ID.read_request("FFF"))
             assert c.SET_ID.value.extract(answer.payload) == 1
         elif first is c.SET_ID:
             await write_set_id(display, 1)

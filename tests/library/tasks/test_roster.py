@@ -3,14 +3,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from custom_components.gpo_display.sicp.protocol import BadValueError
-from custom_components.gpo_display.sicp.tasks import (
-    RosterRow,
-    format_roster,
-    parse_roster,
-    read_roster,
-)
+from custom_components.gpo_display.sicp.tasks import RosterRow, format_roster, read_roster
 
 ROWS = [(1, "Door, left", "Lobby"), (7, "Café", "Bar")]
+
+
+def rows_of(text):
+    entries = read_roster(text).entries
+    for entry in entries:
+        entry.check_names()
+    return [(entry.set_id, entry.name, entry.area) for entry in entries]
 
 
 @pytest.mark.parametrize(
@@ -30,16 +32,16 @@ ROWS = [(1, "Door, left", "Lobby"), (7, "Café", "Bar")]
     ],
 )
 def test_rows_as_people_paste_them(text):
-    assert parse_roster(text, range(1, 10)) == ROWS
+    assert rows_of(text) == ROWS
 
 
 def test_joiners_are_part_of_a_name():
     name = "\u0648\u0631\u0648\u062f\u06cc\u200c\u0647"
-    assert parse_roster(f"1,{name}", [1]) == [(1, name, None)]
+    assert rows_of(f"1,{name}") == [(1, name, None)]
 
 
 def test_a_missing_area_says_nothing_and_an_empty_one_means_none():
-    assert parse_roster("1,Door\n2,,", [1, 2]) == [(1, "Door", None), (2, "", "")]
+    assert rows_of("1,Door\n2,,") == [(1, "Door", None), (2, "", "")]
 
 
 @pytest.mark.parametrize(
@@ -50,8 +52,6 @@ def test_a_missing_area_says_nothing_and_an_empty_one_means_none():
         ("1,Door\n\nTotal,2", "row 3 must have"),
         ("1,Door\n101,Bar", "row 2 must have"),
         ("Display 1,Entrance,Lobby\n2,Bar,Lobby", "row 1 must have .* not 'Display 1'"),
-        ("1,Door\n50,Bar", "row 2: set ID 50 is not on this line"),
-        ("1,Door\n01,Bar", "row 2: set ID 1 is there twice"),
         ("7,Door, left,Lobby", "row 1, set ID 7: too many"),
         ('1,Door\n2,"Bar\n3,Hall', "row 2 has a quote that is not closed"),
         ("1,Door\n7", "row 2, set ID 7: too many or too few"),
@@ -68,7 +68,7 @@ def test_a_missing_area_says_nothing_and_an_empty_one_means_none():
 )
 def test_a_bad_row_is_named_by_its_number(text, message):
     with pytest.raises(BadValueError, match=message):
-        parse_roster(text, range(1, 10))
+        rows_of(text)
 
 
 names = (
@@ -81,7 +81,7 @@ names = (
 @given(st.lists(st.tuples(names, names | st.just("")), min_size=1, max_size=5))
 def test_the_export_reads_back_as_it_was(cells):
     rows = [RosterRow(set_id, *pair) for set_id, pair in enumerate(cells, 1)]
-    assert parse_roster(format_roster(rows), range(1, 10)) == rows
+    assert rows_of(format_roster(rows)) == rows
 
 
 @pytest.mark.parametrize("name", ["=1+1", "+49 30", "-x", "@home", "'=quoted"])

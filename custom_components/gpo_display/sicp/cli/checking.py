@@ -1,8 +1,11 @@
 """`gpo-sicp check`: compares a real display with our assumptions."""
 
 import asyncio
+import os
 import shlex
 import signal
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Final
@@ -14,7 +17,6 @@ from ..protocol import AUTO, plain
 from ..protocol import commands as c
 from ..tasks import CheckReport, Undo, check_display
 from . import output, settings_file
-from .interrupts import handling_signals
 from .session import Session, SetId
 
 _CTRL_CS_TO_GIVE_UP: Final = 3
@@ -23,6 +25,7 @@ _WARNING: Final = (
     "display off and on. Each value is put back straight after its test, after Ctrl-C too. It "
     "never touches the set ID, the clock or the shutdown temperature."
 )
+_HANG_UP: Final = getattr(signal, "SIGHUP", None)  # Windows has none.
 
 
 def _command_that_sets(session: Session, display: Display, values: Values) -> str:
@@ -106,3 +109,28 @@ async def check(
         output.note("The display is in standby. Turn it on to check the rest.")
     if path:
         settings_file.write(path, settings_file.render(report.document(), as_json=True))
+
+
+@contextmanager
+def handling_signals(handle: Callable[[int], None]) -> Iterator[None]:
+    """Give `handle` the signal, in the event loop, for Ctrl-C, SIGTERM and a closed terminal."""
+    loop = asyncio.get_running_loop()
+    terminals = [number for number in (1, 2) if os.isatty(number)]
+
+    def on_signal(number: int, _: object) -> None:
+        if number == _HANG_UP:
+            # Printing to a terminal that has gone would raise in the middle of the clean-up.
+            with Path(os.devnull).open("w") as nowhere:
+                for terminal in terminals:
+                    os.dup2(nowhere.fileno(), terminal)
+        loop.call_soon_threadsafe(handle, number)
+
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if _HANG_UP and signal.getsignal(_HANG_UP) is not signal.SIG_IGN:  # nohup ignores it.
+        numbers.append(_HANG_UP)
+    before = {number: signal.signal(number, on_signal) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

@@ -58,13 +58,8 @@ def _families(text: str) -> list[str]:
     return families
 
 
-def read_report(path: Path) -> list[EmulatedDisplay]:
-    """Return the displays that play a saved check, or the checks in a diagnostics download."""
-    return _read_reports(path)[0]
-
-
-def _read_reports(path: Path) -> tuple[list[EmulatedDisplay], int]:
-    """Also return the baud rate at which they were checked."""
+def read_report(path: Path) -> tuple[list[EmulatedDisplay], int]:
+    """Return the displays that play a check or a diagnostics download, and their baud rate."""
     document = settings_file.read_json(path)
     try:
         reports = document["data"].get("checks") if "data" in document else [document]
@@ -163,7 +158,7 @@ def emulate(
             EmulatedDisplay(n, kind, replace(behaviour, dead=n in silent))
             for n, kind in zip(ids, cycle(families))
         ]
-        playing, rate = _read_reports(like) if like else (chosen, BAUD_RATE)
+        playing, rate = read_report(like) if like else (chosen, BAUD_RATE)
         chain = EmulatedChain(
             playing,
             paced=paced,

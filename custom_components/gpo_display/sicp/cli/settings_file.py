@@ -1,7 +1,6 @@
-"""Settings files, however they were saved or edited."""
+"""Reads and writes the files of settings and of checks."""
 
 import json
-import re
 from collections import Counter
 from pathlib import Path
 from typing import Any, Final
@@ -15,11 +14,6 @@ MOST_REPORT_BYTES: Final = 20_000_000
 MOST_LEVELS: Final = 5
 MOST_ALIASES: Final = 20
 MOST_ITEMS: Final = 10_000
-
-# What word processors and web pages put in place of plain characters.
-_TYPOGRAPHY: Final = str.maketrans("\u201c\u201d\u201e\u2018\u2019\u00a0", '"""\'\' ')
-# A comment as JSON editors allow it, or the fence around text copied from a page.
-_FOREIGN_COMMENT: Final = re.compile(r"^[ \t]*(//|```)", re.MULTILINE)
 
 
 class _Loader(yaml.BaseLoader):
@@ -37,12 +31,12 @@ def _unusable(path: Path, cause: object) -> BadValueError:
     return BadValueError("unusable_file", path=path, cause=cause)
 
 
-def _check_limits(path: Path, text: str) -> None:
+def _check_limits(path: Path, data: bytes) -> None:
     """Go through the text without building anything. An alias counts as what it stands for."""
     aliases = size = 0
     opened: list[tuple[str | None, int]] = []
     sizes: dict[str | None, int] = {}
-    for items, event in enumerate(yaml.parse(text, _Loader)):
+    for items, event in enumerate(yaml.parse(data, _Loader)):
         if isinstance(event, yaml.CollectionStartEvent):
             opened.append((event.anchor, size))
         elif isinstance(event, yaml.CollectionEndEvent):
@@ -64,7 +58,7 @@ def _check_limits(path: Path, text: str) -> None:
                 raise _unusable(path, f"it has more than {limit} {what}")
 
 
-def _text(path: Path, most_bytes: int = MOST_BYTES) -> str:
+def _bytes_of(path: Path, most_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(most_bytes + 1)
@@ -72,52 +66,39 @@ def _text(path: Path, most_bytes: int = MOST_BYTES) -> str:
         raise _unusable(path, error.strerror) from None
     if len(data) > most_bytes:
         raise _unusable(path, f"it is larger than {most_bytes // 1_000_000} MB")
-    # Names and values are ASCII, so a legacy code page can only garble comments.
-    text = data.decode(json.detect_encoding(data), errors="replace")
-    text = text.translate(_TYPOGRAPHY).rstrip("\x1a")
-    return _FOREIGN_COMMENT.sub("#", text)
+    return data
 
 
 def read_json(path: Path) -> Any:
     """Return what a JSON file holds."""
+    data = _bytes_of(path, MOST_REPORT_BYTES)
     try:
-        return json.loads(re.sub("(?m)^#.*", "", _text(path, MOST_REPORT_BYTES)))
+        return json.loads(data)
     except json.JSONDecodeError as error:
         raise _unusable(path, f"it is not JSON, near line {error.lineno}") from None
     except RecursionError:
         raise _unusable(path, "it is nested too deeply") from None
-    except BadValueError:
-        raise
-    except ValueError:
-        raise _unusable(path, "it holds a number with thousands of digits") from None
+    except ValueError as error:
+        raise _unusable(path, f"it is not JSON: {error}") from None
 
 
 def read(path: Path) -> object:
     """Return what a YAML or JSON file holds, with every value as text."""
-    if not (typed := _text(path)).strip():
+    if not (data := _bytes_of(path, MOST_BYTES)).strip():
         raise _unusable(path, "it is empty")
-    # YAML forbids tabs, but a file that is indented with nothing else has only one meaning.
-    text = typed.expandtabs(2)
     try:
-        _check_limits(path, text)
-        return yaml.load(text, _Loader)
+        _check_limits(path, data)
+        return yaml.load(data, _Loader)
+    except BadValueError:
+        raise
     except yaml.MarkedYAMLError as error:
         mark = error.context_mark or error.problem_mark
-        number = mark.line if mark else 0
-        line = "".join(text.splitlines()[number : number + 1]).strip()
-        cause = f"near line {number + 1}, {quote(line)}: {error.problem}"
-        raise _unusable(path, cause + _about_tabs(typed)) from None
+        raise _unusable(
+            path, f"near line {mark.line + 1 if mark else 1}: {error.problem}"
+        ) from None
     except (yaml.YAMLError, ValueError, OverflowError) as error:
-        if isinstance(error, BadValueError):
-            raise
-        raise _unusable(path, "it is not YAML or JSON text") from None
-
-
-def _about_tabs(text: str) -> str:
-    """Point to the first line that is indented with a tab, which an editor does not show."""
-    indents = [line[: len(line) - len(line.lstrip(" \t"))] for line in text.splitlines()]
-    tabbed = next((number for number, indent in enumerate(indents, 1) if "\t" in indent), None)
-    return f"; line {tabbed} is indented with a tab, so use spaces there" if tabbed else ""
+        cause = str(error).partition("\n")[0]
+        raise _unusable(path, f"it is not YAML or JSON in UTF-8 or UTF-16: {cause}") from None
 
 
 def render(document: dict[str, Any], *, as_json: bool) -> str:

@@ -109,8 +109,8 @@ async def apply(
             return await restore(display, own[display.set_id], dry_run=dry_run)
         if not dry_run:
             return await apply_settings(display, values)
-        plan, differences = await compare(display, values)
-        return {"differences": differences, "skipped": plan.skipped}
+        fitted, differences = await compare(display, values)
+        return {"differences": differences, "skipped": fitted.skipped}
 
     default = ",".join(map(str, own or [1]))
     session.report(await session.on_each(default if set_ids is None else set_ids, write), _show)

@@ -27,22 +27,19 @@ off in standby.
 
 A display in standby takes no values. Such a value becomes *pending*: it is shown and stored, and
 turns into a goal again when the display is next on.
-
-Modules whose names start with an underscore are private, and may change in any release.
 """
 
 from ._channel import SLOW_ACK_SECONDS
-from ._goals import clock_values, in_working_order
-from ._steps import RETRY_SECONDS
+from ._goals import Ending, Receipt, clock_values, in_working_order
 from .detect import detect_family
-from .display import Display
+from .display import Display, Receipts
 from .habits import OCCASIONS
 from .phases import COMING_ON, Event, Phase
 from .reader import NOT_READY, power_by_signal
 from .readings import COOLED_MARGIN, Values
 
 __all__ = [
-    "COMING_ON", "COOLED_MARGIN", "NOT_READY", "OCCASIONS", "RETRY_SECONDS", "SLOW_ACK_SECONDS",
-    "Display", "Event", "Phase", "Values", "clock_values", "detect_family", "in_working_order",
-    "power_by_signal",
+    "COMING_ON", "COOLED_MARGIN", "NOT_READY", "OCCASIONS", "SLOW_ACK_SECONDS",
+    "Display", "Ending", "Event", "Phase", "Receipt", "Receipts", "Values", "clock_values",
+    "detect_family", "in_working_order", "power_by_signal",
 ]  # fmt: skip

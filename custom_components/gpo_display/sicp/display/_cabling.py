@@ -1,13 +1,14 @@
-"""The order of the displays on the chain, used to explain why one is silent. No I/O.
+"""Explains why a display is silent, from the state of those in front of it. No I/O.
 
 Some displays pass no frames on while in standby, which cuts off all that are behind them. We call
 those *blockers*. So when display 3 falls silent just as display 2 goes off, 3 may be fine. Any
 display counts as a possible blocker until one behind it has answered during its standby.
+
+The cables are taken to follow the set IDs.
 """
 
 import math
 from dataclasses import dataclass, field
-from itertools import dropwhile
 from typing import Final
 from weakref import WeakSet
 
@@ -16,7 +17,7 @@ from ..protocol import commands as c
 from ._channel import Channel
 from ._goals import Goals
 from .abilities import Abilities
-from .habits import Habits
+from .habits import PASSES_FRAMES, Habits
 from .phases import COMING_ON, GOING_OFF, Event, Phase
 from .power import PowerTracker
 
@@ -33,8 +34,8 @@ class Member:
     habits: Habits
     abilities: Abilities
     goals: Goals = field(default_factory=Goals)
-    heard_through: tuple[float, frozenset[int]] = (-math.inf, frozenset())
-    """When other displays were heard during its standby, and which."""
+    heard_through_at: float = -math.inf
+    """When a display behind it was heard during its standby."""
     blamed: "Member | None" = None
     """The display whose standby seems to be the cause of its present silence."""
 
@@ -46,11 +47,11 @@ class Member:
     @property
     def may_block(self) -> bool:
         """Whether it is a blocker, or has not shown that it is none."""
-        return not self.habits.passes_frames_in_standby or bool(self.habits.may_cut_off)
+        return not self.habits.passes_frames_in_standby or self.habits.seems_to_block
 
     @property
     def is_dark(self) -> bool:
-        """Whether it is in a state in which a blocker passes nothing."""
+        """Whether it is off, changing or silent, in which states a blocker passes no frames."""
         power = self.power
         return power.shown == c.OFF or power.phase in COMING_ON | GOING_OFF or power.is_unheard
 
@@ -60,12 +61,26 @@ class Member:
 
         Such a goal takes one frame at a poll's priority, so that dead displays delay nobody.
         """
-        return self.power.missing and bool(self.goals.power and self.goals.power.is_automatic)
+        return self.power.missing and bool(self.goals.power and self.goals.power.background)
 
     @property
     def acknowledges_late(self) -> bool:
         """Whether it has acknowledged power slowly, perhaps after the call had ended."""
         return c.POWER.write in self.channel.record.slow_acks
+
+    @property
+    def confirms_late(self) -> bool:
+        """Whether a blocker that goes off just after it could cut off the proof that it obeyed."""
+        habits = self.habits
+        has_failed_to = (
+            habits.acknowledges_power is False or "acknowledges_power" in habits.evidence
+        )
+        return self.acknowledges_late or has_failed_to or self.owes_acknowledgement
+
+    @property
+    def owes_acknowledgement(self) -> bool:
+        """Whether it was answering, and a power command to it is overdue."""
+        return self.goals.switching and bool(self.channel.record.misses) and not self.power.silences
 
     @property
     def tells_readiness(self) -> bool:
@@ -82,9 +97,13 @@ class Member:
         """Until when it may still be starting, if reads cannot show that it has started."""
         return 0.0 if self.tells_readiness else self.power.warm_until
 
+    def was_blind_at(self, moment: float) -> bool:
+        """Whether that was before `blind_until`."""
+        return moment < self.power.warm_until and not self.tells_readiness
+
 
 class Cabling:
-    """A line's displays from near to far: in set ID order, until a blocker disproves that."""
+    """The displays of a line, and what their replies show about frames passing through them."""
 
     def __init__(self, traffic: Traffic) -> None:
         self.members: WeakSet[Member] = WeakSet()
@@ -92,45 +111,18 @@ class Cabling:
 
     def order(self) -> list[Member]:
         """Return the displays from near to far."""
-        order = sorted(self.members, key=lambda member: member.channel.set_id)
-        blockers = [(n, n.habits.cuts_off) for n in order if n.habits.cuts_off]
-        # One that cuts off more displays is nearer, so it is moved last.
-        for blocker, cut in sorted(blockers, key=lambda pair: len(pair[1])):
-            place = next(i for i, n in enumerate(order) if n is blocker or n.channel.set_id in cut)
-            order.remove(blocker)
-            order.insert(place, blocker)
-        return order
+        return sorted(self.members, key=lambda member: member.channel.set_id)
 
     def nearer(self, member: Member) -> list[Member]:
         """Return the displays that a frame passes on its way to this one."""
-        order = self.order()
-        return order[: order.index(member)] if member in order else []
-
-    def drop_impossible(self, member: Member) -> None:
-        """Forget stored habits by which a display would stand behind itself."""
-        by_id = {n.channel.set_id: n for n in self.members}
-
-        def behind(start: Member) -> set[int]:
-            found, waiting = set(), list(start.habits.cuts_off)
-            while waiting:
-                if (set_id := waiting.pop()) not in found:
-                    found.add(set_id)
-                    waiting += by_id[set_id].habits.cuts_off if set_id in by_id else ()
-            return found
-
-        own = member.channel.set_id
-        if own in (reached := behind(member)):
-            circle = {n for n in reached & by_id.keys() if own in behind(by_id[n])}
-            for one in circle:
-                for other in circle:
-                    by_id[one].habits.observe_cut(other, False)
+        return [n for n in self.order() if n.channel.set_id < member.channel.set_id]
 
     def explain(self, silent: Member) -> Event:
         """Say what it means that a display has been silent for a while."""
         power, habits = silent.power, silent.habits
-        if power.phase is Phase.TOLD_OFF and not self._silence_confirms_off(silent):
-            return Event.SILENT
-        off = power.remembered == c.OFF or power.phase is Phase.TOLD_OFF
+        if power.phase is Phase.TOLD_OFF:
+            return Event.ASLEEP if self._silence_confirms_off(silent) else Event.SILENT
+        off = power.remembered == c.OFF
         if off and not power.answers_in_standby:
             return Event.ASLEEP
         # Frames reach the farthest display that still answers, so no nearer one blocks them.
@@ -138,9 +130,8 @@ class Cabling:
         reach = max((i for i, n in enumerate(nearer) if n.heard_at > power.silent_since), default=0)
         if not (habits.silent_in_standby or silent.blamed):
             self._blame(silent, nearer[reach:])
-        suspects = filter(None, (*nearer[reach:], silent.blamed))
-        if any(_could_be_cutting_off(n, silent, is_off=off) for n in suspects):
-            return Event.ASLEEP if power.remembered == c.OFF else Event.CUT_OFF
+        if any(_could_be_cutting_off(n, silent, is_off=off) for n in nearer[reach:]):
+            return Event.ASLEEP if off else Event.CUT_OFF
         if habits.silent_in_standby and not self._line_fell_silent(silent):
             return Event.ASLEEP
         return Event.SILENT
@@ -157,25 +148,23 @@ class Cabling:
         rests_in_standby = power.phase is Phase.STANDBY and not is_being_switched
         if not (rests_in_standby and member.may_block):
             return
-        at, heard = member.heard_through
         # It may have been on unseen until our last power command.
         off_since = max(power.since, self._traffic.switched_at(member.channel.address))
         # What was heard counts once this display is still off a start later. It might have been
         # starting unseen, and some pass frames while they start.
-        has_stayed_off = at > off_since and now - at > power.allowance(c.ON)
-        if has_stayed_off:
-            self._passes(member, heard)
-        elif at < off_since or not heard:
-            order, since = self.order(), off_since + power.allowance(c.OFF)
-            behind = (
-                [n for n in order[order.index(member) + 1 :] if n.heard_at > since]
-                if member in order
-                else []
-            )
-            member.heard_through = (now, frozenset(n.channel.set_id for n in behind))
+        if member.heard_through_at > off_since:
+            has_passed = now - member.heard_through_at > power.allowance(c.ON)
+        else:
+            since, set_id = off_since + power.allowance(c.OFF), member.channel.set_id
+            heard = [n for n in self.members if n.channel.set_id > set_id and n.heard_at > since]
+            member.heard_through_at = now if heard else -math.inf
             # A display that we have just woken through this one leaves no time to wait.
-            if any(n.power.phase is Phase.STARTING and n.power.since > since for n in behind):
-                self._passes(member, member.heard_through[1])
+            has_passed = any(
+                n.power.phase is Phase.STARTING and n.power.since > since for n in heard
+            )
+        if has_passed:
+            member.heard_through_at = -math.inf
+            member.habits.observe(PASSES_FRAMES, True)
 
     def note_return(self, member: Member, now: float, *, woken: bool = False) -> None:
         """Learn from a silent display's return whether the suspected blocker really cut it off.
@@ -183,10 +172,10 @@ class Cabling:
         It did if the display is back just as that one, and no other, starts. A display that was
         `woken` by a power command proves nothing: it may have been silent in its own standby.
         """
-        blamed, member.blamed, set_id = member.blamed, None, member.channel.set_id
-        if not blamed or set_id not in blamed.habits.may_cut_off - {*blamed.habits.cuts_off}:
+        blamed, member.blamed = member.blamed, None
+        if not blamed or PASSES_FRAMES not in blamed.habits.evidence:
             return
-        blockers = {blamed, *(n for n in self.nearer(member) if n.may_block)}
+        blockers = {blamed, *(n for n in self.members if n.may_block and n is not member)}
         starting = {n for n in blockers if n.power.is_warming_up(now)}
         # One that was on and comes back in standby has had trouble of its own.
         restarted = member.power.phase is Phase.STANDBY and member.power.since >= member.heard_at
@@ -196,34 +185,20 @@ class Cabling:
         )
         may_have_been_woken = woken or is_lit_unannounced
         if not (is_back and blamed in starting):
-            blamed.habits.observe_cut(set_id, False)
+            blamed.habits.forget_occasions(PASSES_FRAMES)
         elif starting == {blamed} and not may_have_been_woken:
-            blamed.habits.observe_cut(set_id, True)
+            blamed.habits.observe(PASSES_FRAMES, False)
 
     def _silence_confirms_off(self, silent: Member) -> bool:
-        """Whether a display that did not acknowledge power-off can be taken to have got it."""
-        habits = silent.habits
-        # Its phase began when the first frame timed out, which may be seconds after it was sent.
-        told_at = min(silent.power.since, self._traffic.switched_at(silent.channel.address))
-        ack_may_be_cut_off = any(
-            n.may_block and n.is_dark and n.heard_at > told_at for n in self.nearer(silent)
-        )
-        may_lack_ack = not habits.acknowledges_power or ack_may_be_cut_off
-        may_have_obeyed = self._traffic.heard_at > told_at and may_lack_ack
-        return may_have_obeyed or bool(habits.silent_in_standby)
+        """Whether a display that did not acknowledge power-off can be taken to have got it.
 
-    def _passes(self, member: Member, heard: frozenset[int]) -> None:
-        member.heard_through = (-math.inf, frozenset())
-        order = [n.channel.set_id for n in self.order()]
-        # Frames that reach one display have passed this one, wherever they stop after that.
-        for set_id in dropwhile(lambda set_id: set_id not in heard, order):
-            member.habits.observe_cut(set_id, False)
-        for set_id in member.habits.may_cut_off - {*member.habits.cuts_off} if heard else ():
-            member.habits.observe_cut(set_id, False)
-        # It may have been placed in front of those only because it seemed to cut them off.
-        heard_behind = heard - {n.channel.set_id for n in self.nearer(member)}
-        if heard_behind and not member.habits.cuts_off:
-            member.habits.observe("passes_frames_in_standby", True)
+        It may as well have lost its mains, or have been cut off. So only one that is known to be
+        silent in standby, and never acknowledges, is believed.
+        """
+        habits = silent.habits
+        is_its_way = habits.silent_in_standby and not habits.acknowledges_power
+        others = (n for n in self.members if n is not silent)
+        return bool(is_its_way) and not any(n.habits.seems_to_block and n.is_dark for n in others)
 
     def _blame(self, silent: Member, in_front: list[Member]) -> None:
         """If just one display went into standby as this one fell silent, suspect it of blocking."""
@@ -237,13 +212,10 @@ class Cabling:
             return in_time and n.power.state == c.OFF and n.power.seen_on_at <= since
 
         suspects = [n for n in in_front if n.is_dark and _is_heard_or_asleep(n, since)]
-        if not suspects:  # The cables may not be in set ID order.
-            higher = (n for n in self.members if n.channel.set_id > silent.channel.set_id)
-            suspects = [n for n in higher if n.heard_at > since and went_off_just_then(n)]
         if len(suspects) == 1 and went_off_just_then(suspects[0]):
             silent.blamed = suspects[0]
-            suspects[0].habits.observe_cut(silent.channel.set_id, True)
-            silent.habits.observe_cut(suspects[0].channel.set_id, False)
+            if not suspects[0].habits.seems_to_block:  # Its second occasion is the return.
+                suspects[0].habits.observe(PASSES_FRAMES, False)
 
     def _line_fell_silent(self, silent: Member) -> bool:
         """Whether the whole line went silent with this display, which then is no standby."""

@@ -28,6 +28,11 @@ class Channel:
         """What the line has seen of this display."""
         return self.line.traffic.displays[self.address]
 
+    def frames_of(self, row: Command[Any]) -> tuple[int, int]:
+        """Return how many write frames of a setting it has been sent, and has answered."""
+        code, record = row.write or "", self.record
+        return record.writes[code], record.answered_writes[code]
+
     def briefly(self, priority: Priority, tries: int = 1) -> RequestOptions:
         """Return the options for a request that may well go unanswered."""
         wait = min(self.line.timing.reply_timeout, 2 * self.line.brief_wait(self.address))

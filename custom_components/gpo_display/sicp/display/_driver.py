@@ -11,7 +11,7 @@ from ._cabling import Cabling, Member
 from ._channel import SLOW_ACK_SECONDS
 from ._goals import READ, Goal
 from ._steps import Action
-from ._writer import Writer
+from ._writer import FrameWriter
 from .phases import Event, Phase
 from .reader import NOT_READY, Reader
 
@@ -30,7 +30,7 @@ class Driver:
         member: Member,
         cabling: Cabling,
         reader: Reader,
-        writer: Writer,
+        writer: FrameWriter,
         publish: Callable[[], None],
     ) -> None:
         self.member = member
@@ -111,7 +111,7 @@ class Driver:
             self._slept_until = None if power.was_lit else slept_until
         options = self._options_for_switching(goal, priority)
         try:
-            await self._writer.switch(goal.value, options, partial(self._require, [goal]))
+            await self._writer.switch(goal.value, options, partial(self._require_its_turn, goal))
         except NOT_READY as error:
             goal.tried(error, began, loop_time())
             if isinstance(error, NoAnswerError):
@@ -182,8 +182,17 @@ class Driver:
             error = failure
         for other in goals:
             other.tried(error, began, loop_time())
-        blind = began < m.blind_until and goal.is_write
+        blind = m.was_blind_at(began) and goal.is_write
         return [] if error or blind else goals
+
+    def _require_its_turn(self, goal: Goal) -> None:
+        """Also take a power-off back that was queued behind one whose acknowledgement is late."""
+        self._require([goal])
+        m = self.member
+        behind = (n for n in self._cabling.members if n.channel.set_id > m.channel.set_id)
+        may_cut_off = goal.value == c.OFF and not goal.tries and m.may_block and not m.is_dark
+        if may_cut_off and any(n.owes_acknowledgement for n in behind):
+            raise SicpError("withdrawn")
 
     def _require(self, goals: list[Goal]) -> None:
         """Keep a queued frame off the wire if its goal was replaced or cancelled meanwhile."""

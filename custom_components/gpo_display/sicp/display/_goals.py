@@ -5,8 +5,9 @@ from asyncio import Future
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from enum import Enum, auto
 from itertools import groupby
-from typing import Any, Final
+from typing import Any, Final, NamedTuple
 
 from ..protocol import Command, SicpError
 from ..protocol import commands as c
@@ -22,6 +23,28 @@ READY: Final = object()
 _HALF_SECOND: Final = timedelta(seconds=0.5)
 
 
+class Ending(Enum):
+    """How a call ended for one setting."""
+
+    TAKEN = auto()
+    PENDING = auto()
+    REPLACED = auto()
+    """A later call for the same setting, or `withdraw`, came first."""
+    FAILED = auto()
+
+
+class Receipt(NamedTuple):
+    """What a call sent for one setting, and what the display took."""
+
+    ending: Ending
+    took: Any
+    """What the display has now, which may be its limit and not the value that was asked for."""
+    frames: int
+    """The write frames that were sent."""
+    answered_frames: int
+    error: SicpError | None = None
+
+
 @dataclass(eq=False, slots=True)
 class Goal:
     """One requested change or read of one setting, and its progress.
@@ -35,9 +58,9 @@ class Goal:
     deadline: float = math.inf
     named_at: float = -math.inf
     """When a call last asked for it of this very display, and not of a group."""
-    by_hand: bool = False
-    """Someone asked for it, as opposed to a keeper such as opening hours."""
-    callers: dict[Future[bool], bool] = field(default_factory=dict)
+    background: bool = False
+    """No person waits for it, and its caller asks again if it fails."""
+    callers: dict[Future[Ending], bool] = field(default_factory=dict)
     """Those who wait for it, and whether each accepts that it becomes pending."""
     unattended: bool = False
     """It goes on without a caller, as a pending value does."""
@@ -52,7 +75,9 @@ class Goal:
     was_in_reach: bool = False
     """Whether an unanswered frame was sent while the display was answering."""
     reason: str = ""
-    """That of the last step that was logged."""
+    """The reason of the last step that was logged."""
+    frames_before: int = 0
+    """How many write frames of its setting the display had been sent when it was made."""
 
     @property
     def is_write(self) -> bool:
@@ -60,15 +85,9 @@ class Goal:
         return self.row.repeatable and self.value is not READ and self.value is not READY
 
     @property
-    def is_automatic(self) -> bool:
-        """Whether it is a write that a caller makes by itself, such as one of opening hours."""
-        is_a_users = self.by_hand or self.unattended
-        return self.is_write and not is_a_users
-
-    @property
     def is_unsent_source(self) -> bool:
-        """Whether it is an automatic change of source that has not been tried. These go first."""
-        return self.row.key == c.SOURCE.key and self.is_automatic and not self.tries
+        """Whether it is a background change of source that has not been tried. These go first."""
+        return self.row.key == c.SOURCE.key and self.background and not self.tries
 
     def tried(self, error: SicpError | None, began: float, now: float) -> None:
         """Note how a try ended."""

@@ -11,7 +11,7 @@ from .readings import Readings
 
 
 class Pending:
-    """Keeps each value in `Readings.postponed` until the display takes it, or refuses it."""
+    """Keeps each value in `Readings.pending` until the display takes it, or refuses it."""
 
     def __init__(self, member: Member, readings: Readings) -> None:
         self.report: Callable[[SicpError], None] = lambda _: None
@@ -21,7 +21,7 @@ class Pending:
 
     def due(self, now: float) -> list[Goal]:
         """Return a goal for each pending value that can be written now."""
-        m, pending = self._member, self._readings.postponed
+        m, pending = self._member, self._readings.pending
         self._refused_while_saving &= m.power.state == c.POWER_SAVING
         is_lit = m.power.shown not in (None, c.OFF)
         is_out_of_reach = m.power.missing or m.power.is_unheard
@@ -39,15 +39,15 @@ class Pending:
         if not goal.is_write or goal.row is c.POWER:
             return
         if step.action is Action.DONE:
-            self._readings.postpone(goal.row, None)
+            self._readings.set_pending(goal.row, None)
         elif step.action is Action.IN_STANDBY:
             if goal.unattended or any(goal.callers.values()):
-                self._readings.postpone(goal.row, goal.value)
+                self._readings.set_pending(goal.row, goal.value)
         elif goal.unattended:
             unreached = isinstance(step.error, NotConnectedError) or power.is_unheard
             # A display that naps takes it later, when it has a signal.
             self._refused_while_saving = power.state == c.POWER_SAVING and not unreached
             keep = unreached or self._refused_while_saving
-            self._readings.postpone(goal.row, goal.value if keep else None)
+            self._readings.set_pending(goal.row, goal.value if keep else None)
             if step.error and not keep:
                 self.report(step.error)

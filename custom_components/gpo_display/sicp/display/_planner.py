@@ -3,17 +3,18 @@
 import asyncio
 import logging
 import math
+import operator
 from collections.abc import Callable
 from functools import partial
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple
 
 from ..line import Line, loop_time
-from ..protocol import NoAnswerError, NotConnectedError, RefusedError, SicpError
+from ..protocol import Command, NoAnswerError, NotConnectedError, RefusedError, SicpError
 from ..protocol import commands as c
 from ._cabling import Cabling, Member
 from ._channel import SLOW_ACK_SECONDS
 from ._driver import Driver
-from ._goals import TOGETHER_SECONDS, Goal
+from ._goals import TOGETHER_SECONDS, Ending, Goal, Receipt
 from ._power_rules import Earlier, PowerRules
 from ._steps import RETRY_SECONDS, Action, LineView, Step
 from ._value_rules import ValueRules
@@ -48,11 +49,12 @@ def next_steps(line: LineView) -> list[tuple[Member, Goal, Step]]:
 
 
 class Client(NamedTuple):
-    """What the planner needs of one display: its driver, and a callback for finished goals."""
+    """What the planner needs of one display."""
 
     driver: Driver
     on_end: Callable[[Goal, Step], None]
     """Told how each goal ended."""
+    value_of: Callable[[Command[Any]], Any]
 
 
 class Planner:
@@ -94,33 +96,47 @@ class Planner:
         *,
         keep: bool,
         as_group: bool = False,
-        by_hand: bool = False,
-    ) -> list[str]:
-        """Record goals and wait for them. Return the keys of those that became pending."""
+        background: bool = False,
+    ) -> dict[Command[Any], Receipt]:
+        """Record goals, wait until each has ended, and return what came of them."""
         member, now = client.driver.member, loop_time()
         if self._line.is_closed or member not in self.cabling.members:
             raise NotConnectedError("line_closed")
         deadline, named_at = self.deadline(member, values), -math.inf if as_group else now
-        outcomes = {row: asyncio.get_running_loop().create_future() for row in values}
-        for row, outcome in outcomes.items():
-            self.add(
-                client, Goal(row, values[row], now, deadline, named_at, by_hand, {outcome: keep})
-            )
+        endings = {row: asyncio.get_running_loop().create_future() for row in values}
+        before = {row: member.channel.frames_of(row) for row in values}
+        for row, ending in endings.items():
+            goal = Goal(row, values[row], now, deadline, named_at, background, {ending: keep})
+            goal.frames_before = before[row][0]
+            self.add(client, goal)
         try:
-            if outcomes:
-                await asyncio.wait(outcomes.values(), timeout=deadline - now)
+            if endings:
+                await asyncio.wait(endings.values(), timeout=deadline - now)
         finally:
             for goal in member.goals:
-                for outcome in goal.callers.keys() & outcomes.values():
-                    del goal.callers[outcome]
+                for ending in goal.callers.keys() & endings.values():
+                    del goal.callers[ending]
                     if not goal.callers and not goal.unattended:
                         self._remove(member, goal)
-            errors = [
-                o.exception() if o.done() else NoAnswerError("timed_out") for o in outcomes.values()
-            ]
-        if error := next(filter(None, errors), None):
-            raise error
-        return [row.key for row, outcome in outcomes.items() if outcome.result()]
+            errors = {
+                row: ending.exception() if ending.done() else NoAnswerError("timed_out")
+                for row, ending in endings.items()
+            }
+        receipts = {}
+        for row, error in errors.items():
+            if error is not None and not isinstance(error, SicpError):
+                raise error
+            sent, answered = map(operator.sub, member.channel.frames_of(row), before[row])
+            how = Ending.FAILED if error else endings[row].result()
+            receipts[row] = Receipt(how, client.value_of(row), sent, answered, error)
+        return receipts
+
+    def withdraw(self, member: Member, row: Command[Any]) -> None:
+        """End a background write of which no frame has been sent."""
+        goal = member.goals.writing(row.key)
+        if goal and goal.background and member.channel.frames_of(row)[0] == goal.frames_before:
+            _answer(goal, _REPLACED)
+            self._remove(member, goal)
 
     def add(self, client: Client, goal: Goal) -> None:
         """Record a goal. It replaces an older one for the same setting, whose callers return."""
@@ -131,7 +147,7 @@ class Planner:
                 old.named_at = goal.named_at = max(old.named_at, goal.named_at)
                 if not old.tries:
                     old.callers |= goal.callers
-                    old.by_hand |= goal.by_hand
+                    old.background &= goal.background
                     return
                 goal.callers, old.callers = old.callers | goal.callers, {}
             elif is_for_a_group and goal.asked_at - old.named_at < TOGETHER_SECONDS:
@@ -267,9 +283,10 @@ def _log(member: Member, goal: Goal, step: Step) -> None:
 def _answer(goal: Goal, step: Step) -> None:
     """Tell those who wait for a goal how it ended."""
     can_be_pending = step.action is Action.IN_STANDBY and goal.is_write
+    ending = Ending.PENDING if step.action is Action.IN_STANDBY else Ending.TAKEN
     for outcome, keeps in goal.callers.items():
         if step.error and not (keeps and can_be_pending):
             outcome.set_exception(step.error.copy())
         else:
-            outcome.set_result(step.action is Action.IN_STANDBY)
+            outcome.set_result(Ending.REPLACED if step is _REPLACED else ending)
     goal.callers.clear()

@@ -19,6 +19,7 @@ _SHORT_PATIENCE_SECONDS: Final = 2.0
 _FEW: Final = 10
 
 _ASK_FIRST: Final = Step(Action.ASK, "it must be heard first, for a later silence to mean anything")
+_MORE_CALLS: Final = wait("more calls may be arriving with this one")
 _BEING_ASKED: Final = wait("it is being asked something, before its first frame")
 
 
@@ -75,8 +76,8 @@ class PowerRules:
 
     def _has_obeyed(self, m: Member, goal: Goal) -> bool:
         power = m.power
-        may_have_ignored_it = goal.value == c.OFF and goal.tried_at < m.blind_until
-        if may_have_ignored_it:
+        may_have_missed_it = not goal.tries or m.was_blind_at(goal.tried_at)
+        if goal.value == c.OFF and may_have_missed_it:
             return False
         if goal.tries and not goal.error:
             return True
@@ -158,30 +159,28 @@ class PowerRules:
         if not self._many and m.power.asked_at < goal.asked_at:
             # Asking while it waits finds all dead displays at once, and not one after the other.
             return Step(Action.ASK, "it must be heard before it goes off")
+        if self._line.now < goal.asked_at + TOGETHER_SECONDS:
+            return _MORE_CALLS._replace(at=goal.asked_at + TOGETHER_SECONDS)
         if m.goals.others and not goal.tries:
             return wait("its values go first")
         may_cut_off = m.may_block and m.power.state != c.OFF
         behind = self._line.farther(m) if may_cut_off else []
         if not all(self._can_do_without(m, n, earlier) for n in behind):
             return wait("it might cut off a display that is still being changed")
-        # Also if it seems to pass frames on in standby: we may be wrong about the cables' order.
+        # Also if it has passed frames on in standby: another screen may have taken its place.
         if not goal.tries and any(_is_next_to_go_off(n, earlier) for n in self._line.farther(m)):
             return wait("displays go off from far to near")
-        quiet_at = (
-            max([goal.asked_at, *(n.goals.active_at for n in (m, *behind))]) + TOGETHER_SECONDS
-        )
-        if self._line.now < quiet_at:
-            return Step(Action.WAIT, "more calls may be arriving with this one", quiet_at)
-        return None
+        quiet_at = max(n.goals.active_at for n in (m, *behind)) + TOGETHER_SECONDS
+        return _MORE_CALLS._replace(at=quiet_at) if self._line.now < quiet_at else None
 
     def _can_do_without(self, m: Member, behind: Member, earlier: Earlier) -> bool:
-        """Whether a display behind this one needs no more frames."""
+        """Whether this display may go off, as the one behind it needs no more frames."""
         if not behind.goals:
             return True
         off = behind.goals.power
         if not off or off.value != c.OFF or behind.goals.others:
             return False
-        in_a_hurry = self._many and not m.habits.may_cut_off
+        in_a_hurry = self._many and not (m.habits.seems_to_block or behind.confirms_late)
         needs_no_proof = in_a_hurry or behind.power.missing
         is_last_frame_sent = _is_sent(behind, off, earlier) and not _will_be_repeated(behind, off)
         return is_last_frame_sent and needs_no_proof
@@ -232,11 +231,7 @@ class PowerRules:
             may_be_on = power.state not in (None, c.OFF) and is_answering
             is_worth_asking = may_be_on or not self._many
             return self._scout_woke(m) or (is_unasked and is_worth_asking)
-        if self._many:
-            return False
-        # A farther display that has just gone off may have been the blocker.
-        farther = [] if power.silences else self._line.farther(m)
-        return is_unasked or any(n.may_block and power.asked_at < n.power.since for n in farther)
+        return is_unasked and not self._many
 
     def _scout_woke(self, m: Member) -> bool:
         """Whether the farthest display has just been woken through this one's standby."""
@@ -246,15 +241,16 @@ class PowerRules:
         return is_unproven and has_woken
 
     def _spot_check(self, m: Member, goal: Goal) -> Step | None:
-        """For many displays, it is enough that the line works. If it is idle, ask the nearest."""
+        """Before switching many displays on an idle line, ask the nearest whether it works."""
         is_line_in_doubt = self._many and self._line.heard_at < goal.asked_at
         if not (is_line_in_doubt and _should_answer(m, goal)):
             return None
         able = (n for n in self._line.order if n.goals.power and _should_answer(n, goal))
         witnesses = list(islice(able, _FEW))
         unasked = [n for n in witnesses if n.power.asked_at < goal.asked_at]
-        if m in unasked:
-            return Step(Action.ASK, "the line may be cut", goal.asked_at + TOGETHER_SECONDS)
+        # One answer is enough, so the others are asked only if the nearest gives none.
+        if m in (unasked[:1] if unasked == witnesses else unasked):
+            return Step(Action.ASK, "the line may be cut")
         if unasked:
             return wait("nearer displays are asked whether the line works")
         if sum(bool(n.power.silences) for n in witnesses) < _FEW:
@@ -290,7 +286,7 @@ def _is_next_to_go_off(m: Member, earlier: Earlier) -> bool:
 
 def _will_be_repeated(m: Member, power_off: Goal) -> bool:
     """Whether a display that cannot be read may have been starting, and so may ignore it."""
-    return power_off.asked_at < m.blind_until
+    return m.was_blind_at(power_off.asked_at)
 
 
 def _may_stop_unheard(m: Member) -> bool:

@@ -76,8 +76,8 @@ class LineView:
         return max((n.power.since for n in lit if n.may_block), default=0.0)
 
     def blocker(self, m: Member) -> Member | None:
-        """Return a display that is off, and has been seen to cut this one off."""
-        blockers = (n for n in self.nearer(m) if m.channel.set_id in n.habits.may_cut_off)
+        """Return a display that is off, and has been seen to cut off those behind it."""
+        blockers = (n for n in self.nearer(m) if n.habits.seems_to_block)
         return next((n for n in blockers if n.power.shown == c.OFF), None)
 
     def fail(self, m: Member, goal: Goal) -> Step:

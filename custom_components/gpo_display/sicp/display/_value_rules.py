@@ -22,7 +22,7 @@ class ValueRules:
 
     @cached_property
     def _sources_are_due(self) -> bool:
-        """Whether a display that is on has yet to be sent a source that nobody set by hand."""
+        """Whether a display that is on has yet to be sent a background change of source."""
         awake = (m for m in self._line.order if m.power.phase in (Phase.FOUND, Phase.ON))
         answering = (m for m in awake if not m.power.silences)
         return any(goal.is_unsent_source for m in answering for goal in m.goals.others)
@@ -55,7 +55,7 @@ class ValueRules:
             return wait("a step is under way")
         if _is_power_changing(m):
             return wait("its power goes first")
-        can_wait = goal.is_automatic and goal.row.key != c.SOURCE.key
+        can_wait = goal.background and goal.row.key != c.SOURCE.key
         if can_wait and self._sources_are_due:
             return wait("the sources of all displays go first")
         if m.power.phase is Phase.TOLD_OFF:

@@ -23,7 +23,7 @@ from .reader import NOT_READY, Reader
 from .readings import Readings, Values
 
 
-class Writer:
+class FrameWriter:
     """Writes to a display without waiting for the planner, with retries and read-back.
 
     Its methods call `check` before each try, which raises if the write is no longer wanted.
@@ -113,7 +113,7 @@ class Writer:
                 self._readings.may_have_changed((c.SOURCE, c.VOLUME))
             elif self._trusts(payload):
                 self._keep(row, payload)
-            elif self._member.power.phase is Phase.FOUND and not is_blank(payload):
+            elif self._is_probably_awake and not is_blank(payload):
                 self._keep(row, payload)
                 on_ack()
 
@@ -144,6 +144,13 @@ class Writer:
             return found
         self._keep(row, payload)
         return None
+
+    @property
+    def _is_probably_awake(self) -> bool:
+        """Whether it was found on, and no power command of ours can have started it lately."""
+        power, channel = self._member.power, self._channel
+        switched_ago = loop_time() - channel.line.traffic.switched_at(channel.address)
+        return power.phase is Phase.FOUND and switched_ago > power.allowance(c.ON)
 
     def _trusts(self, payload: bytes) -> bool:
         """Whether an acknowledgement proves a write. A display that is not awake may pretend."""

@@ -15,7 +15,7 @@ class Abilities:
     added_sources: tuple[str, ...] = ()
     answered: set[str] = field(default_factory=set)
     """The tentative settings that this display has turned out to have."""
-    rested: set[str] = field(default_factory=set)
+    failing: set[str] = field(default_factory=set)
     """Settings whose read keeps failing."""
     working_reads: dict[tuple[str, int], Read] = field(default_factory=dict)
     """The read form that last worked, where a frame has several."""
@@ -33,7 +33,7 @@ class Abilities:
 
     def can_read(self, command: Command[Any]) -> bool:
         """Whether the display has the setting and reports it."""
-        given_up = command.read_in_doubt and command.key in self.rested
+        given_up = command.read_in_doubt and command.key in self.failing
         return self.has(command) and bool(self.row(command).reads) and not given_up
 
     @property

@@ -15,8 +15,11 @@ from ..protocol import (
     BadValueError,
     Command,
     Family,
+    Frame,
+    Kind,
     NoAnswerError,
     Priority,
+    Request,
     SicpError,
     SourceCode,
     T,
@@ -26,12 +29,10 @@ from ..protocol import commands as c
 from ._cabling import Member
 from ._channel import Channel
 from ._driver import Driver
-from ._goals import READ, READY, Goal, clock_values
+from ._goals import READ, READY, Receipt, clock_values
 from ._pending import Pending
 from ._planner import Client, Planner
-from ._shorthands import Shorthands
-from ._steps import Action, Step
-from ._writer import Writer
+from ._writer import FrameWriter
 from .abilities import Abilities
 from .habits import Habits
 from .power import PowerTracker
@@ -44,8 +45,10 @@ _KEPT: Final = frozenset(
 )
 _WHEN_SENT: Final = "now"
 
+Receipts = dict[Command[Any], Receipt]
 
-class Display(Shorthands):
+
+class Display:
     """One display on a line, addressed by its set ID.
 
     `get` reads a setting from the display, and `value` returns the cached one. `set` changes one
@@ -66,18 +69,14 @@ class Display(Shorthands):
         """Held by whoever changes the volume relative to what it is."""
         self.keys_lock = asyncio.Lock()
         """Held for a sequence of keys, so that no other is mixed into it."""
-        self.check_by_hand: Callable[[Values], None] = lambda _values: None
-        """Given the values of each call before anything is sent. It raises to refuse the call."""
-        self.on_set_by_hand: Callable[[str, Any], None] = lambda _key, _value: None
-        """Told the key and value of each setting that a caller has changed, or made pending."""
         self._planner = line.shared(Planner)
         self._member = member = Member(self.channel, self.power, self.habits, self.abilities)
         cabling, publish = self._planner.cabling, self.publish_status
         self.reader = Reader(member, cabling, self.readings, publish)
-        self._writer = Writer(member, self.readings, self.reader, publish)
+        self._writer = FrameWriter(member, self.readings, self.reader, publish)
         self._pending = Pending(member, self.readings)
         driver = Driver(member, cabling, self.reader, self._writer, publish)
-        self._client = Client(driver, self._note_end)
+        self._client = Client(driver, self._pending.note_end, self._own_value)
         self._published: object = None
         self._saved_habits: Habits | None = None
         self.attach()
@@ -108,8 +107,29 @@ class Display(Shorthands):
     def family(self, family: Family) -> None:
         self.abilities.family = family
         self.power.must_report = family.reports_power
-        self.abilities.rested.clear()
+        self.abilities.failing.clear()
         self.publish_status()
+
+    def has(self, command: Command[Any]) -> bool:
+        """Whether this display is known to have the setting."""
+        return self.abilities.has(command)
+
+    def can_read(self, command: Command[Any]) -> bool:
+        """Whether it has the setting and reports it."""
+        return self.abilities.can_read(command)
+
+    def can_write(self, command: Command[Any]) -> bool:
+        """Whether it has the setting and lets it be changed."""
+        return self.abilities.can_write(command)
+
+    def row(self, command: Command[T]) -> Command[T]:
+        """Return this family's form of a row, or raise BadValueError."""
+        return self.abilities.row(command)
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        """The family's sources and those that the user added."""
+        return self.abilities.sources
 
     # What is known of it
 
@@ -126,7 +146,7 @@ class Display(Shorthands):
             return cast(T, IN_STANDBY[command.key])
         if command.key in IN_STANDBY and self._has_gone_silent:
             return None
-        pending = self.readings.postponed.get(command.key)
+        pending = self.readings.pending.get(command.key)
         known = pending is None or callable(pending)
         return cast(T | None, self.readings.values.get(command.key) if known else pending)
 
@@ -151,7 +171,7 @@ class Display(Shorthands):
 
     def is_pending(self, command: Command[Any]) -> bool:
         """Whether a value for this setting waits for the display to come on."""
-        return command.key in self.readings.postponed
+        return command.key in self.readings.pending
 
     def watch(
         self, commands: Iterable[Command[Any]], callback: Callable[[], None]
@@ -176,29 +196,51 @@ class Display(Shorthands):
             raise self.abilities.lacks("not_readable", command)
         if row is c.POWER:
             return cast(T, await self.read_power())
-        await self._planner.want(self._client, {row: READ}, keep=False)
+        _raise_any(await self._planner.want(self._client, {row: READ}, keep=False))
         return cast(T, self.readings.values[row.key])
 
+    def check(self, values: Mapping[Command[Any], object]) -> Values:
+        """Return values as this display takes them, or raise BadValueError. It sends nothing."""
+        return self._parsed(values)
+
     async def want(
+        self, values: Mapping[Command[Any], object], *, keep: bool = True, as_group: bool = False
+    ) -> Receipts:
+        """Bring the display to these values, power included, in an order that works.
+
+        Return what was sent for each, and what the display took. In standby, values become
+        pending. Without `keep`, that is an error instead. A call `as_group` yields to one for this
+        display that comes with it.
+        """
+        return _raise_any(await self.attempt(values, keep=keep, as_group=as_group))
+
+    async def attempt(
         self,
         values: Mapping[Command[Any], object],
         *,
-        keep: bool = True,
+        keep: bool = False,
         as_group: bool = False,
-        by_hand: bool = True,
-    ) -> list[str]:
-        """Bring the display to these values, power included, in an order that works.
+        background: bool = False,
+    ) -> Receipts:
+        """Do as `want`, but return each setting's failure in its receipt.
 
-        In standby, values become pending, and their keys are returned. Without `keep`, that is
-        an error instead. A call `as_group` yields to one for this display that comes with it.
-        One that is not `by_hand` passes neither `check_by_hand` nor `on_set_by_hand`.
+        A `background` call is one that no person waits for, and whose caller asks again. Among
+        those of a line, sources go first, and a silent display gets only one frame.
         """
-        checked = self._checked(values)
-        if by_hand:
-            self.check_by_hand(checked)
         return await self._planner.want(
-            self._client, checked, keep=keep, as_group=as_group, by_hand=by_hand
+            self._client, self._parsed(values), keep=keep, as_group=as_group, background=background
         )
+
+    def withdraw(self, command: Command[Any]) -> None:
+        """End a background call for a setting, unless a frame has been sent for it already."""
+        self._planner.withdraw(self._member, command)
+
+    async def send(self, request: Request) -> Frame:
+        """Send any frame, and return the reply. After a write, every setting is read again."""
+        reply = await self.line.send(request)
+        if request.frame.kind is Kind.WRITE:
+            self.readings.may_have_changed(self.family.commands.values())
+        return reply
 
     async def set(self, command: Command[T], value: T) -> None:
         """Change a setting, or raise if the display is in standby. It is then in `value()`."""
@@ -206,8 +248,7 @@ class Display(Shorthands):
 
     async def set_many(self, values: Mapping[Command[Any], object], *, keep: bool = False) -> None:
         """Check all values, then write them in the order given, up to the first that fails."""
-        checked = self._checked(values)
-        self.check_by_hand(checked)
+        checked = self.check(values)
         frames: defaultdict[tuple[str, int], Values] = defaultdict(dict)
         for row, value in checked.items():
             frames[row.slot][row] = value
@@ -220,7 +261,7 @@ class Display(Shorthands):
 
     async def await_ready(self) -> None:
         """Wait until a display that is coming on has started, or its time is up."""
-        await self._planner.want(self._client, {c.POWER: READY}, keep=False)
+        _raise_any(await self._planner.want(self._client, {c.POWER: READY}, keep=False))
 
     async def read_power(
         self, priority: Priority = Priority.COMMAND, *, brief: bool = False, tries: int = TRIES
@@ -243,11 +284,6 @@ class Display(Shorthands):
         """End the calls that wait for the display, and write nothing more to it."""
         self._planner.leave(self._member)
 
-    @property
-    def place_on_chain(self) -> int:
-        """How many displays stand in front of it, as far as the order of the cables is known."""
-        return len(self._planner.cabling.nearer(self._member))
-
     # Across restarts
 
     def memory(self) -> dict[str, Any]:
@@ -257,9 +293,9 @@ class Display(Shorthands):
             "power": self.power.remembered,
             "audible_volume": readings.audible_volume,
             "muted": readings.muted,
-            "postponed": {
+            "postponed": {  # The stored name of the pending values.
                 key: _WHEN_SENT if callable(value) else plain(value)
-                for key, value in readings.postponed.items()
+                for key, value in readings.pending.items()
             },
             "values": {
                 key: plain(value)
@@ -280,7 +316,6 @@ class Display(Shorthands):
         readings, record = self.readings, self.channel.record
         self.power.remembered = memory.get("power")
         self.habits.recall(memory.get("habits", {}))
-        self._planner.cabling.drop_impossible(self._member)
         record.pause.seconds = self.habits.pause
         record.slow_acks.update(self.habits.slow_acks)
         readings.audible_volume = memory.get("audible_volume", readings.audible_volume)
@@ -289,7 +324,7 @@ class Display(Shorthands):
         for name, values in (
             ("values", readings.values),
             ("assumed", readings.values),
-            ("postponed", readings.postponed),
+            ("postponed", readings.pending),
         ):
             for key, value in memory.get(name, {}).items():
                 with suppress(BadValueError, KeyError):
@@ -306,7 +341,7 @@ class Display(Shorthands):
         self.habits.recall(asdict(Habits()))
         record.pause.seconds = None
         record.slow_acks.clear()
-        self.abilities.rested.clear()
+        self.abilities.failing.clear()
         self.abilities.working_reads.clear()
         self.publish_status()
 
@@ -324,7 +359,7 @@ class Display(Shorthands):
         if habits != self._saved_habits:
             self._saved_habits = replace(habits)
             self.readings.on_memory.notify()
-        offer = (abilities.family, len(abilities.answered), frozenset(abilities.rested))
+        offer = (abilities.family, len(abilities.answered), frozenset(abilities.failing))
         status = (
             power.phase,
             power.state,
@@ -339,7 +374,7 @@ class Display(Shorthands):
                 self.readings.forget(IN_STANDBY)
             self.on_status.notify()
             self.readings.on_memory.notify()
-        if self.readings.postponed and self._can_be_written_to:
+        if self.readings.pending and self._can_be_written_to:
             for goal in self._pending.due(loop_time()):
                 self._planner.add(self._client, goal)
 
@@ -347,23 +382,26 @@ class Display(Shorthands):
     def _can_be_written_to(self) -> bool:
         return self.line.is_open and self._member in self._planner.cabling.members
 
-    def _note_end(self, goal: Goal, step: Step) -> None:
-        self._pending.note_end(goal, step)
-        kept = step.action is Action.IN_STANDBY and goal.is_write and any(goal.callers.values())
-        has_worked = step.action is Action.DONE or kept
-        is_by_hand = goal.by_hand and goal.callers
-        if is_by_hand and has_worked:
-            self.on_set_by_hand(goal.row.key, goal.value)
+    def _own_value(self, row: Command[Any]) -> Any:
+        """Return what the display itself last had, whatever is pending."""
+        return self.power.shown if row is c.POWER else self.readings.values.get(row.key)
 
     def _addressable(self, command: Command[T]) -> Command[T]:
         if command.key == c.SET_ID.key:
             raise BadValueError("use_set_id")
         return self.row(command)
 
-    def _checked(self, values: Mapping[Command[Any], object]) -> Values:
+    def _parsed(self, values: Mapping[Command[Any], object]) -> Values:
         checked: Values = {}
         for command, given in values.items():
             if not (row := self._addressable(command)).write:
                 raise self.abilities.lacks("not_writable", command)
             checked[row] = given if callable(given) else row.parse_for_writing(given)
         return checked
+
+
+def _raise_any(receipts: Receipts) -> Receipts:
+    for receipt in receipts.values():
+        if receipt.error:
+            raise receipt.error
+    return receipts

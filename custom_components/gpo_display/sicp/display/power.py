@@ -67,7 +67,7 @@ class PowerTracker:
 
     @property
     def lost(self) -> bool:
-        """Whether it went missing while it was not off. One that was off may be on a smart plug."""
+        """Whether it stopped answering while on. One that was off may be on a smart plug."""
         return self.missing and self.remembered != c.OFF
 
     @property
@@ -166,7 +166,7 @@ class PowerTracker:
         return awake or self._only_refuses(now)
 
     def take(self, event: Event, now: float) -> None:
-        """Move by the table."""
+        """Apply an event to the state machine."""
         self.advance(now)
         before = self.phase
         if event is Event.LINE_DOWN and self._has_no_power_query:
@@ -232,7 +232,7 @@ class PowerTracker:
             self._move(explain(), now)
 
     def doubt(self, target: str, now: float) -> None:
-        """Take a power command that may or may not have reached a display that cannot be asked."""
+        """Mark the state unknown, as a command may have reached a display that cannot be read."""
         if self.shown != target:
             self.phase, self.since, self.remembered = Phase.UNKNOWN, now, None
             if target == c.ON:

@@ -207,14 +207,14 @@ class Reader:
         rows, value = abilities.family.sharing(row), row.reading(payload)
         known = readings.values.get(row.key)
         is_unchanged = value == known and len(rows) == 1
-        was_expected = abilities.has(row) and row.key not in abilities.rested
+        was_expected = abilities.has(row) and row.key not in abilities.failing
         if is_unchanged and was_expected and self._power.phase is Phase.ON:
             readings.store(row, value)  # The usual case: the reply tells nothing new.
             return
         if known not in (None, value):
             readings.changed_at[row.key] = loop_time()
         readings.keep(rows, payload)
-        abilities.rested.difference_update(part.key for part in rows)
+        abilities.failing.difference_update(part.key for part in rows)
         if value is not None and not is_blank(payload):
             abilities.answered |= abilities.family.tentative & {row.key}
             self._power.take(Event.READING, loop_time())

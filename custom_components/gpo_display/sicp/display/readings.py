@@ -41,8 +41,8 @@ class Readings:
         """Goes up whenever the poller should plan its reads anew, as when a watcher is added."""
         self.muted = False
         """Whether the volume is 0 because we muted it."""
-        self.postponed: dict[str, Any] = {}
-        """The pending values: set in standby, shown, and written once the display is on."""
+        self.pending: dict[str, Any] = {}
+        """Values that were set in standby. They are shown, and written once the display is on."""
         self.writes: Counter[tuple[str, int]] = Counter()
         """Counts the writes of each frame. A read that began before one has an old value."""
         self.watchers: defaultdict[str, Listeners] = defaultdict(Listeners)
@@ -95,13 +95,13 @@ class Readings:
         if watchers := self.watchers.get(row.key):
             watchers.notify()
 
-    def postpone(self, row: Command[T], value: T | None) -> None:
+    def set_pending(self, row: Command[T], value: T | None) -> None:
         """Keep a value for when the display is on or, with None, drop the one that was kept."""
-        if self.postponed.get(row.key) == value:
+        if self.pending.get(row.key) == value:
             return
-        self.postponed[row.key] = value
+        self.pending[row.key] = value
         if value is None:
-            del self.postponed[row.key]
+            del self.pending[row.key]
         self.on_memory.notify()
         self.watchers[row.key].notify()
 

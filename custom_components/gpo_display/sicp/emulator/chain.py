@@ -8,12 +8,9 @@ from collections import deque
 from collections.abc import Callable, Iterable, Mapping
 from enum import StrEnum
 from itertools import zip_longest
-from typing import Final
 
 from .display import EmulatedDisplay
 
-BYTE_SECONDS: Final = 10 / 9600
-"""How long a byte takes at the usual rate."""
 _REQUEST = re.compile(rb"\x0f((?:[0-9]{3}|FFF)[A-Z0-9]{3}[RW].{4})\x0d", re.DOTALL)
 
 Send = Callable[[bytes], None]

@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Final
@@ -13,8 +12,6 @@ from .traffic import Traffic, loop_time
 
 _LOGGER = logging.getLogger(__name__)
 _TOO_SOON: Final = 0.8
-# Setting a timer costs a twentieth of an exchange. So one with this long to run serves the next.
-_TIMER_WORTH_KEEPING_SECONDS: Final = 0.1
 
 
 @dataclass(slots=True)
@@ -29,7 +26,6 @@ class Exchange:
     reply: Frame | None = None
     other_value: Frame | None = None
     """An acknowledgement of a value other than the one written."""
-    due_at: float = math.inf
     is_settled: bool = False
     """Whether `on_reply` has been given the reply already."""
 
@@ -48,7 +44,6 @@ class Exchanger:
         self._debts = Debts()
         self._exchange: Exchange | None = None
         self._timer: asyncio.TimerHandle | None = None
-        self._timer_at = math.inf
 
     @property
     def _stray_bytes(self) -> int:
@@ -75,25 +70,12 @@ class Exchanger:
 
     def wait_at_most(self, seconds: float) -> None:
         """End the current exchange this long after it was sent, unless it is to end sooner."""
-        if exchange := self._exchange:
-            exchange.due_at = min(exchange.due_at, exchange.sent_at + seconds)
-            if exchange.due_at < self._timer_at:
-                self.stop_timer()
-                self._timer_at = exchange.due_at
-                self._timer = exchange.over.get_loop().call_at(exchange.due_at, self._on_timer)
-
-    def stop_timer(self) -> None:
-        """Cancel the timer, which may have outlasted its exchange."""
-        if self._timer:
-            self._timer.cancel()
-        self._timer, self._timer_at = None, math.inf
-
-    def _on_timer(self) -> None:
-        rang_at, self._timer, self._timer_at = self._timer_at, None, math.inf
-        if self._exchange and self._exchange.due_at <= rang_at:
-            self._exchange.end()
-        else:
-            self.wait_at_most(math.inf)  # It was set for an earlier exchange.
+        exchange, timer = self._exchange, self._timer
+        if not exchange or (timer and timer.when() <= exchange.sent_at + seconds):
+            return
+        if timer:
+            timer.cancel()
+        self._timer = asyncio.get_running_loop().call_at(exchange.sent_at + seconds, exchange.end)
 
     async def finish(self, exchange: Exchange) -> None:
         """Wait until the exchange is answered or its time is up."""
@@ -103,10 +85,10 @@ class Exchanger:
                 # If the event loop was stalled, the reply may be waiting to be read.
                 await asyncio.sleep(0)
         finally:
-            self._exchange = None
+            if self._timer:
+                self._timer.cancel()
+            self._exchange = self._timer = None
         request, now = exchange.request, loop_time()
-        if self._timer_at < now + _TIMER_WORTH_KEEPING_SECONDS:
-            self.stop_timer()
         self._traffic.occupied(exchange.sent_at, now)
         if exchange.reply or request.frame.address == EVERY_DISPLAY:
             return

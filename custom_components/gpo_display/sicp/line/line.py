@@ -211,5 +211,4 @@ class Line:
         finally:
             self._port = None
             holds.cancel()
-            self._sender.exchanger.stop_timer()
             await port.close()

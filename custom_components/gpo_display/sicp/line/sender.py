@@ -32,7 +32,6 @@ REOPEN_AFTER_SILENCE_SECONDS: Final = 20.0
 _POLLS_GIVE_WAY_SECONDS: Final = 1.0
 # A USB adapter may hold bytes back for 16 ms.
 _ADAPTER_SECONDS: Final = 0.0165
-_CALM_AFTER_SECONDS: Final = 60.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,8 +55,7 @@ class Sender:
 
     It blocks the line only for as long as the display usually takes to answer, and then sends other
     requests while the timeout runs on. So a dead display delays the others by about 50 ms, and not
-    by the full timeout of 500 ms. Only on a line that has long been answering everything do polls
-    wait for each other in full, as that needs far fewer timers. Commands never do.
+    by the full timeout of 500 ms.
     """
 
     def __init__(
@@ -137,7 +135,7 @@ class Sender:
         ):
             earlier.result.add_done_callback(lambda _: self._again(queued))
             return None
-        if request.power_asked and self.stagger.holds_back(queued, request):
+        if self.stagger.holds_back(queued, request):
             return None
         pause = max(self.timing.command_gap, self._pause(queued, request))
         if self.exchanger.mid_frame:  # The rest of a reply is on its way.
@@ -182,15 +180,12 @@ class Sender:
         if queued.is_command:
             self._yields_to_commands = address
             hold = max(hold, min(options.linger, _POLLS_GIVE_WAY_SECONDS))
-        elif now - self._traffic.calm_since > _CALM_AFTER_SECONDS:
-            self._yields_to_commands = address
         else:
             hold = min(wait, self._traffic.hold(address))
         quiet = max(0.0, now - self._traffic.quiet_since)
         settle = partial(self._settle, queued, request)
         exchange = self.exchanger.send(port, request, hold, settle)
-        if request.power_asked:
-            self.stagger.sent(queued, request, self.timing.power_on_stagger)
+        self.stagger.sent(queued, request, self.timing.power_on_stagger)
         queued.first_sent_at = queued.first_sent_at or exchange.sent_at
         self._shorten_hold()
         try:

@@ -58,8 +58,6 @@ class Traffic:
         self.connections = 0
         self.noise_bytes = 0
         self.timeouts_in_a_row = 0
-        self.calm_since = math.inf
-        """Since when every request has been answered."""
         self.heard_at = -math.inf
         self.quiet_since = -math.inf
         self._switched_at: dict[str, float] = {}
@@ -90,7 +88,6 @@ class Traffic:
         record.replies += 1
         record.heard_at = self.heard_at = now
         record.misses = self.timeouts_in_a_row = 0
-        self.calm_since = min(self.calm_since, now)
 
     def answered(self, request: Frame, reply: Frame, latency: float) -> None:
         """Record the reply to a request."""
@@ -116,7 +113,6 @@ class Traffic:
         record.garbled += garbled
         record.misses += 1
         self.timeouts_in_a_row += 1
-        self.calm_since = math.inf
 
     def occupied(self, start: float, end: float) -> None:
         """Record time for which an exchange held the wire."""

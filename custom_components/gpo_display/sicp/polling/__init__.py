@@ -15,9 +15,9 @@ from .cadence import (
     SET_ONCE,
     STATE,
     Facts,
+    Freshness,
     cadence_of,
 )
-from .freshness import Freshness
 from .polled import Health, PolledDisplays
 
 __all__ = [

@@ -1,12 +1,19 @@
-"""How often each value is read. No I/O."""
+"""How often each value should be read, and how often it really is. No I/O."""
 
+from collections import Counter, defaultdict
 from collections.abc import Callable
+from statistics import median_high
 from typing import Any, Final, NamedTuple
 
 from ..protocol import Command, Priority
 from ..protocol import commands as c
 
 POLL_SECONDS: Final = 5.0
+POWER_CLASS: Final = "power"
+# The rarest reads of a slow line are over an hour apart.
+_SPAN_SECONDS: Final = 3600
+
+_Gaps = defaultdict[str, Counter[int]]
 
 
 class Cadence(NamedTuple):
@@ -35,7 +42,7 @@ ENVIRONMENT = Cadence("environment",  6,   16)
 BRIGHTNESS  = Cadence("brightness",  12,   34)
 SETTINGS    = Cadence("settings",    12,  120)
 SET_ONCE    = Cadence("set once",    12,  240)
-RESTED      = Cadence("rested",     120,  120)
+RARELY      = Cadence("rarely",     120,  120)
 # fmt: on
 
 LIVELY_SECONDS: Final = 120
@@ -60,7 +67,7 @@ class Facts(NamedTuple):
     row: Command[Any]
     unread: bool
     failed: bool
-    rested: bool
+    keeps_failing: bool
     napping: bool
     changed_ago: float
     headroom: float
@@ -69,9 +76,9 @@ class Facts(NamedTuple):
 
 _RULES: Final[tuple[tuple[Callable[[Facts], bool], Cadence | None], ...]] = (
     # One read now and then shows whether it still naps.
-    (lambda f: f.napping and f.row.key == c.SOURCE.key, RESTED),
+    (lambda f: f.napping and f.row.key == c.SOURCE.key, RARELY),
     (lambda f: f.napping and f.row is not c.SIGNAL, None),
-    (lambda f: f.failed and f.rested, RESTED),
+    (lambda f: f.failed and f.keeps_failing, RARELY),
     (lambda f: f.failed, RETRY),
     (lambda f: f.unread, FIRST),
     (lambda f: f.changed_ago < LIVELY_SECONDS and f.row.poll is Priority.STATE, LIVELY),
@@ -86,3 +93,33 @@ def cadence_of(facts: Facts) -> Cadence | None:
         if applies(facts):
             return cadence
     return usual_cadence(facts.row)
+
+
+class Freshness:
+    """Counts the times between two polls of the same value, while its display was on.
+
+    They are counted in whole seconds, for this hour and the last. That needs little memory on a
+    line of any size, and still shows a brief delay.
+    """
+
+    def __init__(self) -> None:
+        self._gaps: _Gaps = defaultdict(Counter)
+        self._earlier: _Gaps = defaultdict(Counter)
+        self._span_ends = 0.0
+
+    def note(self, name: str, since: float, now: float) -> None:
+        """Take one gap."""
+        if now >= self._span_ends:
+            self._earlier, self._gaps = self._gaps, defaultdict(Counter)
+            self._span_ends = now + _SPAN_SECONDS
+        self._gaps[name][round(now - since)] += 1
+
+    def summary(self) -> dict[str, dict[str, int]]:
+        """Return the median and the longest gap of each class, in seconds."""
+        both: _Gaps = defaultdict(Counter)
+        for name, gaps in (*self._earlier.items(), *self._gaps.items()):
+            both[name] += gaps
+        return {
+            name: {"median": median_high(gaps.elements()), "longest": max(gaps)}
+            for name, gaps in both.items()
+        }

@@ -7,7 +7,7 @@ from ..display import NOT_READY, Display, Phase, detect_family
 from ..line import loop_time
 from ..protocol import AUTO, GENERIC, BadReplyError, Priority
 from ..protocol import commands as c
-from .cadence import AGAIN, FIRST, RESTED, RETRY, Cadence
+from .cadence import AGAIN, FIRST, RARELY, RETRY, Cadence
 
 
 class Examination:
@@ -28,7 +28,7 @@ class Examination:
             return AGAIN if display.reader.can_tell_readiness else None
         if display.family is AUTO and display.power.readable(loop_time()):
             # Saving power may go on for days, and asking again will tell nothing new.
-            return RESTED if display.power.state == c.POWER_SAVING else RETRY
+            return RARELY if display.power.state == c.POWER_SAVING else RETRY
         # A family that is known by its refusals alone may have been a display that was starting.
         doubted = not display.family.reports_power and display.habits.reports_power
         started_at = max(display.power.since, display.power.warm_until)

@@ -12,12 +12,11 @@ from ..line import TRIES, RequestOptions, loop_time
 from ..protocol import Command, NoAnswerError, Priority, SicpError
 from ..protocol import commands as c
 from .agenda import Agenda
-from .cadence import AGAIN, FIRST, LIVELY_SECONDS, Facts, cadence_of, usual_cadence
+from .cadence import AGAIN, FIRST, POWER_CLASS, Facts, Freshness, cadence_of, usual_cadence
 from .examination import Examination
-from .freshness import POWER_CLASS, Freshness
 from .power_poll import PowerPoll
 
-_MISSES_UNTIL_RESTED: Final = 3
+_MISSES_UNTIL_FAILING: Final = 3
 # The order of first reads. Commands wait until a display is known to have started, and after
 # that a dark screen is what an owner most wants to know of.
 _EXAMINATION_RANK: Final = -2
@@ -41,11 +40,9 @@ class Poller:
         self._agenda = agenda
         self._freshness = freshness
         self._polled_at: dict[str, float] = {}
-        self._to_note_at_tick: list[tuple[Command[Any], float]] = []
         self._under_way: dict[Command[Any] | None, asyncio.Task[None]] = {}
         self._planned: set[Command[Any]] = set()
         self._planned_for: object = None
-        self._to_plan_at_tick: list[Command[Any]] = []
         self._failed_at: dict[str, float] = {}
         self._examination = Examination(display)
         self._misses: Counter[Command[Any]] = Counter()
@@ -64,25 +61,14 @@ class Poller:
                 self._agenda.plan((self, c.POWER), None, 0)
                 self._agenda.add_to_round((self, c.POWER))
         self.plan()
-        self._catch_up()
-
-    def _catch_up(self) -> None:
-        """Do the work that the replies since the last tick have left.
-
-        For all displays in a row, it takes a fraction of the processor time that it would take
-        after each reply, when the processor's caches are cold.
-        """
-        while self._to_plan_at_tick:
-            self._plan_if_idle(self._to_plan_at_tick.pop())
-        self._note_gaps()
-        if self.display.power.is_steadily_on:
+        if power.is_steadily_on:  # Its polls tell nobody, but its habits may have changed.
             self.display.publish_status()
 
     def start_over(self) -> None:
         """Make every read due, as after an outage."""
         self.power_poll.silent_at = None
         self._cancel(c.POWER)
-        self.display.may_have_changed(c.ROWS.values())
+        self.display.readings.may_have_changed(c.ROWS.values())
         self._examination.done_at = None
         self._failed_at.clear()
 
@@ -121,7 +107,7 @@ class Poller:
             wanted = [
                 parts[0]
                 for parts in display.family.polled_frames
-                if any(display.is_watched(part) or not display.has(part) for part in parts)
+                if any(display.readings.is_watched(part) or not display.has(part) for part in parts)
             ]
         else:
             self._unconfirmed.clear()
@@ -155,15 +141,7 @@ class Poller:
         if row is None:
             self._planned_for = None
         elif row is not c.POWER:
-            self._plan_next_read(row)
-
-    def _plan_next_read(self, row: Command[Any]) -> None:
-        """After a read. Only a value that has changed lately can be due before the next tick."""
-        if loop_time() - self.display.readings.changed_at.get(row.key, -math.inf) < LIVELY_SECONDS:
             self._plan_if_idle(row)
-        else:
-            self._agenda.plan((self, row), None, 0)
-            self._to_plan_at_tick.append(row)
 
     def _plan_if_idle(self, row: Command[Any]) -> None:
         if row in self._planned and row not in self._under_way:
@@ -180,12 +158,11 @@ class Poller:
         if state == self._state:
             return
         before, self._state = self._state, state
-        self._note_gaps()
         self._polled_at.clear()
         if state in (c.ON, c.POWER_SAVING):
             # Settings do not change in standby, but a lost display may be another one now.
             quick = [row for row in c.ROWS.values() if row.poll is not Priority.SETTINGS]
-            self.display.may_have_changed((*quick, c.CLOCK) if before else c.ROWS.values())
+            self.display.readings.may_have_changed((*quick, c.CLOCK) if before else c.ROWS.values())
             self._examination.done_at = None
             self._failed_at.clear()
 
@@ -202,7 +179,7 @@ class Poller:
                 row,
                 unread=key in readings.stale or key not in readings.seen_at,
                 failed=key in self._failed_at,
-                rested=key in display.rested,
+                keeps_failing=key in display.abilities.failing,
                 napping=bool(display.habits.naps) and display.power.state == c.POWER_SAVING,
                 changed_ago=now - readings.changed_at.get(key, -math.inf),
                 headroom=math.inf if headroom is None else headroom,
@@ -220,12 +197,12 @@ class Poller:
         power = self.display.power
         silences = power.silences
         if await self.power_poll.run():
-            self._to_note_at_tick.append((c.SIGNAL, loop_time()))
-            self._plan_next_read(c.SIGNAL)
+            self._note_gap(c.SIGNAL)
+            self._plan_if_idle(c.SIGNAL)
         if silences or power.silences:
             self.plan()
         if not power.silences:
-            self._to_note_at_tick.append((c.POWER, loop_time()))
+            self._note_gap(c.POWER)
         if self._unconfirmed:
             self._count_misses()
 
@@ -237,9 +214,9 @@ class Poller:
             return
         self._misses.update(failed)
         for row in failed:
-            if self._misses[row] >= _MISSES_UNTIL_RESTED:
+            if self._misses[row] >= _MISSES_UNTIL_FAILING:
                 for part in display.family.sharing(row):
-                    display.rested.add(part.key)
+                    display.abilities.failing.add(part.key)
                     if not part.read_in_doubt:
                         display.readings.store(part, None)
                 self._planned_for = None
@@ -250,7 +227,7 @@ class Poller:
         options = _MAY_GO_UNANSWERED[row.poll]
         may_lack_it = row.key in self._failed_at or not display.has(row)
         if may_lack_it:
-            tries = 1 if row.key in display.rested else TRIES
+            tries = 1 if row.key in display.abilities.failing else TRIES
             options = replace(display.channel.briefly(row.poll, tries), answer_due=False)
         try:
             await display.reader.read(row, options, first_will_do=True)
@@ -265,19 +242,17 @@ class Poller:
         else:
             self._misses.pop(row, None)
             self._failed_at.pop(row.key, None)
-            self._to_note_at_tick.append((row, loop_time()))
+            self._note_gap(row)
             self._note_nap(row, answered=True)
             if row is c.SIGNAL and (signal := display.value(row)):
                 self.power_poll.compare(power_by_signal(signal))
 
-    def _note_gaps(self) -> None:
-        """Count the times between two reads of a value, for the diagnostics."""
-        for row, read_at in self._to_note_at_tick:
-            if before := self._polled_at.get(row.key):
-                name = POWER_CLASS if row is c.POWER else usual_cadence(row).name
-                self._freshness.note(name, before, read_at)
-            self._polled_at[row.key] = read_at
-        self._to_note_at_tick.clear()
+    def _note_gap(self, row: Command[Any]) -> None:
+        """Count the time since a value was last read, for the diagnostics."""
+        if before := self._polled_at.get(row.key):
+            name = POWER_CLASS if row is c.POWER else usual_cadence(row).name
+            self._freshness.note(name, before, loop_time())
+        self._polled_at[row.key] = loop_time()
 
     def _note_nap(self, row: Command[Any], *, answered: bool) -> None:
         display = self.display

@@ -1,7 +1,8 @@
 """Every way a call can fail, each with a reason that a front end can translate."""
 
 import reprlib
-from typing import Final, Self
+from collections.abc import Mapping
+from typing import ClassVar, Final, Self
 
 MESSAGES: Final = {
     # The line
@@ -27,7 +28,6 @@ MESSAGES: Final = {
     "not_alone": "the display is not alone on the line; disconnect all others first",
     "use_set_id": "the set ID has a step of its own, which checks that the display is alone",
     "settings_refused": "the display refused {settings}",
-    "held": "{setting} is held by {holder}",
     # What the user gave
     "out_of_range": "{setting} must be a whole number from {minimum} to {maximum}, not {value}",
     "fan_after_shutdown": (
@@ -106,11 +106,13 @@ class SicpError(Exception):
     The detail `meant` is what the user probably wanted to type.
     """
 
+    messages: ClassVar[Mapping[str, str]] = MESSAGES
+
     def __init__(self, reason: str, **details: object) -> None:
         self.reason = reason
         self.details = {name: str(value) for name, value in details.items() if value is not None}
         hint = "; did you mean {meant}?" if "meant" in self.details else ""
-        super().__init__((MESSAGES[reason] + hint).format(**self.details))
+        super().__init__((self.messages[reason] + hint).format(**self.details))
 
     def copy(self) -> Self:
         """Return the same error afresh: raising one again would grow its traceback."""

@@ -78,7 +78,7 @@ class Debt:
     """That write's data. A reply that shows it is true, whichever read it answers."""
 
     def serves(self, request: Request, reply: Frame) -> bool:
-        """Whether a reply that could be this debt's is also true for the request in flight."""
+        """Whether a reply to this timed-out request also answers the request in flight."""
         owed, asked = self.request.frame, request.frame
         if owed.kind is Kind.WRITE:
             return self.request == request and not self.outdated
@@ -108,7 +108,7 @@ class Debts:
         self._debts = [debt for debt in self._debts if debt.request is not request]
 
     def note_sent(self, request: Request) -> None:
-        """Outdate what a write may change."""
+        """Mark the awaited replies whose value this write may change as outdated."""
         sent = request.frame
         if sent.kind is not Kind.WRITE:
             return
@@ -122,9 +122,7 @@ class Debts:
                 debt.outdated, debt.written = True, sent.payload[:3]
 
     def settle(self, reply: Frame, now: float) -> Debt | None:
-        """Remove and return the oldest debt that this reply could pay."""
-        if not self._debts:
-            return None
+        """Remove and return the oldest timed-out request that this reply could answer."""
         self._expire(now)
         for debt in self._debts:
             if debt.request.accepts(reply):

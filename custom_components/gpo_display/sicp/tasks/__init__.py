@@ -14,24 +14,14 @@ from .backup import (
     split_displays,
 )
 from .check import check_display
-from .clock import clock_offset, sync_clock
-from .group import Outcome, for_each
-from .keys import press_keys, show_itself
-from .line_power import power_all
+from .group import Outcome, for_each, power_all
 from .pasted import MOST_CHARACTERS, as_text_cell, tidy
 from .raw import raw_request, send_raw
+from .remote import is_muted, press_keys, set_mute, show_itself, step_volume, unmuted_volume
 from .report import AS_ASSUMED, DIFFERENT, NOT_TRIED, REPORT_VERSION, CheckReport
-from .roster import (
-    Roster,
-    RosterEntry,
-    RosterRow,
-    format_roster,
-    is_usable_name,
-    parse_roster,
-    read_roster,
-)
+from .roster import Roster, RosterEntry, RosterRow, format_roster, is_usable_name, read_roster
 from .scanning import Progress, anything_answers, identify, scan, sweep
-from .schedule import Schedule, set_schedule
+from .schedule import Schedule, clock_offset, set_schedule, sync_clock
 from .set_id import check_alone, write_set_id
 from .settings import (
     TIMERS,
@@ -42,7 +32,6 @@ from .settings import (
     parse_settings,
     read_all,
 )
-from .sound import is_muted, set_mute, step_volume, unmuted_volume
 from .undo import Undo
 from .wall import agreed, check_wall, set_video_wall, wall_power
 
@@ -52,7 +41,7 @@ __all__ = [
     "agreed", "anything_answers", "apply_settings", "as_text_cell", "back_up",
     "check_alone", "check_display", "check_fan_start", "check_wall", "clock_offset", "compare",
     "export_settings", "find_setting", "for_each", "format_roster", "identify", "is_muted",
-    "is_usable_name", "known_differences", "many_displays", "parse_roster", "parse_settings",
+    "is_usable_name", "known_differences", "many_displays", "parse_settings",
     "power_all", "press_keys", "raw_request", "read_all", "read_roster", "restore", "scan",
     "send_raw", "set_mute", "set_schedule", "set_video_wall", "settings_to_copy", "show_itself",
     "split_displays", "step_volume", "sweep", "sync_clock", "tidy", "unmuted_volume", "wall_power",

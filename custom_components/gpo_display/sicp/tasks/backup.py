@@ -7,11 +7,11 @@ from ..display import Display, Values
 from ..protocol import BadValueError, Command, Plain, RefusedError, fold, is_version, plain, quote
 from ..protocol import commands as c
 from .settings import (
-    Plan,
+    Fitted,
     carry_out,
     export_settings,
+    fit_settings,
     parse_settings,
-    plan_settings,
     read_all,
     translate,
 )
@@ -65,14 +65,14 @@ def known_differences(
     return {key: now for key, now in known.items() if now != saved[key]} if known else None
 
 
-async def compare(display: Display, values: Values) -> tuple[Plan, dict[str, Any]]:
+async def compare(display: Display, values: Values) -> tuple[Fitted, dict[str, Any]]:
     """Fit settings to a display, and return them with `from` and `to` for each that differs."""
-    plan = await plan_settings(display, values)
-    current = {row.key: plain(display.value(row)) for row in plan.values}
-    current |= await read_all(display, [row for row in plan.values if row.reads])
-    return plan, {
+    fitted = await fit_settings(display, values)
+    current = {row.key: plain(display.value(row)) for row in fitted.values}
+    current |= await read_all(display, [row for row in fitted.values if row.reads])
+    return fitted, {
         row.key: {"from": current[row.key], "to": plain(value)}
-        for row, value in plan.values.items()
+        for row, value in fitted.values.items()
         if current[row.key] != plain(value)
     }
 
@@ -85,24 +85,28 @@ async def restore(
     With `keep`, a display in standby gets them all when it is next on, as it cannot be compared.
     """
     try:
-        plan, differences = await compare(display, values)
+        fitted, differences = await compare(display, values)
     except RefusedError as error:
         if dry_run or not keep or error.reason != "in_standby":
             raise
-        plan, differences = translate(display, values), {}
-        unreadable = [row.key for row in plan.values]
+        fitted, differences = translate(display, values), {}
+        unreadable = [row.key for row in fitted.values]
     else:
         # What we last wrote says nothing about a screen that may have been swapped since.
-        certain = set() if differences else display.seen_at.keys() - display.readings.stale
+        certain = set() if differences else display.readings.seen_at.keys() - display.readings.stale
         unreadable = [
             row.key
-            for row in plan.values
+            for row in fitted.values
             if not row.reads and row.key not in {*certain, *differences}
         ]
-    due = {row: v for row, v in plan.values.items() if row.key in {*differences, *unreadable}}
-    report = await carry_out(display, Plan({} if dry_run else due), keep=keep)
+    due = {row: v for row, v in fitted.values.items() if row.key in {*differences, *unreadable}}
+    report = await carry_out(display, Fitted({} if dry_run else due), keep=keep)
     del report["applied"]
-    return report | {"differences": differences, "unreadable": unreadable, "skipped": plan.skipped}
+    return report | {
+        "differences": differences,
+        "unreadable": unreadable,
+        "skipped": fitted.skipped,
+    }
 
 
 def many_displays(documents: Mapping[int, Mapping[str, Any]]) -> dict[str, Any]:

@@ -72,7 +72,7 @@ class _Check:
         self._traits = self.report.traits
 
     async def _send(self, request: Request, options: RequestOptions) -> Frame | None:
-        """Return the reply, be it a refusal."""
+        """Return the reply, even if it is a refusal."""
         try:
             return await self._line.send(request, options)
         except RefusedError:
@@ -103,7 +103,7 @@ class _Check:
         return median(self._display.channel.record.latencies or [0])
 
     async def manner(self) -> str | None:
-        """Return how the display is half awake, or None if it gives real values."""
+        """Return how the display answers in standby or while it starts, or None for real values."""
         power, value = await self._ask(c.POWER, tries=2), await self._ask(c.VOLUME, tries=2)
         if _kind_of(value) == "zeros":
             value = await self._ask(c.SOURCE, tries=2)

@@ -44,15 +44,7 @@ def _codes(row: c.Command[Any]) -> set[str]:
 
 async def send_raw(display: Display, request: Request) -> dict[str, str]:
     """Send a frame and return the reply, as text and as hex."""
-    frame, rows = request.frame, display.family.commands.values()
-    written = [row for row in rows if frame.kind is Kind.WRITE and row.write == frame.code]
-    display.check_by_hand({row: row.reading(frame.payload) for row in written})
-    reply = await display.line.send(request)
-    if frame.kind is Kind.WRITE:
-        display.may_have_changed(rows)
-    for row in written:
-        if (value := row.reading(reply.payload)) is not None:
-            display.on_set_by_hand(row.key, value)
+    reply = await display.send(request)
     data = reply.payload.removesuffix(b"#")
     return {
         "reply": str(reply),

@@ -128,17 +128,6 @@ def read_roster(text: str, *, with_addresses: bool = False) -> Roster:
     return roster
 
 
-def parse_roster(text: str, known: Collection[int]) -> list[RosterRow]:
-    """Read the table of one line with these set IDs, or raise BadValueError for a bad row."""
-    rows: dict[int, RosterRow] = {}
-    for entry in read_roster(text).entries:
-        entry.check_names()
-        if entry.set_id is None or entry.set_id not in known or entry.set_id in rows:
-            raise entry.error("roster_twice" if entry.set_id in rows else "roster_unknown")
-        rows[entry.set_id] = RosterRow(entry.set_id, entry.name, entry.area)
-    return list(rows.values())
-
-
 def _counts_up(entries: list[RosterEntry]) -> bool:
     return len({(entry.set_id or 0) - place for place, entry in enumerate(entries)}) == 1
 

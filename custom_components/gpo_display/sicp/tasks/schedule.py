@@ -1,14 +1,19 @@
-"""Setting a display's own on and off timers in one go."""
+"""Setting a display's own timers, and the clock that they run on."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import time
-from typing import Any
+from datetime import date, datetime, time, timedelta
+from typing import Any, Final
 
-from ..display import NOT_READY, Display, Values
+from ..display import NOT_READY, Display, Ending, Values, clock_values
+from ..line import loop_time
 from ..protocol import BadReplyError, BadValueError, Command
 from ..protocol import commands as c
 from .settings import TIMERS, carry_out, translate
+
+_DAY: Final = 86400
+_NEAR_MIDNIGHT: Final = timedelta(seconds=2)
 
 
 @dataclass(frozen=True)
@@ -41,7 +46,7 @@ async def set_schedule(
 ) -> dict[str, Any]:
     """Set the timers, and switch on each that was given a time. `keep` is as for `carry_out`."""
     if not display.has(c.ON_TIME):
-        raise display.lacks("unsupported", c.ON_TIME)
+        raise display.abilities.lacks("unsupported", c.ON_TIME)
     given: Values = {
         c.ON_TIME: schedule.on_time,
         c.OFF_TIME: schedule.off_time,
@@ -71,3 +76,47 @@ async def _is_stopped(display: Display, repeat: Command[str], keep: bool) -> boo
         if not keep or error.reason != "in_standby":
             raise
     return display.value(repeat) in (None, c.OFF)
+
+
+def _crosses_midnight(start: datetime, end: datetime) -> bool:
+    return (start - _NEAR_MIDNIGHT).date() != (end + _NEAR_MIDNIGHT).date()
+
+
+async def sync_clock(display: Display, now: Callable[[], datetime], *, keep: bool = False) -> bool:
+    """Write the local time as it is when the frame is sent, and the date if it has one.
+
+    With `keep`, a display that does not take it in standby gets it later, and True is returned.
+    """
+    values = {
+        row: value for row, value in clock_values(now).items() if row is c.CLOCK or display.has(row)
+    }
+    for _ in range(3):
+        start = now()
+        receipts = await display.want(values, keep=keep)
+        if any(receipt.ending is Ending.PENDING for receipt in receipts.values()):
+            return True
+        # Time and date are two frames, and the display may turn the day between them.
+        if c.DATE not in values or not _crosses_midnight(start, now()):
+            break
+        await display.line.pause(2 * _NEAR_MIDNIGHT.total_seconds())
+    return False
+
+
+def clock_offset(display: Display, now: datetime) -> float | None:
+    """Return the seconds by which the display's clock is ahead of local time."""
+    if (shown := display.value(c.CLOCK)) is None:
+        return None
+    now = now.replace(tzinfo=None)
+
+    def display_time_at(moment: float, day: date) -> datetime:
+        """Run the last reading on to a moment of the loop's clock, on a given day."""
+        run = timedelta(seconds=moment - display.readings.seen_at[c.CLOCK.key])
+        return datetime.combine(day, (datetime.combine(day, shown) + run).time())
+
+    if display.has(c.DATE) and (day := display.value(c.DATE)):
+        read_at = display.readings.seen_at[c.DATE.key]
+        then = display_time_at(read_at, day)
+        if not _crosses_midnight(then, then):
+            return (then - now).total_seconds() + loop_time() - read_at
+    seconds = (display_time_at(loop_time(), now.date()) - now).total_seconds()
+    return (seconds + _DAY / 2) % _DAY - _DAY / 2

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any, Final
 
-from ..display import NOT_READY, Display, Values, in_working_order
+from ..display import NOT_READY, Display, Ending, Values, in_working_order
 from ..line import loop_time
 from ..protocol import (
     AUTO,
@@ -131,7 +131,7 @@ def parse_settings(document: object) -> Values:
 
 
 @dataclass
-class Plan:
+class Fitted:
     """The settings that one display can take, and the reason for each that is skipped."""
 
     values: Values = field(default_factory=dict)
@@ -139,7 +139,7 @@ class Plan:
     """Why each setting is left out: `not_supported`, `read_only` or `no_such_source`."""
 
 
-def translate(display: Display, values: Values) -> Plan:
+def translate(display: Display, values: Values) -> Fitted:
     """Fit settings to a display's family."""
     wanted = dict(values)
     for switch, repeat in TIMERS:
@@ -151,26 +151,26 @@ def translate(display: Display, values: Values) -> Plan:
     if not display.has(c.MUTE) and display.has(c.VOLUME) and wanted.pop(c.MUTE, False):
         wanted[c.VOLUME] = 0
 
-    plan = Plan()
+    fitted = Fitted()
     for command in filter(wanted.__contains__, c.ROWS.values()):
         value = wanted[command]
         if not display.has(command):
-            plan.skipped[command.key] = "not_supported"
+            fitted.skipped[command.key] = "not_supported"
         elif not display.can_write(command):
-            plan.skipped[command.key] = "read_only"
+            fitted.skipped[command.key] = "read_only"
         elif command is c.SOURCE and value in c.SOURCES.codes and value not in display.sources:
-            plan.skipped[command.key] = "no_such_source"
+            fitted.skipped[command.key] = "no_such_source"
         else:
             row = display.row(command)
-            plan.values[row] = row.parse(value)
-    return plan
+            fitted.values[row] = row.parse(value)
+    return fitted
 
 
-async def plan_settings(display: Display, values: Values, *, keep: bool = False) -> Plan:
+async def fit_settings(display: Display, values: Values, *, keep: bool = False) -> Fitted:
     """Fit settings to a display, which must be awake unless `keep` is set. Writes nothing."""
     if not keep or display.family is AUTO:
         await _require_awake(display)
-    untried = display.family.tentative - display.answered
+    untried = display.family.tentative - display.abilities.answered
     await read_all(display, [row for row in values if row.key in untried])
     return translate(display, values)
 
@@ -190,31 +190,31 @@ async def check_fan_start(display: Display, values: Values) -> None:
         raise BadValueError("fan_after_shutdown", fan=fan, shutdown=shutdown, celsius=celsius)
 
 
-async def carry_out(display: Display, plan: Plan, *, keep: bool = False) -> dict[str, Any]:
-    """Write a plan, past any setting that is refused, and report what now holds.
+async def carry_out(display: Display, fitted: Fitted, *, keep: bool = False) -> dict[str, Any]:
+    """Write fitted settings, past any that is refused, and report what now holds.
 
     With `keep`, what the display does not take in standby is reported as `pending`.
     """
-    display.check_by_hand(plan.values)
+    display.check(fitted.values)
     pending: list[str] = []
 
     async def refused_among(frames: list[list[Command[Any]]]) -> list[list[Command[Any]]]:
         calls = (
-            display.want({row: plan.values[row] for row in rows}, keep=keep) for rows in frames
+            display.want({row: fitted.values[row] for row in rows}, keep=keep) for rows in frames
         )
         refused = []
         for rows, outcome in zip(
             frames, await asyncio.gather(*calls, return_exceptions=True), strict=True
         ):
-            if isinstance(outcome, list):
-                pending.extend(outcome)
+            if isinstance(outcome, dict):
+                pending.extend(r.key for r in outcome if outcome[r].ending is Ending.PENDING)
             elif isinstance(outcome, RefusedError) and outcome.reason == "refused":
                 refused.append(rows)
             else:
                 raise outcome
         return refused
 
-    frames = in_working_order(plan.values)
+    frames = in_working_order(fitted.values)
     refused = await refused_among(frames)
     # A later setting may have unlocked it, as a new maximum does a minimum.
     if refused != frames[len(frames) - len(refused) :]:
@@ -223,13 +223,13 @@ async def carry_out(display: Display, plan: Plan, *, keep: bool = False) -> dict
         raise RefusedError(
             "settings_refused", settings=", ".join(row.key for rows in refused for row in rows)
         )
-    now = {row.key: plain(display.value(row)) for row in plan.values}
+    now = {row.key: plain(display.value(row)) for row in fitted.values}
     waiting = {key: now.pop(key) for key in pending}
-    return {"applied": now, "skipped": plan.skipped} | ({"pending": waiting} if keep else {})
+    return {"applied": now, "skipped": fitted.skipped} | ({"pending": waiting} if keep else {})
 
 
 async def apply_settings(display: Display, values: Values, *, keep: bool = False) -> dict[str, Any]:
     """Write parsed settings to a display of any family. `keep` is as for `carry_out`."""
-    plan = await plan_settings(display, values, keep=keep)
-    await check_fan_start(display, plan.values)
-    return await carry_out(display, plan, keep=keep)
+    fitted = await fit_settings(display, values, keep=keep)
+    await check_fan_start(display, fitted.values)
+    return await carry_out(display, fitted, keep=keep)

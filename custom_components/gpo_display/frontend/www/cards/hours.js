@@ -1,4 +1,4 @@
-// Each set of opening hours: open or closed, the next change, and the displays changed by hand.
+// Each set of opening hours: open or closed, the next change, and the displays that people changed.
 
 import { linkTo, siteOf, stateOf } from "../site.js";
 import { moment } from "../words.js";

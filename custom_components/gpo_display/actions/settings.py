@@ -1,0 +1,154 @@
+"""The actions that read and write settings: timers, export, apply and raw commands."""
+
+from collections.abc import Awaitable, Callable
+from typing import Any, Final
+from zlib import crc32
+
+from homeassistant.auth.permissions.const import POLICY_CONTROL, POLICY_READ
+from homeassistant.components import persistent_notification
+from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse
+from homeassistant.exceptions import Unauthorized
+from homeassistant.helpers.target import TargetSelection
+
+from ..const import DOMAIN, LOGGER
+from ..devices.display import DisplayDevice
+from ..devices.registry import active_devices
+from ..devices.targets import devices_by_id, named_devices
+from ..errors import invalid, raise_failures, translated
+from ..sicp.display import Display
+from ..sicp.protocol import AUTO, Choice
+from ..sicp.protocol import commands as c
+from ..sicp.tasks import (
+    TIMERS,
+    Schedule,
+    apply_settings,
+    export_settings,
+    for_each,
+    parse_settings,
+    raw_request,
+    send_raw,
+    set_schedule,
+    settings_to_copy,
+)
+from ..texts import first_few, listing, text
+from .permissions import async_ordinary_user, async_require, async_targets, withheld_settings
+from .responses import single_or_list_response, skipped_in
+
+SCHEDULE_FIELDS: Final = ("on_time", "off_time", "repeat", "source", "volume")
+_MODES: Final = Choice({"read": b"R", "write": b"W"})
+
+
+def _name_of(call: ServiceCall) -> str:
+    return text(f"services.{call.service}.name")
+
+
+async def _write_each(
+    call: ServiceCall,
+    devices: list[DisplayDevice],
+    write: Callable[[Display], Awaitable[dict[str, Any]]],
+) -> ServiceResponse:
+    """Write to every targeted display, and say what each took and skipped."""
+    outcome = await for_each((device.display for device in devices), write)
+    reports: list[Any] = [
+        {"name": device.name, "device_id": device.device_id, **outcome.results[device.display]}
+        for device in devices
+        if device.display in outcome.results
+    ]
+    skipped = [f"{one['name']} {one['skipped']}" for one in reports if one["skipped"]]
+    if skipped and (outcome.failures or not call.return_response):
+        LOGGER.warning("%s skipped settings: %s", call.service, first_few(skipped))
+    raise_failures(devices, outcome)
+    return {"displays": reports} | skipped_in(call, devices)
+
+
+async def async_set_schedule(call: ServiceCall) -> ServiceResponse:
+    """Set each display's own timers."""
+    with translated(_name_of(call)):
+        schedule = Schedule.parse(**{f: call.data[f] for f in SCHEDULE_FIELDS if f in call.data})
+    devices, daily = await async_targets(call), list[Display]()
+    named = named_devices(call.hass, TargetSelection(call.data))
+    came_along = {device.display for device in devices if device.device_id not in named}
+
+    async def write(display: Display) -> dict[str, Any]:
+        if display in came_along and display.family is not AUTO and not display.has(c.ON_TIME):
+            skipped = dict.fromkeys((c.ON_TIME.key, c.OFF_TIME.key), "not_supported")
+            return {"applied": {}, "skipped": skipped, "pending": {}}
+        report = await set_schedule(display, schedule, keep=True)
+        if report["skipped"].keys() & {repeat.key for _, repeat in TIMERS}:
+            daily.append(display)
+        return report
+
+    try:
+        return await _write_each(call, devices, write)
+    finally:
+        _tell_of_daily_timers(call.hass, daily)
+
+
+def _tell_of_daily_timers(hass: HomeAssistant, daily: list[Display]) -> None:
+    if names := [d.name for d in active_devices(hass).values() if d.display in daily]:
+        persistent_notification.async_create(
+            hass,
+            text("common.daily_timers", displays=listing(names)),
+            text("common.daily_timers_title"),
+            f"{DOMAIN}_daily_timers_{crc32(''.join(names).encode())}",
+        )
+
+
+async def async_export_settings(call: ServiceCall) -> ServiceResponse:
+    """Read each display's settings."""
+    devices = await async_targets(call)
+    outcome = await for_each((device.display for device in devices), export_settings)
+    return single_or_list_response(call, devices, outcome)
+
+
+async def async_apply_settings(call: ServiceCall) -> ServiceResponse:
+    """Write the given settings, or those of another display."""
+    if ("settings" in call.data) == ("copy_from" in call.data):
+        raise invalid("settings_or_copy")
+    model = None
+    if "settings" in call.data:
+        with translated(_name_of(call)):
+            values = parse_settings(call.data["settings"])
+    devices, user = await async_targets(call), await async_ordinary_user(call)
+    if "copy_from" in call.data:
+        (model,) = devices_by_id(call.hass, [call.data["copy_from"]])
+        await async_require(call, [model], POLICY_READ)
+        with translated(model):
+            values = await settings_to_copy(model.display)
+    withheld = {d.display: withheld_settings(user, d, values) if user else {} for d in devices}
+    # A setting that was named is refused. One that only came along with a copy is skipped.
+    for entities in () if model else filter(None, withheld.values()):
+        raise Unauthorized(
+            call.context, entity_id=min(entities.values()), permission=POLICY_CONTROL
+        )
+
+    async def write(display: Display) -> dict[str, Any]:
+        if model and display is model.display:
+            return await apply_settings(display, {}, keep=True)
+        allowed = {row: value for row, value in values.items() if row not in withheld[display]}
+        report = await apply_settings(display, allowed, keep=True)
+        report["skipped"] |= {row.key: "not_permitted" for row in withheld[display]}
+        return report
+
+    return await _write_each(call, devices, write)
+
+
+async def async_send_command(call: ServiceCall) -> ServiceResponse:
+    """Send one raw frame to each display."""
+    devices = await async_targets(call)
+    # YAML reads a bare 0700 as 448, so a number cannot be trusted to be what was typed.
+    if not all(isinstance(call.data.get(field, ""), str) for field in ("data", "data_hex")):
+        raise invalid("data_not_text")
+    with translated(_name_of(call)):
+        requests = {
+            device.display: raw_request(
+                device.display.address,
+                call.data["code"],
+                write=_MODES.parse(call.data["mode"], "mode") == "write",
+                text=call.data.get("data"),
+                hexed=call.data.get("data_hex"),
+            )
+            for device in devices
+        }
+    outcome = await for_each(requests, lambda display: send_raw(display, requests[display]))
+    return single_or_list_response(call, devices, outcome)

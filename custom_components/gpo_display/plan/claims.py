@@ -1,0 +1,226 @@
+"""What each kind of claim wants, and what starts and ends it. No I/O.
+
+`ranks.py` puts these functions into its table. One that ends in `_wants` returns the claim's
+settings. One that begins with `advance_` returns the `ClaimState` after this moment.
+"""
+
+from collections.abc import Sequence, Set
+from dataclasses import replace
+from typing import Any, Final, NamedTuple
+
+from ..rules.wishes import HoursWish, TakeoverWish
+from ..sicp.protocol import commands as c
+from ..storage.plans import REST_SECONDS, Backup, ClaimState, Settings
+from .observation import BRIGHTNESS, KEYS, POWER, SOURCE, Observation
+
+_BLANK_SECONDS: Final = 30
+# A player that gets its power with the display, or with the opening, may take this long to boot.
+_BOOT_SECONDS: Final = 120
+# If the backup has no signal either, the display goes back to where the player will return.
+_NEXT_BACKUP: Final = {Backup.UNUSED: Backup.SHOWING, Backup.SHOWING: Backup.SPENT}
+# Each step of daylight wears the display's memory.
+_SMALLEST_STEP: Final = 5
+_BETWEEN_STEPS_SECONDS: Final = 5 * 60
+
+
+class Wanted(NamedTuple):
+    """The settings of one claim, and the rule that they come from."""
+
+    settings: Settings
+    rule: str | None = None
+    """The name of the opening hours or the takeover."""
+    occasion: str = ""
+    """The opening, closing or start of a takeover that the claim belongs to."""
+    precedence: tuple[int, ...] = ()
+    """Decides between claims of the same rank."""
+
+
+class Facts(NamedTuple):
+    """All that the claims of one display depend on."""
+
+    state: ClaimState
+    seen: Observation
+    hours: HoursWish | None = None
+    takeovers: Sequence[TakeoverWish] = ()
+    hands_off: bool = False
+    """It is out of service, or being checked."""
+    switches: Sequence[str] = ()
+    """Which of auto dimming and mute it has."""
+
+    @property
+    def period(self) -> str:
+        """The ID of the present opening or closing. Without opening hours it is empty."""
+        return self.hours.period if self.hours else ""
+
+    @property
+    def is_new_period(self) -> bool:
+        """Whether the site has opened, closed or resumed since the last decision."""
+        return self.period != self.state.period
+
+    @property
+    def open_hours(self) -> HoursWish | None:
+        """Its opening hours, while the site is open."""
+        return self.hours if self.hours and self.hours.is_open else None
+
+    def under_hours(self, settings: Settings) -> list[Wanted]:
+        """Return these settings, if there are any, as a claim of the display's opening hours."""
+        return [Wanted(settings, self.hours.name, self.period)] if self.hours and settings else []
+
+
+class Others(NamedTuple):
+    """What the other claims want, as one rank sees them."""
+
+    planned: Settings
+    """The values that win, its own among them."""
+    below: Settings
+    """The values that would win without it and the ranks above it."""
+    above: Set[str]
+    """The settings that a higher rank holds."""
+    reached: Settings
+    """The planned values that the display has had."""
+
+
+def without(settings: Settings, *keys: str) -> dict[str, Any]:
+    """Return settings without some of them."""
+    return {key: value for key, value in settings.items() if key not in keys}
+
+
+def out_of_service_wants(facts: Facts) -> list[Wanted]:
+    """Hold every setting, so that nothing is written."""
+    return [Wanted(dict.fromkeys(KEYS))] if facts.hands_off else []
+
+
+def rest_wants(facts: Facts) -> list[Wanted]:
+    """Leave it off. A person may still turn it on, and it is then not turned off again."""
+    return [Wanted({POWER: c.OFF})] if facts.state.rest_until and not facts.seen.is_on else []
+
+
+def advance_rest(facts: Facts, _: Others) -> ClaimState:
+    """Begin a rest if it goes off while overheating. End it in time, or once it is seen cool."""
+    state, seen = facts.state, facts.seen
+    has_gone_off = seen.is_off or seen.not_answering
+    if state.was_hot and has_gone_off:
+        return replace(state, was_hot=False, rest_until=seen.now + REST_SECONDS)
+    if seen.hot is not None and seen.hot != state.was_hot:
+        state = replace(state, was_hot=seen.hot)
+    if state.rest_until and (seen.now >= state.rest_until or seen.hot is False):
+        return replace(state, rest_until=None)
+    return state
+
+
+def takeover_wants(facts: Facts) -> list[Wanted]:
+    """Return a claim for each takeover in force."""
+    return [Wanted(one.settings, one.name, one.occasion, one.precedence) for one in facts.takeovers]
+
+
+def change_wants(facts: Facts) -> list[Wanted]:
+    """Hold what a person has changed."""
+    return facts.under_hours(facts.state.by_hand)
+
+
+def advance_change(facts: Facts, others: Others) -> ClaimState:
+    """End a change with its period, or if someone at the display sets the planned value again."""
+    state, seen = facts.state, facts.seen
+    if facts.is_new_period:
+        return replace(state, by_hand={})
+    # An outage sounds the same as a display that is silent in standby, so silence ends none.
+    if not state.by_hand or seen.busy or seen.asleep:
+        return state
+    undone = [
+        key
+        for key, value in without(state.by_hand, *others.above).items()
+        if others.reached.get(key) == value
+        and value != seen.confirmed.get(key, value) == others.below.get(key)
+    ]
+    return replace(state, by_hand=without(state.by_hand, *undone))
+
+
+def nobody_there_wants(facts: Facts) -> list[Wanted]:
+    """Turn a display off while its room is empty."""
+    hours = facts.open_hours
+    return facts.under_hours({POWER: c.OFF}) if hours and hours.nobody_there else []
+
+
+def backup_wants(facts: Facts) -> list[Wanted]:
+    """Hold the backup source, also through a closing, as the player is as dead as before."""
+    source = facts.hours and facts.hours.backup_source
+    is_showing = facts.state.backup is Backup.SHOWING
+    return facts.under_hours({SOURCE: source}) if source and is_showing else []
+
+
+def advance_backup(facts: Facts, others: Others) -> ClaimState:
+    """Time how long the signal has been lost, and change the source once in each opening."""
+    state, seen, hours = facts.state, facts.seen, facts.hours
+    if not hours or not hours.backup_source:
+        return replace(state, backup=Backup.UNUSED, lit_since=None, blank_since=None)
+    if facts.is_new_period and hours.is_open:
+        state = replace(state, backup=Backup.UNUSED)
+    lit_since = (state.lit_since or seen.now) if seen.is_on and hours.is_open else None
+    is_on_chosen_source = others.planned.get(SOURCE) in (None, seen.last_known.get(SOURCE))
+    may_change = hours.is_known and state.backup in _NEXT_BACKUP and SOURCE not in others.above
+    if not (lit_since and seen.blank and is_on_chosen_source and may_change):
+        return replace(state, lit_since=lit_since, blank_since=None)
+    blank_since = state.blank_since or seen.now
+    has_stayed_away = seen.now - blank_since >= _BLANK_SECONDS and seen.blank_at > blank_since
+    if has_stayed_away and seen.now - lit_since >= _BOOT_SECONDS:
+        return replace(state, blank_since=None, backup=_NEXT_BACKUP[state.backup])
+    return replace(state, lit_since=lit_since, blank_since=blank_since)
+
+
+def block_wants(facts: Facts) -> list[Wanted]:
+    """Hold the settings of the present block."""
+    return facts.under_hours(facts.open_hours.block) if facts.open_hours else []
+
+
+def daylight_wants(facts: Facts) -> list[Wanted]:
+    """Hold the brightness of the last step."""
+    level = facts.state.daylight
+    return [] if level is None else facts.under_hours({BRIGHTNESS: level})
+
+
+def advance_daylight(facts: Facts, others: Others) -> ClaimState:
+    """Take the next step, if one is due. While the sensor is unavailable, the last level holds."""
+    state, hours, now = facts.state, facts.open_hours, facts.seen.now
+    if not (hours and hours.follows_daylight):
+        return replace(state, daylight=None, daylight_at=None)
+    if state.daylight is None or BRIGHTNESS not in state.usual:  # Nothing has been written yet.
+        return replace(state, daylight=hours.daylight, daylight_at=None)
+    if state.daylight_at is None:  # The first step, or one just before a restart.
+        return replace(state, daylight_at=now)
+    # A step that nobody would see only keeps the next one waiting.
+    would_show = others.planned.get(POWER) == c.ON and BRIGHTNESS not in others.above
+    has_paused = now - state.daylight_at >= _BETWEEN_STEPS_SECONDS
+    if has_paused and would_show and _wants_a_step(state, hours):
+        return replace(state, daylight=hours.daylight, daylight_at=now)
+    return state
+
+
+def _wants_a_step(state: ClaimState, hours: HoursWish | None) -> bool:
+    if not hours or hours.daylight is None or state.daylight is None:
+        return False
+    return abs(hours.daylight - state.daylight) >= _SMALLEST_STEP
+
+
+def open_wants(facts: Facts) -> list[Wanted]:
+    """Keep a display on, and on its source."""
+    if not (hours := facts.open_hours):
+        return []
+    return facts.under_hours({POWER: c.ON} | ({SOURCE: hours.source} if hours.source else {}))
+
+
+def closed_wants(facts: Facts) -> list[Wanted]:
+    """Keep a display off."""
+    return facts.under_hours({POWER: c.OFF}) if facts.hours and facts.hours.is_open is False else []
+
+
+def usual_wants(facts: Facts) -> list[Wanted]:
+    """Write the usual values back."""
+    return [Wanted(facts.state.usual)] if facts.state.usual else []
+
+
+def is_timed(facts: Facts) -> bool:
+    """Whether time alone may start or end a claim."""
+    state = facts.state
+    return any(
+        (state.rest_until, state.was_hot, state.blank_since, _wants_a_step(state, facts.hours))
+    )
