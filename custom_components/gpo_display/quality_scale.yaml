@@ -6,16 +6,18 @@ rules:
   brands:
     status: done
     comment: The icon is in the integration's own brand folder.
-  common-modules: done
+  common-modules:
+    status: todo
+    comment: >-
+      The coordinator is in coordinator.py. The base entities are not in entity.py, but in the
+      package entities/, with what creates them.
   config-flow: done
   config-flow-test-coverage: done
   dependency-transparency:
     status: done
     comment: The one dependency is serialx. The protocol library is part of the integration.
   docs-actions: done
-  docs-conditions:
-    status: exempt
-    comment: It has no conditions of its own.
+  docs-conditions: done
   docs-high-level-description: done
   docs-installation-instructions: done
   docs-removal-instructions: done

@@ -12,13 +12,11 @@ from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.util.file import write_utf8_file_atomic
 
-from .. import unpromised
+from .. import compat
 from ..const import DOMAIN, LOGGER
-from ..storage.blueprints import Checksums, checksum_file
+from ..storage.site import Checksums, checksum_file
 
 _OURS: Final = Path(__file__).parent
-# The integration does their jobs itself. Whoever has one keeps it, and gets its fixes.
-_RETIRED: Final = ("keep_source", "opening_hours", "signal_fallback", "voice")
 
 
 def _folder(hass: HomeAssistant) -> Path:
@@ -32,8 +30,6 @@ def _checksum(path: Path) -> str | None:
 def _copy(folder: Path, written: Checksums) -> None:
     for ours in sorted(_OURS.glob("*.yaml")):
         found, newest = _checksum(theirs := folder / ours.name), _checksum(ours) or ""
-        if not found and ours.stem in _RETIRED:
-            continue
         if found == written.get(ours.name) != newest:
             folder.mkdir(parents=True, exist_ok=True)
             write_utf8_file_atomic(str(theirs), ours.read_text(encoding="utf-8"))
@@ -42,8 +38,8 @@ def _copy(folder: Path, written: Checksums) -> None:
 
 
 async def _async_refresh_list(hass: HomeAssistant) -> None:
-    if unpromised.get_blueprints:
-        await unpromised.get_blueprints(hass).async_reset_cache()
+    if compat.get_blueprints:
+        await compat.get_blueprints(hass).async_reset_cache()
 
 
 async def async_install(hass: HomeAssistant) -> None:
@@ -62,7 +58,7 @@ async def async_install(hass: HomeAssistant) -> None:
 async def async_uninstall(hass: HomeAssistant) -> None:
     """Delete those that are as we wrote them, unless an automation uses them."""
     written, folder = await checksum_file(hass).async_read(), _folder(hass)
-    users = unpromised.automations_with_blueprint
+    users = compat.automations_with_blueprint
     unused = [name for name in written if users and not users(hass, f"{DOMAIN}/{name}")]
 
     def delete() -> None:
