@@ -45,21 +45,25 @@ async def home_assistant() -> AsyncIterator[HomeAssistant]:
             yield hass
 
 
-def line_entry(url: str, families: Mapping[int, str]) -> ConfigEntry[Any]:
+def line_entry(url: str, families: Mapping[int, str], **options: object) -> ConfigEntry[Any]:
     """Return a line's config entry, which has yet to be added."""
     displays = {n: {"set_id": n, "family": family} for n, family in families.items()}
-    return new_entry(DOMAIN, url, {"device": url}, displays)
+    return new_entry(DOMAIN, url, {"device": url}, displays, **options)
 
 
 def new_entry(
-    domain: str, title: str, data: Mapping[str, Any], displays: Mapping[int, Mapping[str, Any]]
+    domain: str,
+    title: str,
+    data: Mapping[str, Any],
+    displays: Mapping[int, Mapping[str, Any]],
+    **options: object,
 ) -> ConfigEntry[Any]:
     """Return a config entry with a subentry for each display."""
     return ConfigEntry(
         domain=domain,
         title=title,
         data=data,
-        options={},
+        options=options,
         source="user",
         unique_id=None,
         version=1,

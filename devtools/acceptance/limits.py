@@ -28,7 +28,7 @@ async def check_limits(hass: HomeAssistant) -> None:
         wall = {"name": "Atrium wall", "displays": displays, "columns": 2}
 
         # The first user is the owner.
-        await hass.auth.async_create_user("Owner")
+        await hass.auth.async_create_user("Rule")
         user = await hass.auth.async_create_user("Ordinary", group_ids=["system-users"])
         with suppress(Unauthorized):
             context = Context(user_id=user.id)

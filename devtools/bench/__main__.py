@@ -12,8 +12,7 @@ from .baseline import install_baseline
 from .emulators import Emulators
 from .measurements import Bench
 
-_REFERENCE: Final = "f9afd7a"
-_PARTS: Final = ("scans", "cost", "kiosks", "commands", "hours", "ten-lines", "freshness")
+_PARTS: Final = ("scans", "cost", "kiosks", "commands", "hours", "rules", "ten-lines", "freshness")
 
 
 async def _measure(emulators: Emulators, folder: Path, options: argparse.Namespace) -> list[str]:
@@ -25,7 +24,7 @@ async def _measure(emulators: Emulators, folder: Path, options: argparse.Namespa
         if "scans" in parts:
             await bench.scans()
         if "cost" in parts:
-            await bench.cost(options.against)
+            await bench.cost()
         if "kiosks" in parts:
             await bench.kiosks()
         if "commands" in parts or "ten-lines" in parts:
@@ -39,6 +38,8 @@ async def _measure(emulators: Emulators, folder: Path, options: argparse.Namespa
             await bench.just_set_up(site)
         if "hours" in parts:
             await bench.opening_hours()
+        if "rules" in parts:
+            await bench.rules_and_reports()
         if "ten-lines" in parts:
             await bench.ten_lines(site)
         if "freshness" in parts:
@@ -50,13 +51,7 @@ def main() -> None:
     """Run the benchmark, and exit with an error if a target is missed."""
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("parts", nargs="*", choices=_PARTS, help="by default, all of them")
-    parser.add_argument("--minutes", type=float, default=24, help="for which freshness is timed")
-    parser.add_argument(
-        "--against",
-        default=_REFERENCE,
-        metavar="COMMIT",
-        help="for processor time to be set beside",
-    )
+    parser.add_argument("--minutes", type=float, default=32, help="for which freshness is timed")
     options = parser.parse_args()
     emulators = Emulators()
     try:

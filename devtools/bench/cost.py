@@ -1,26 +1,18 @@
-"""What Home Assistant spends in processor time and memory.
-
-This file must not import the integration, as it also runs that of another commit.
-"""
+"""What Home Assistant spends in processor time and memory."""
 
 import asyncio
 import gc
-import os
-import subprocess
 import sys
-from collections.abc import Awaitable, Callable, Iterator
+from collections.abc import Awaitable, Callable
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from statistics import median
-from tempfile import NamedTemporaryFile
 from time import process_time
 from typing import Any, Final, NamedTuple
 
 import psutil
 from homeassistant.config_entries import ConfigEntry
 
-from .. import INTEGRATION, ROOT
 from ..configuration import free_port, fresh_folder
 from ..inside import home_assistant_in
 from .baseline import Shape, install_baseline, shape_of
@@ -72,47 +64,18 @@ async def cpu_share(seconds: float) -> float:
     return median(shares)
 
 
-@contextmanager
-def on_one_core(pid: int, place: int) -> Iterator[None]:
-    """Keep a process's main thread on one of its cores. Only Linux can.
-
-    What it costs to send a frame depends on whether the emulator runs on the same core.
-    """
-    with ExitStack() as stack:
-        if sys.platform == "linux":
-            cores = sorted(os.sched_getaffinity(pid))
-            stack.callback(os.sched_setaffinity, pid, cores)
-            os.sched_setaffinity(pid, [cores[place]])
-        yield
-
-
-@contextmanager
-def package_of(commit: str) -> Iterator[Path]:
-    """Make a temporary zip of the integration as a commit has it."""
-    with NamedTemporaryFile(suffix=".zip") as package:
-        tree = f"{commit}:{INTEGRATION.relative_to(ROOT)}"
-        subprocess.run(["git", "archive", "--output", package.name, tree], cwd=ROOT, check=True)
-        yield Path(package.name)
-
-
-async def side_by_side(*kinds: Callable[[], Awaitable[Cost]]) -> list[Cost]:
-    """Run several copies of each measurement at the same time, and return the medians of each."""
-    runs: list[list[asyncio.Future[Cost]]] = [[] for _ in kinds]
+async def median_of_copies(measure: Callable[[], Awaitable[Cost]]) -> Cost:
+    """Run several copies of a measurement at the same time, and return their medians."""
+    copies = []
     for _ in range(_COPIES):
-        for measure, copies in zip(kinds, runs, strict=True):
-            copies.append(asyncio.ensure_future(measure()))
+        copies.append(asyncio.ensure_future(measure()))
         await asyncio.sleep(_APART_SECONDS)  # So that they do not all start at once.
-    return [_median_of(await asyncio.gather(*copies)) for copies in runs]
-
-
-def _median_of(costs: list[Cost]) -> Cost:
+    costs = await asyncio.gather(*copies)
     memory = Memory(*map(median, zip(*(cost.memory for cost in costs), strict=True)))
     return Cost(memory, median(cost.cpu for cost in costs), costs[0].shapes)
 
 
-async def cost_after_restart(
-    small: NewEntry, full: NewEntry, count: int, package: Path | None = None
-) -> Cost:
+async def cost_after_restart(small: NewEntry, full: NewEntry, count: int) -> Cost:
     """Return what each of the `count` displays of the full entry adds to the small one.
 
     Each is measured in a Home Assistant that has started with the entry in place. The process that
@@ -121,7 +84,7 @@ async def cost_after_restart(
     """
     loop = asyncio.get_running_loop()
     with (
-        fresh_folder(free_port(), package) as folder,
+        fresh_folder(free_port()) as folder,
         ProcessPoolExecutor(1, max_tasks_per_child=1) as process,
     ):
         install_baseline(folder)
@@ -140,8 +103,7 @@ def _start(folder: Path, settle: float, seconds: float, next_entry: NewEntry | N
     async def run() -> Cost:
         async with home_assistant_in(folder) as hass:
             await asyncio.sleep(settle)
-            with on_one_core(os.getpid(), -1):
-                cpu, memory = await cpu_share(seconds), Memory.now()
+            cpu, memory = await cpu_share(seconds), Memory.now()
             entries = [entry for entry in hass.config_entries.async_entries() if entry.subentries]
             cost = Cost(memory, cpu, [shape_of(hass, entry) for entry in entries])
             if next_entry:

@@ -129,7 +129,6 @@ class Emulators:
         context = multiprocessing.get_context("spawn")
         self._process = context.Process(target=_main, args=(theirs,), daemon=True)
         self._process.start()
-        self.pid = self._process.pid or 0
         self._one_at_a_time = asyncio.Lock()
 
     async def call(self, method: str, *arguments: object) -> Any:

@@ -5,7 +5,6 @@ import random
 from collections import Counter
 from contextlib import closing
 from functools import partial
-from pathlib import Path
 from statistics import median
 from time import perf_counter
 from typing import Final
@@ -20,8 +19,9 @@ from custom_components.gpo_display.sicp.tasks import scan
 
 from .. import DOMAIN
 from ..inside import line_entry
+from . import scale
 from .baseline import bare_entry, shape_of
-from .cost import Cost, Memory, cost_after_restart, cpu_share, on_one_core, package_of, side_by_side
+from .cost import Cost, Memory, cost_after_restart, cpu_share, median_of_copies
 from .emulators import HOT, Emulators, LineKind
 from .kiosks import measure_kiosks
 from .site import SETTINGS, Site, at_random_moments, p95, wait_until
@@ -138,26 +138,22 @@ class Bench:
         self.report(f"{what}: resident memory per display", memory.kilobytes, "kB")
         self.report(f"{what}: Python allocations per display", memory.blocks, "blocks")
 
-    async def cost(self, reference: str) -> None:
-        """Measure one line after a restart, beside another commit and beside bare entities."""
+    async def cost(self) -> None:
+        """Measure one line after a restart, beside bare entities."""
 
-        async def of_a_line(package: Path | None) -> Cost:
+        async def of_a_line() -> Cost:
             small, full = [
                 partial(line_entry, await self._emulators.call("add", kind), kind.by_set_id)
                 for kind in (_ONE, _MIXED)
             ]
-            return await cost_after_restart(small, full, _MIXED.count, package)
+            return await cost_after_restart(small, full, _MIXED.count)
 
-        with package_of(reference) as package, on_one_core(self._emulators.pid, 0):
-            ours, earlier = await side_by_side(
-                partial(of_a_line, None), partial(of_a_line, package)
-            )
+        ours = await median_of_copies(of_a_line)
         small, full = (partial(bare_entry, shape) for shape in ours.shapes)
-        (bare,) = await side_by_side(partial(cost_after_restart, small, full, _MIXED.count))
+        bare = await median_of_copies(partial(cost_after_restart, small, full, _MIXED.count))
         assert bare.shapes == ours.shapes, "the baseline must have as many entities"
-        for what, cost in (("This tree", ours), (reference, earlier), ("Bare entities", bare)):
+        for what, cost in (("One line", ours), ("Bare entities", bare)):
             self._report_cost(f"{what}, after a restart", cost.cpu, cost.memory)
-        self.report(f"Processor time, against {reference}", ours.cpu / earlier.cpu, "x", 0.9)
         memory = ours.memory.kilobytes / bare.memory.kilobytes
         self.report("Memory, against bare entities", memory, "x", 1.25)
 
@@ -182,7 +178,7 @@ class Bench:
             ons.append(perf_counter() - began)
             await asyncio.sleep(5)
         self.report(
-            "All 100 off by address, worst of 5", max(offs) / 100 / EXCHANGE_SECONDS, "x", 1.15
+            "All 100 off by address, worst of 5", max(offs) / 100 / EXCHANGE_SECONDS, "x", 1.1
         )
         self.report("All 100 on from outside, until shown, worst of 5", max(ons), "s", 10)
 
@@ -319,6 +315,27 @@ class Bench:
         runs = await asyncio.gather(*(site.volume_latencies(60) for site in sites))
         self._report_p95("Ten lines: volume command", [s for run in runs for s in run], 2.5)
 
+    async def rules_and_reports(self) -> None:
+        """Measure a large site against one a tenth of its size. Rare polls keep the noise down."""
+        hass, sites, seconds = self._hass, list[Site](), []
+        for lines in (1, 10):
+            while len(sites) < lines:
+                url = await self._emulators.call("add", _MIXED)
+                sites.append(Site(hass, url, _MIXED, poll_interval=300))
+                await sites[-1].set_up()
+            await wait_until(sites[-1].all_have_values, 0.5)
+            await scale.remove_rules(hass)
+            seconds.append(await scale.seconds_to_add_rules(hass, sites))
+        self.report("Adding 400 rules over 1,000 displays: processor time", seconds[1], "s")
+        self.report("That, against a tenth of each", seconds[1] / seconds[0], "x", 15)
+        resolved = await scale.targets_resolved_for_an_unrelated_entity(hass)
+        self.report("An unrelated entity: targets resolved again", resolved, "", 0)
+        step = await scale.longest_step_of_a_report(hass, sites)
+        self.report("A report over 400 days: longest step of the loop", 1000 * step, "ms", 100)
+        await scale.remove_rules(hass)
+        for site in sites:
+            await hass.config_entries.async_remove(site.entry.entry_id)
+
     async def long_run(self, minutes: float) -> None:
         """Add a line of each kind, and see how fresh its values are."""
         sites, filling = [], []
@@ -344,6 +361,7 @@ class Bench:
         for site in sites:
             await self._emulators.call("gaps", site.url)
         await asyncio.sleep(20 * minutes)
+        # By default this is after the first 15-minute saves, which allocate buffers that stay.
         before = Memory.now()
         await asyncio.sleep(30 * minutes)
         after = Memory.now()

@@ -44,12 +44,12 @@ async def at_random_moments(
 class Site:
     """A config entry and its media players."""
 
-    def __init__(self, hass: HomeAssistant, url: str, kind: LineKind) -> None:
+    def __init__(self, hass: HomeAssistant, url: str, kind: LineKind, **options: object) -> None:
         self.hass = hass
         self.url = url
         self.kind = kind
         self.players: dict[int, str] = {}
-        self.entry = line_entry(url, kind.by_set_id)
+        self.entry = line_entry(url, kind.by_set_id, **options)
 
     async def set_up(self) -> None:
         """Add the entry."""

@@ -1,0 +1,85 @@
+"""What rules and reports cost at a site of a thousand displays."""
+
+import asyncio
+from collections.abc import Awaitable, Sequence
+from datetime import timedelta
+from time import perf_counter, process_time
+from typing import Final
+from unittest.mock import patch
+
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import area_registry as ar
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.storage import Store
+from homeassistant.util import dt as dt_util
+
+from custom_components.gpo_display.rules import coverage
+
+from .. import DOMAIN
+from .cost import cpu_share
+from .site import Site
+
+_DISPLAYS_IN_AN_AREA: Final = 5
+# A rule looks for repair issues ten seconds after a change.
+_SETTLE_SECONDS: Final = 15
+
+
+async def seconds_to_add_rules(hass: HomeAssistant, sites: Sequence[Site]) -> float:
+    """Give every five displays opening hours and a takeover. Return the processor time of that."""
+    devices = [one for site in sites for one in site.entry.runtime_data.devices.active]
+    areas = []
+    for start in range(0, len(devices), _DISPLAYS_IN_AN_AREA):
+        areas.append(area := ar.async_get(hass).async_get_or_create(f"Room {start}").id)
+        for device in devices[start : start + _DISPLAYS_IN_AN_AREA]:
+            dr.async_get(hass).async_update_device(device.device_id, area_id=area)
+    hass.states.async_set("binary_sensor.rooms_open", "on")
+    await asyncio.sleep(_SETTLE_SECONDS)
+    idle, began, used = await cpu_share(_SETTLE_SECONDS), perf_counter(), process_time()
+    for area in areas:
+        data = {"name": area, "area_id": area}
+        hours = data | {"hours": "binary_sensor.rooms_open"}
+        await hass.services.async_call(DOMAIN, "set_opening_hours", hours, blocking=True)
+        await hass.services.async_call(DOMAIN, "set_takeover", data, blocking=True)
+    await asyncio.sleep(_SETTLE_SECONDS)
+    return process_time() - used - idle * (perf_counter() - began)
+
+
+async def remove_rules(hass: HomeAssistant) -> None:
+    """Delete what `seconds_to_add_rules` made."""
+    for entry in hass.config_entries.async_entries(DOMAIN):
+        if entry.title.startswith("room_"):
+            await hass.config_entries.async_remove(entry.entry_id)
+
+
+async def targets_resolved_for_an_unrelated_entity(hass: HomeAssistant) -> int:
+    """Register a lamp, and count the targets that are resolved again."""
+    with patch.object(coverage, "covered_by", wraps=coverage.covered_by) as resolve:
+        er.async_get(hass).async_get_or_create("light", "bench", "unrelated")
+        await asyncio.sleep(5)
+    return resolve.call_count
+
+
+async def longest_step_of_a_report(hass: HomeAssistant, sites: Sequence[Site]) -> float:
+    """Give every display 400 days, report on them, and return the event loop's longest stall."""
+    today = dt_util.now().date()
+    days = [today - timedelta(days=ago) for ago in range(400, 0, -1)]
+    archive = ";".join(f"{day:%Y%m%d} 86400 36000 35880 no_signal=120" for day in days)
+    for site in sites:
+        file = Store[dict[str, str]](hass, 1, f"{DOMAIN}.{site.entry.entry_id}.days")
+        await file.async_save(dict.fromkeys(site.entry.subentries, archive))
+    data = {"start": days[0].isoformat()}
+    return await longest_step(
+        hass.services.async_call(DOMAIN, "get_report", data, blocking=True, return_response=True)
+    )
+
+
+async def longest_step(work: Awaitable[object]) -> float:
+    """Return the longest time for which the event loop ran nothing else during some work."""
+    task, longest = asyncio.ensure_future(work), 0.0
+    while not task.done():
+        began = perf_counter()
+        await asyncio.sleep(0.001)
+        longest = max(longest, perf_counter() - began)
+    task.result()
+    return longest
