@@ -134,7 +134,8 @@ class Open(RuleEntity[OpeningHours], BinarySensorEntity):
     @property
     @override
     def extra_state_attributes(self) -> dict[str, Any]:
-        displays = Coverage.of(self.hass).displays_of(self.rule)
+        coverage = Coverage.of(self.hass)
+        overridden = (device for device in coverage.displays_of(self.rule) if device.is_overridden)
         held = self.rule.store.state.override
         return {
             "held_until": held and dt_util.utc_from_timestamp(held["until"]),
@@ -143,13 +144,15 @@ class Open(RuleEntity[OpeningHours], BinarySensorEntity):
             "closed_by": self.rule.closed_by,
             "next_change": self.rule.next_change,
             "overridden": [
-                {"name": d.name, "device_id": d.device_id} for d in displays if d.is_overridden
+                {"name": d.name, "device_id": d.device_id}
+                for d in overridden
+                if coverage.hours_of(d) is self.rule
             ],
         }
 
     def _week(self) -> dict[str, list[list[str]]] | None:
         """Return a Schedule helper's blocks, which only administrators can see in the helper."""
-        week = self.rule.weeks.get(self.rule.config.hours)
+        week = self.rule.week
         return (
             None
             if week is None

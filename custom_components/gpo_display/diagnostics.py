@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 from statistics import median
-from typing import Any
+from typing import Any, Final
 from urllib.parse import urlsplit
 
 from homeassistant.components.diagnostics import REDACTED, async_redact_data
@@ -16,6 +16,15 @@ from .rules.hours import OpeningHours
 from .sicp.bridge import ask
 from .sicp.display import Display
 from .sicp.protocol import Priority, plain, socket_address
+
+_NAMING_ENTITIES: Final = {
+    "block",
+    "last_known",
+    "empty",
+    "when_was",
+    "quiet_days",
+    "light_seen_by",
+}
 
 
 async def async_get_config_entry_diagnostics(
@@ -60,14 +69,14 @@ def _describe_rule(hass: HomeAssistant, rule: AnyRule) -> dict[str, Any]:
     displays, state = Coverage.of(hass).displays_of(rule), asdict(rule.store.state)
     described = {
         "inputs": [entity_id.partition(".")[0] for entity_id in rule.config.entity_ids],
-        "stored": async_redact_data(state, {"block", "last_known", "empty", "when_was"}),
+        "stored": async_redact_data(state, _NAMING_ENTITIES),
         "displays": len(displays),
     }
     if not isinstance(rule, OpeningHours):
         return described | {"priority": rule.config.priority}
     return described | {
         "open": rule.is_open,
-        "hours": rule.config.hours.partition(".")[0],
+        "hours": rule.config.hours and rule.config.hours.partition(".")[0],
         "undo_changes": rule.config.undo_changes,
         "block": sorted(state["block"]),
         "overridden": sum(device.is_overridden for device in displays),

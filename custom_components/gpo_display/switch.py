@@ -87,7 +87,7 @@ class WallSwitch(WideSwitch, WallEntity, Toggle):
     async def async_write(self, value: object, command: Command[Any] | None = None) -> None:
         if self.area_target():
             return  # Whoever turns an area off means the power, and not the layout.
-        wall, panels = self.wall, in_service(self.wall.members, self._context)
+        wall, panels = self.wall, in_service(self.not_excluded(self.wall.members), self._context)
         outcome: Outcome[Any]
         if value:
             outcome = await wall.layout.async_write(panels, wall.name)
@@ -148,7 +148,7 @@ class AllDisplays(WideSwitch, LineEntity, SwitchEntity):
     def _devices_meant(self) -> list[DisplayDevice]:
         """Return the line's displays or, if the call was for an area, those that are in it."""
         if not (target := self.area_target()):
-            return self.coordinator.devices.active
+            return self.not_excluded(self.coordinator.devices.active)
         meant = devices_in(self.hass, target)
         return [device for device in self.coordinator.devices.active if device in meant]
 

@@ -30,7 +30,7 @@ _ENTITY: Final = vol.Any(None, "", cv.entity_id)
 _ENTITIES: Final = vol.All(cv.ensure_list, [cv.entity_id])
 HOURS_FIELDS: Final[VolDictType] = {
     vol.Required(CONF_NAME): cv.string,
-    vol.Optional("hours"): cv.entity_id,
+    vol.Optional("hours"): _ENTITY,
     vol.Optional("source"): _TEXT,
     vol.Optional("backup_source"): _TEXT,
     vol.Optional("undo_changes"): cv.boolean,
@@ -76,10 +76,13 @@ async def _async_set(call: ServiceCall, kind: RuleKind, schema: VolDictType, che
     hass, name = call.hass, call.data[CONF_NAME].strip()
     entry, fields = find_rule(hass, kind, name), {str(key) for key in schema} - {CONF_NAME}
     given: dict[str, Any] = {key: call.data[key] for key in fields & call.data.keys()}
-    if TargetSelection(call.data).has_any_target:
-        keys = call.data.keys() - fields - {CONF_NAME, "metadata"}
-        given[CONF_TARGET] = {key: call.data[key] for key in keys}
-    elif not entry:
+    target = {key: call.data[key] for key in call.data.keys() - fields - {CONF_NAME, "metadata"}}
+    if TargetSelection(target).has_any_target:
+        given[CONF_TARGET] = target
+    elif entry:
+        exclude = {key: value for key, value in target.items() if key == "exclude"}
+        given[CONF_TARGET] = {**entry.options.get(CONF_TARGET, {}), **exclude}
+    else:
         raise invalid("needs_a_target", name=name)
     options = check(hass, name, {**(entry.options if entry else {}), **given}, entry).as_options()
     if entry:

@@ -5,7 +5,7 @@ is out of service. So one listener keeps the targets of recent calls, by their c
 """
 
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any, Final, override
 
@@ -28,7 +28,8 @@ from homeassistant.util.limited_size_dict import LimitedSizeDict
 
 from .. import compat
 from ..const import ASSIST, DOMAIN
-from ..devices.targets import area_id, entities_in, only_by_area
+from ..devices.display import DisplayDevice
+from ..devices.targets import area_id, entities_in, excluded_devices, only_by_area
 from ..errors import invalid
 
 type Target = Mapping[str, Any]
@@ -124,6 +125,12 @@ class WideSwitch(Entity):
         if (target := target_of(self.hass, self.entity_id, self._context)) is None:
             raise invalid("call_not_placed", entity_id=self.entity_id)
         return target if only_by_area(self.hass, target, self.entity_id) else None
+
+    def not_excluded(self, devices: Iterable[DisplayDevice]) -> list[DisplayDevice]:
+        """Return these displays, but for those that the call under way excludes."""
+        target = target_of(self.hass, self.entity_id, self._context)
+        left_out = excluded_devices(self.hass, target or {})
+        return [device for device in devices if device not in left_out]
 
     @callback
     def _withhold(self, _: object = None) -> None:

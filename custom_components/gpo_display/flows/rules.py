@@ -5,8 +5,15 @@ from typing import Any, Final, NamedTuple
 
 import voluptuous as vol
 from homeassistant.config_entries import ConfigEntry, ConfigFlow, ConfigFlowResult, OptionsFlow
-from homeassistant.const import CONF_NAME, CONF_TARGET, PERCENTAGE, UnitOfTime
-from homeassistant.core import HomeAssistant
+from homeassistant.const import (
+    ATTR_DEVICE_CLASS,
+    ATTR_UNIT_OF_MEASUREMENT,
+    CONF_NAME,
+    CONF_TARGET,
+    PERCENTAGE,
+    UnitOfTime,
+)
+from homeassistant.core import HomeAssistant, State
 from homeassistant.data_entry_flow import section
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import config_validation as cv
@@ -30,6 +37,8 @@ from ..const import DOMAIN
 from ..devices.registry import active_devices
 from ..rules.checking import checked_hours, checked_takeover
 from ..rules.config import HoursConfig, RuleConfig, RuleKind, find_rule, kind_of, new_rule
+from ..rules.inputs import ALARM_PANEL
+from ..rules.sensors import SUN, UNITS
 from ..sicp.protocol import commands as c
 from ..texts import escape, source_name, text
 
@@ -60,6 +69,7 @@ class Fields:
 
     def __init__(self, hass: HomeAssistant, stored: Mapping[str, Any]) -> None:
         self._hass = hass
+        self._light_sensor = cv.ensure_list(stored.get("brightness_from"))
         chosen = [item for value in stored.values() for item in cv.ensure_list(value)]
         entities = er.async_get(hass).entities.values()
         # A site has hundreds of these, which would bury the user's own. An action may choose one.
@@ -72,6 +82,20 @@ class Fields:
             EntitySelectorConfig(
                 filter={"domain": list(domains)}, exclude_entities=ours, multiple=multiple
             )
+        )
+
+    def light_level(self) -> EntitySelector:
+        """Return a choice among the sun, light sensors, and what else may give a percentage."""
+
+        def may_tell_light(state: State) -> bool:
+            has_unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) in UNITS
+            return has_unit and state.attributes.get(ATTR_DEVICE_CLASS) in (None, "illuminance")
+
+        states = self._hass.states.async_all(("sensor", "input_number", "number"))
+        settings = {entity.entity_id for entity in self._ours if entity.domain == "number"}
+        offered = {state.entity_id for state in states if may_tell_light(state)} - settings
+        return EntitySelector(
+            EntitySelectorConfig(include_entities=sorted({SUN, *offered, *self._light_sensor}))
         )
 
     def source(self) -> SelectSelector:
@@ -98,7 +122,7 @@ def hours_form(fields: Fields) -> vol.Schema:
         ),
     }
     daylight = {
-        vol.Optional("brightness_from"): fields.entity(("sensor", "input_number", "number")),
+        vol.Optional("brightness_from"): fields.light_level(),
         vol.Optional("brightness_min", default=default.brightness_min): _number(0, 100),
         vol.Optional("brightness_max", default=default.brightness_max): _number(0, 100),
     }
@@ -109,7 +133,7 @@ def hours_form(fields: Fields) -> vol.Schema:
     return vol.Schema(
         {
             vol.Required(CONF_NAME): TextSelector(),
-            vol.Required("hours"): fields.entity(_ON_OR_OFF),
+            vol.Optional("hours"): fields.entity(_ON_OR_OFF),
             vol.Optional(CONF_TARGET): _TARGET,
             vol.Optional("source"): fields.source(),
             vol.Optional("special_days"): _folded(days),
@@ -132,7 +156,7 @@ def takeover_form(fields: Fields) -> vol.Schema:
     return vol.Schema(
         {
             vol.Required(CONF_NAME): TextSelector(),
-            vol.Optional("when"): fields.entity(_ON_OR_OFF),
+            vol.Optional("when"): fields.entity((*_ON_OR_OFF, ALARM_PANEL)),
             vol.Optional(CONF_TARGET): _TARGET,
             vol.Optional("source"): fields.source(),
             vol.Optional("more"): _folded(more),

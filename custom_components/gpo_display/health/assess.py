@@ -158,7 +158,7 @@ def findings_of(seen: Observation, result: PlanResult, warm_up: float) -> Findin
         seen.now,
         holds,
         warm_up,
-        seen_at={Status.NO_SIGNAL: seen.blank_at},
+        seen_at={Status.NO_SIGNAL: seen.signal_at},
         excused=frozenset(_ABOUT_THE_PLAN if result.is_changing else ()),
         stubborn=stubborn,
         # A takeover's source hides whether the player is back.
@@ -207,7 +207,7 @@ def _of_the_picture(seen: Observation, result: PlanResult) -> dict[Status, bool 
         on_backup = False if has_picture or not (hours and hours.backup_source) else None
     return {
         Status.OVERHEATING: False if seen.is_off else seen.hot,
-        Status.NO_SIGNAL: seen.blank,
+        Status.NO_SIGNAL: seen.blank and not result.is_source_ending,
         Status.ON_BACKUP: on_backup,
     }
 

@@ -80,7 +80,8 @@ def hint_for(problem: Status, devices: Sequence[SubentryDevice]) -> Hint | None:
     if not isinstance(first := devices[0], DisplayDevice):
         return _hint_at_a_panel(first) if isinstance(first, WallDevice) else None
     if problem is Status.HOURS_UNKNOWN and (hours := Coverage.of(first.hass).hours_of(first)):
-        return Hint("hint_hours", {"entity": hours.config.hours, "name": hours.name})
+        entity = hours.config.hours or next(iter(hours.config.conditions), None)
+        return Hint("hint_hours", {"entity": entity, "name": hours.name}) if entity else None
     if problem is Status.LINE_DOWN:
         is_one_line = all(device.entry is first.entry for device in devices)
         return Hint("hint_line", {"line": first.entry.title}) if is_one_line else None

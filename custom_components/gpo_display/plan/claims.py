@@ -62,6 +62,23 @@ class Facts(NamedTuple):
         """Its opening hours, while the site is open."""
         return self.hours if self.hours and self.hours.is_open else None
 
+    @property
+    def block(self) -> Settings:
+        """The settings of its opening hours' present block."""
+        return self.open_hours.block if self.open_hours else {}
+
+    @property
+    def is_new_block(self) -> bool:
+        """Whether a block has begun or ended since the last decision."""
+        return self.state.block not in (None, self.block)
+
+    @property
+    def is_room_empty(self) -> bool:
+        """Whether its presence sensors see nobody. During a film, nobody moves."""
+        seen = self.seen
+        is_watched = self.state.had_signal and seen.reports_signal and not seen.is_off
+        return bool(self.hours and self.hours.nobody_there) and not is_watched
+
     def under_hours(self, settings: Settings) -> list[Wanted]:
         """Return these settings, if there are any, as a claim of the display's opening hours."""
         return [Wanted(settings, self.hours.name, self.period)] if self.hours and settings else []
@@ -118,27 +135,9 @@ def change_wants(facts: Facts) -> list[Wanted]:
     return facts.under_hours(facts.state.by_hand)
 
 
-def advance_change(facts: Facts, others: Others) -> ClaimState:
-    """End a change with its period, or if someone at the display sets the planned value again."""
-    state, seen = facts.state, facts.seen
-    if facts.is_new_period:
-        return replace(state, by_hand={})
-    # An outage sounds the same as a display that is silent in standby, so silence ends none.
-    if not state.by_hand or seen.busy or seen.asleep:
-        return state
-    undone = [
-        key
-        for key, value in without(state.by_hand, *others.above).items()
-        if others.reached.get(key) == value
-        and value != seen.confirmed.get(key, value) == others.below.get(key)
-    ]
-    return replace(state, by_hand=without(state.by_hand, *undone))
-
-
 def nobody_there_wants(facts: Facts) -> list[Wanted]:
     """Turn a display off while its room is empty."""
-    hours = facts.open_hours
-    return facts.under_hours({POWER: c.OFF}) if hours and hours.nobody_there else []
+    return facts.under_hours({POWER: c.OFF}) if facts.open_hours and facts.is_room_empty else []
 
 
 def backup_wants(facts: Facts) -> list[Wanted]:
@@ -153,23 +152,37 @@ def advance_backup(facts: Facts, others: Others) -> ClaimState:
     state, seen, hours = facts.state, facts.seen, facts.hours
     if not hours or not hours.backup_source:
         return replace(state, backup=Backup.UNUSED, lit_since=None, blank_since=None)
-    if facts.is_new_period and hours.is_open:
+    sources = {block.get(SOURCE, hours.source) for block in (state.block or {}, facts.block)}
+    if hours.is_open and (facts.is_new_period or (facts.is_new_block and len(sources) > 1)):
         state = replace(state, backup=Backup.UNUSED)
     lit_since = (state.lit_since or seen.now) if seen.is_on and hours.is_open else None
+    has_booted = lit_since is not None and seen.now - lit_since >= _BOOT_SECONDS
+    if has_booted and state.backup is Backup.UNUSED and (own := _failed_over_from(facts, others)):
+        return replace(state, backup=Backup.SHOWING, usual={SOURCE: own, **state.usual})
     is_on_chosen_source = others.planned.get(SOURCE) in (None, seen.last_known.get(SOURCE))
     may_change = hours.is_known and state.backup in _NEXT_BACKUP and SOURCE not in others.above
     if not (lit_since and seen.blank and is_on_chosen_source and may_change):
         return replace(state, lit_since=lit_since, blank_since=None)
     blank_since = state.blank_since or seen.now
-    has_stayed_away = seen.now - blank_since >= _BLANK_SECONDS and seen.blank_at > blank_since
-    if has_stayed_away and seen.now - lit_since >= _BOOT_SECONDS:
+    has_stayed_away = seen.now - blank_since >= _BLANK_SECONDS and seen.signal_at > blank_since
+    if has_stayed_away and has_booted:
         return replace(state, blank_since=None, backup=_NEXT_BACKUP[state.backup])
     return replace(state, lit_since=lit_since, blank_since=blank_since)
 
 
+def _failed_over_from(facts: Facts, others: Others) -> Any:
+    """Return the source that a display has left by itself for the backup source, if it has."""
+    seen, backup = facts.seen, facts.hours and facts.hours.backup_source
+    if seen.busy or facts.is_new_block or SOURCE in others.above:
+        return None
+    own = others.reached.get(SOURCE) if SOURCE in others.planned else facts.state.shown_source
+    is_still_wanted = own == others.planned.get(SOURCE, own)
+    return own if is_still_wanted and own != backup == seen.confirmed.get(SOURCE) else None
+
+
 def block_wants(facts: Facts) -> list[Wanted]:
     """Hold the settings of the present block."""
-    return facts.under_hours(facts.open_hours.block) if facts.open_hours else []
+    return facts.under_hours(facts.block)
 
 
 def daylight_wants(facts: Facts) -> list[Wanted]:
@@ -198,7 +211,8 @@ def advance_daylight(facts: Facts, others: Others) -> ClaimState:
 def _wants_a_step(state: ClaimState, hours: HoursWish | None) -> bool:
     if not hours or hours.daylight is None or state.daylight is None:
         return False
-    return abs(hours.daylight - state.daylight) >= _SMALLEST_STEP
+    smallest = 1 if hours.daylight in hours.daylight_limits else _SMALLEST_STEP
+    return abs(hours.daylight - state.daylight) >= smallest
 
 
 def open_wants(facts: Facts) -> list[Wanted]:
@@ -218,8 +232,22 @@ def usual_wants(facts: Facts) -> list[Wanted]:
     return [Wanted(facts.state.usual)] if facts.state.usual else []
 
 
+def with_what_was_seen(facts: Facts) -> ClaimState:
+    """Remember this moment, so that the next decision can tell what has changed."""
+    state, seen = facts.state, facts.seen
+    shown = None if seen.busy else seen.confirmed.get(SOURCE, state.shown_source)
+    return replace(
+        state,
+        period=facts.period,
+        block=facts.block,
+        was_empty=facts.is_room_empty if state.changed_at else None,
+        was_on=seen.is_on or (state.was_on and not seen.is_off),
+        shown_source=shown,
+    )
+
+
 def is_timed(facts: Facts) -> bool:
-    """Whether time alone may start or end a claim."""
+    """Whether time alone may start or end one of these claims."""
     state = facts.state
     return any(
         (state.rest_until, state.was_hot, state.blank_since, _wants_a_step(state, facts.hours))

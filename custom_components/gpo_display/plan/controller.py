@@ -22,19 +22,18 @@ from ..sicp.polling import PolledDisplays
 from ..sicp.protocol import Command
 from ..sicp.protocol import commands as c
 from ..storage.plans import Backup, ClaimState, PlanStore
-from . import usual
-from .changes import refuse_if_held, with_change
-from .claims import Facts, is_timed
+from . import claims, endings, usual
+from .changes import ChangesAtTheDisplay, refuse_if_held, with_change
+from .claims import Facts
 from .decide import decide, differences
 from .issues import PlanIssues
-from .observation import AUTO_DIMMING, KEYS, MUTE, POWER, SOURCE, STATUS_ROWS, Observation, observe
+from .observation import AUTO_DIMMING, KEYS, MUTE, POWER, SOURCE, STATUS_ROWS, observe
 from .ranks import Plan, Rank, plan_of
 from .usual import UsualReader
 from .write_limits import Result
 from .writer import PlanWriter, async_give_back
 
-# On a full line, it takes this long to see a brightness that was changed through the menu.
-_AFTER_A_KEY_SECONDS: Final = 200
+_UNDER_HOURS: Final = (c.SOURCE, *TIMER_ROWS)
 _KEYS_THAT_CHANGE_NOTHING: Final = ("menu", "exit")
 
 
@@ -52,6 +51,8 @@ class PlanResult(NamedTuple):
     """The settings that keep failing or being undone."""
     is_unreached: bool = False
     """It cannot be asked, and did not acknowledge power either."""
+    is_source_ending: bool = False
+    """A person has unplugged the source that they chose, and the planned one will soon be back."""
 
 
 class PlanController:
@@ -132,7 +133,7 @@ class DisplayController:
         self._coverage = Coverage.of(device.hass)
         self._reader = UsualReader(device.hass, device, self.writer.progress, check_soon)
         self._rows: frozenset[Command[Any]] = frozenset()
-        self._keyed_at = -math.inf
+        self._at_the_display = ChangesAtTheDisplay()
         self._was_hot_when_asked = False
         device.display.on_status.add(check_soon)
         device.observer = self
@@ -143,6 +144,11 @@ class DisplayController:
     def state(self) -> ClaimState:
         """What its claims remember, such as its usual values."""
         return self._store.states[self._device.id]
+
+    @property
+    def claimed(self) -> set[str]:
+        """The settings that its opening hours, a takeover or a person's change hold."""
+        return plan_of(self._facts()._replace(hands_off=False)).held_above(Rank.USUAL)
 
     def stop(self) -> None:
         """Give up the reads and writes that are under way."""
@@ -167,17 +173,20 @@ class DisplayController:
             self.is_unsettled = True
             return PlanResult(None, facts.hours)
         seen = facts.seen
-        self._adopt_keyed_changes(seen)
+        for key, value in self._at_the_display.find(facts, progress).items():
+            self._take_change(key, value)
         state, plan = decide(facts._replace(state=self.state), progress)
         self._remember(state)
         rows = [c.ROWS[key] for key in plan.values if key != POWER]
-        self._have_polled((*STATUS_ROWS, *rows, *(TIMER_ROWS if facts.hours else ())))
+        self._have_polled((*STATUS_ROWS, *rows, *(_UNDER_HOURS if facts.hours else ())))
         lacking = differences(state, plan, seen, progress)
         writer.follow(plan, lacking, seen)
         if not writer.is_writing:
             self._reader.follow(usual.awaited(state, plan, seen, progress), seen)
         is_waiting = any((lacking, writer.limits, seen.busy, facts.takeovers))
-        self.is_unsettled = is_waiting or is_timed(facts._replace(state=state))
+        facts = facts._replace(state=state)
+        self._at_the_display.note_decision(facts, progress)
+        self.is_unsettled = is_waiting or claims.is_timed(facts) or endings.is_timed(facts)
         return PlanResult(
             plan,
             facts.hours,
@@ -185,6 +194,7 @@ class DisplayController:
             writer.changed_at,
             writer.limits.fought_over((Result.PUT_BACK, Result.REFUSED)),
             POWER in lacking.keys() & seen.unreadable and writer.limits.keeps_failing(POWER),
+            is_source_ending=SOURCE in state.by_hand and state.unplugged_since is not None,
         )
 
     def set_out_of_service(self, is_out: bool) -> None:
@@ -226,7 +236,7 @@ class DisplayController:
             # Turning it off for its heat starts a rest, and is no wish to keep it off.
             is_for_its_heat = (row.key, value) == (POWER, c.OFF) and self._was_hot_when_asked
             if row is c.REMOTE and value not in _KEYS_THAT_CHANGE_NOTHING:
-                self._keyed_at = loop_time()
+                self._at_the_display.keyed_at = loop_time()
             elif row.key in KEYS and not is_for_its_heat:
                 self._take_change(row.key, value)
             if row.key in (POWER, SOURCE):
@@ -263,20 +273,11 @@ class DisplayController:
         if not (self.state.usual or self._is_under_a_rule):
             return
         self._device.cause = None
-        self._remember(with_change(self.state, plan_of(self._facts()), key, value))
+        facts = self._facts()
+        self._remember(with_change(facts, plan_of(facts), key, value))
         readings = self._device.display.readings
         if key not in (POWER, *readings.pending, *readings.stale):
             self.writer.note_taken(key, value)
-
-    def _adopt_keyed_changes(self, seen: Observation) -> None:
-        """Take what changes soon after a remote key of ours as a person's change."""
-        if seen.busy or seen.now >= self._keyed_at + _AFTER_A_KEY_SECONDS:
-            return
-        progress, plan = self.writer.progress, plan_of(self._facts())
-        for key in (progress.reached.keys() & seen.confirmed.keys()) - {POWER}:
-            as_written = (progress.reached[key], progress.limits.get(key))
-            if seen.confirmed[key] not in as_written and plan.rank_of(key) is not Rank.TAKEOVER:
-                self._take_change(key, seen.confirmed[key])
 
     def _remember(self, state: ClaimState) -> None:
         device = self._device
@@ -285,7 +286,7 @@ class DisplayController:
         device.show_out_of_service(state.out_of_service_since)
         if bool(state.by_hand) != device.is_overridden:
             device.is_overridden = bool(state.by_hand)
-            if hours := self._coverage.hours_of(device):
+            for hours in self._coverage.closest_hours(device):
                 hours.on_displays.notify()
 
 

@@ -1,11 +1,9 @@
 """Applies the table of ranks to one display, and finds what it lacks. No I/O."""
 
-from dataclasses import replace
-
 from ..sicp.protocol import commands as c
 from ..storage.plans import ClaimState, Progress, Settings
 from . import usual
-from .claims import Facts, Others, without
+from .claims import Facts, Others, with_what_was_seen, without
 from .observation import POWER, Observation
 from .ranks import Force, Plan, Rank, plan_of
 
@@ -26,7 +24,7 @@ def decide(facts: Facts, progress: Progress) -> tuple[ClaimState, Plan]:
                 plan = plan_of(facts := facts._replace(state=state))
     _note_beginnings(progress, plan, facts.period)
     _note_progress(progress, plan, facts.seen)
-    state = replace(usual.advance(facts.state, plan, facts.seen, progress), period=facts.period)
+    state = usual.advance(with_what_was_seen(facts), plan, facts.seen, progress)
     return state, plan if state.usual == facts.state.usual else plan_of(facts._replace(state=state))
 
 

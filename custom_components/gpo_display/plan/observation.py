@@ -52,8 +52,10 @@ class Observation(NamedTuple):
     hot: bool | None = False
     blank: bool | None = False
     """It is on, and has no signal."""
-    blank_at: float = -math.inf
-    """When it last reported that it has no signal."""
+    signal_at: float = -math.inf
+    """When it last told whether it has a signal."""
+    reports_signal: bool = True
+    """If not, only its saving power tells that it has none."""
     busy: bool = False
     """A call for it is under way, or its line is not open."""
 
@@ -92,7 +94,7 @@ def observe(display: Display, polled: PolledDisplays, now: float) -> Observation
         unreadable.add(BRIGHTNESS)  # The display chooses it.
     is_on = reachable and known.get(POWER) == c.ON
     certain = {POWER, *(fresh - pending - unreadable if is_on else ())} if reachable else set()
-    blank, blank_at = _blank(display, fresh) if is_on else (None, -math.inf)
+    blank, signal_at = _blank(display, fresh) if is_on else (None, -math.inf)
     return Observation(
         now,
         confirmed={key: value for key, value in known.items() if key in certain},
@@ -110,7 +112,8 @@ def observe(display: Display, polled: PolledDisplays, now: float) -> Observation
         saving_power=is_on and power.state == c.POWER_SAVING,
         hot=_hot(display, fresh) if is_on else None,
         blank=blank,
-        blank_at=blank_at,
+        signal_at=signal_at,
+        reports_signal=display.has(c.SIGNAL),
         busy=display.is_busy or not display.line.is_open,
     )
 
@@ -160,10 +163,10 @@ def _hot(display: Display, fresh: set[str]) -> bool | None:
 
 
 def _blank(display: Display, fresh: set[str]) -> tuple[bool | None, float]:
-    if display.power.state == c.POWER_SAVING:
-        return True, display.channel.record.heard_at
+    is_saving = display.power.state == c.POWER_SAVING
+    if is_saving or not display.has(c.SIGNAL):
+        return is_saving, display.channel.record.heard_at
     if _is_unread(display, c.SIGNAL, fresh):
         return None, -math.inf
-    if display.value(c.SIGNAL) in _NO_PICTURE:
-        return True, display.readings.seen_at[c.SIGNAL.key]
-    return False, -math.inf
+    read_at = display.readings.seen_at.get(c.SIGNAL.key, -math.inf)
+    return display.value(c.SIGNAL) in _NO_PICTURE, read_at

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ..storage.plans import ClaimState, Settings
-from . import claims
+from . import claims, endings
 from .claims import Facts, Others, Wanted
 from .observation import AUTO_DIMMING, BRIGHTNESS, MUTE, POWER, VOLUME
 
@@ -49,7 +49,7 @@ class Rank(Enum):
     TAKEOVER = Row(
         claims.takeover_wants, force=Force.KEEP, borrows=True, reason="takeover", words="takeover"
     )
-    BY_HAND = Row(claims.change_wants, claims.advance_change, reason="by_hand")
+    BY_HAND = Row(claims.change_wants, endings.advance_change, reason="by_hand")
     NOBODY_THERE = Row(
         claims.nobody_there_wants, borrows=True, reason="nobody_there", words="nobody_there"
     )

@@ -87,7 +87,8 @@ class RuleConfig:
 class HoursConfig(RuleConfig):
     """The options of opening hours. docs/opening-hours.md explains each."""
 
-    hours: str
+    hours: str | None = None
+    """Without it, the site is always open."""
     also_open_when: list[str] = field(default_factory=list)
     only_while: list[str] = field(default_factory=list)
     closed_when: list[str] = field(default_factory=list)
@@ -106,7 +107,7 @@ class HoursConfig(RuleConfig):
 
     @property
     def on_off_entities(self) -> list[str]:
-        return [self.hours, *self.conditions, *self.presence]
+        return [*filter(None, [self.hours]), *self.conditions, *self.presence]
 
     @property
     def entity_ids(self) -> list[str]:

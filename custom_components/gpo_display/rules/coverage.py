@@ -76,7 +76,7 @@ class Coverage:
         if before := self._rules.get(entry.entry_id):
             self._assign(before, {})
         self._rules[entry.entry_id] = rule
-        unlisten = rule.on_change.add(lambda: self._tell(self._covered(rule)))
+        unlisten = rule.on_change.add(lambda: self._tell_of(rule, self._covered(rule)))
         self.follow_target(rule)
 
         @callback
@@ -106,9 +106,8 @@ class Coverage:
             del self._displays[rule]
 
     def hours_of(self, device: DisplayDevice) -> OpeningHours | None:
-        """Return the opening hours that name a display most directly. In a tie, none does."""
-        closest = self.closest_hours(device)
-        return closest[0] if len(closest) == 1 else None
+        """Return the opening hours that decide for a display. It is closed only if all are."""
+        return min(self.closest_hours(device), key=_reasons_to_yield, default=None)
 
     def closest_hours(self, device: DisplayDevice) -> list[OpeningHours]:
         """Return all opening hours that name a display most directly, the oldest first."""
@@ -116,6 +115,10 @@ class Coverage:
         found = {rule: directness for rule, directness in rules if isinstance(rule, OpeningHours)}
         closest = (hours for hours in found if found[hours] == min(found.values()))
         return sorted(closest, key=lambda hours: (hours.entry.created_at, hours.entry.entry_id))
+
+    def covers_any(self, rule: AnyRule) -> bool:
+        """Whether a rule's target holds any display, also if others name it more directly."""
+        return bool(self._covered(rule))
 
     def takeovers_of(self, device: DisplayDevice) -> list[Takeover]:
         """Return the takeovers in force that cover a display."""
@@ -126,12 +129,7 @@ class Coverage:
         """Return the displays that are under opening hours, or that a takeover would take."""
         if isinstance(rule, Takeover):
             return [*self._covered(rule)]
-        return [device for device in self._covered(rule) if self.hours_of(device) is rule]
-
-    def ties_of(self, hours: OpeningHours) -> dict[DisplayDevice, list[OpeningHours]]:
-        """Return the displays for which these and newer opening hours tie, and all that tie."""
-        closest = ((device, self.closest_hours(device)) for device in self._covered(hours))
-        return {device: tied for device, tied in closest if len(tied) > 1 and tied[0] is hours}
+        return [device for device in self._covered(rule) if rule in self.closest_hours(device)]
 
     def _rules_of(self, device: DisplayDevice) -> Mapping[AnyRule, _Directness]:
         self._catch_up()
@@ -142,13 +140,17 @@ class Coverage:
         return self._displays.get(rule, ())
 
     def _assign(self, rule: AnyRule, displays: Mapping[DisplayDevice, _Directness]) -> None:
-        """Take a rule's displays, and tell those that it had or has, and their other rules."""
+        """Take a rule's displays, and tell those that it had or has."""
         before = self._covered(rule)
         self._record(rule, displays)
-        affected = dict.fromkeys((*before, *displays))
-        for other in {other for device in affected for other in self._covering[device]}:
-            if isinstance(rule, OpeningHours) and isinstance(other, OpeningHours):
-                other.on_displays.notify()
+        self._tell_of(rule, dict.fromkeys((*before, *displays)))
+
+    def _tell_of(self, rule: AnyRule, affected: Collection[DisplayDevice]) -> None:
+        """Tell displays that a rule has changed, and the opening hours that share them with it."""
+        if isinstance(rule, OpeningHours):
+            for other in {other for device in affected for other in self._covering[device]}:
+                if isinstance(other, OpeningHours) and other is not rule:
+                    other.on_displays.notify()
         self._tell(affected)
 
     def _record(self, rule: AnyRule, displays: Mapping[DisplayDevice, _Directness]) -> None:
@@ -203,6 +205,12 @@ class Coverage:
         if split_entity_id(entity_id)[0] in ("media_player", "group") and (is_ours or is_group):
             return True
         return any(entity_id in rule.named_entities for rule in self._rules.values())
+
+
+def _reasons_to_yield(hours: OpeningHours) -> tuple[bool, ...]:
+    """Order equally direct opening hours. Where this does not decide, the oldest wins."""
+    is_open = hours.is_open
+    return not hours.active, not is_open, is_open is False, not (is_open and hours.source)
 
 
 def covered_by(hass: HomeAssistant, target: Mapping[str, Any]) -> dict[DisplayDevice, _Directness]:

@@ -26,7 +26,7 @@ from ..wall_clock import WallClock, is_unset
 from . import inputs
 from .config import HoursConfig, with_new_id
 from .rule import Rule
-from .sensors import Presence, brightness_for
+from .sensors import Daylight, Presence
 from .timeline import GAP_SECONDS, Input, Override, Timeline
 
 type HoursEntry = ConfigEntry[OpeningHours]
@@ -48,12 +48,11 @@ class OpeningHours(Rule[HoursConfig, HoursState]):
         """None while that cannot be told, and while Home Assistant is starting."""
         self.closed_by: list[str] = []
         """The `closed_when` entities that are on, and the `only_while` ones that are off."""
-        self.daylight: int | None = None
-        """The brightness that `brightness_from` asks for."""
+        self.daylight = Daylight(hass, self.store)
+        self.presence = Presence(hass, self.store)
         self.weeks: dict[str, inputs.Week] = {}
         """The week of each input that is a Schedule helper."""
         self._clock = WallClock()
-        self._presence: Presence | None = None
         self._override_ends_at: float | None = None
         self._closed_at: float | None = None
 
@@ -69,13 +68,24 @@ class OpeningHours(Rule[HoursConfig, HoursState]):
         at = self.store.state.next_change
         return dt_util.utc_from_timestamp(at) if at and self.is_open is not None else None
 
+    @property
+    def week(self) -> inputs.Week | None:
+        """The week of `hours`, if that is a Schedule helper."""
+        return self.weeks.get(self.config.hours or "")
+
+    @property
+    def source(self) -> str | None:
+        """The source that it wants now, as the user named it."""
+        given = self.store.state.block.get(c.SOURCE.key, self.config.source)
+        return None if given is None else str(given)
+
     def is_nobody_near(self, device: DisplayDevice) -> bool:
         """Whether a display's area has presence sensors, and all of them have seen nobody."""
-        if not (empty := self.store.state.empty):
+        if not (empty := {*self.store.state.empty} - {*self.presence.dead}):
             return False
         area = area_id(self._hass, device.player_id or "")
         near = {sensor for sensor in self.config.presence if area_id(self._hass, sensor) == area}
-        return bool(area and near) and near <= {*empty}
+        return bool(area and near) and near <= empty
 
     def was_open_at(self, timestamp: float) -> bool | None:
         """Return what was seen at a moment of the last week."""
@@ -112,7 +122,7 @@ class OpeningHours(Rule[HoursConfig, HoursState]):
 
     @property
     def _schedules(self) -> list[str]:
-        entity_ids = (self.config.hours, *self.config.conditions)
+        entity_ids = filter(None, (self.config.hours, *self.config.conditions))
         return [entity_id for entity_id in entity_ids if entity_id.startswith("schedule.")]
 
     @override
@@ -143,24 +153,20 @@ class OpeningHours(Rule[HoursConfig, HoursState]):
     @override
     def _follow_rename(self, old: str, new: str) -> None:
         self.store.change(**with_new_id(asdict(self.store.state), old, new))
-        if self._presence:
-            self._presence.follow_rename(old, new)
+        self.presence.follow_rename(old, new)
 
     @override
     def _summary(self) -> object:
-        return self.is_open, self.closed_by, self.daylight, self.weeks
+        sensors = (self.daylight.level, self.daylight.dead, self.presence.dead)
+        return self.is_open, self.closed_by, sensors, self.weeks
 
     @override
     def _evaluate(self) -> float:
         config, now = self.config, dt_util.utcnow().timestamp()
-        sensor = self._hass.states.get(config.brightness_from or "")
-        self.daylight = brightness_for(sensor, config.brightness_min, config.brightness_max)
-        self._presence = self._presence or Presence(self._hass, self.store.state.empty)
-        empty, until_empty = self._presence.update(config.presence, 60 * config.presence_minutes)
-        self.store.change(empty=empty)
+        until_sensors = min(self.daylight.update(config), self.presence.update(config))
         if self.looping or is_unset(now):
             self.is_open = None
-            return until_empty
+            return until_sensors
         timeline = self._timeline(now)
         was_watching, self.is_open = self.is_open is not None, timeline.is_open
         if self.is_open is None:
@@ -171,16 +177,22 @@ class OpeningHours(Rule[HoursConfig, HoursState]):
             self._note(timeline, self.is_open, now, was_watching=was_watching)
         # Midnight ends what a Workday sensor tells, and a gap must not last longer than it said.
         midnight = dt_util.start_of_local_day(dt_util.now().date() + timedelta(days=1))
+        opens_again = (self.store.state.next_change or now) < midnight.timestamp()
+        self.presence.count_days(
+            config.presence, is_open=bool(self.is_open), opens_again=opens_again
+        )
         ends = [*timeline.edges(now)[:1], midnight.timestamp()]
         ends += [self._closed_at + GAP_SECONDS] if self._closed_at else []
         until_override = (self._override_ends_at or math.inf) - self._hass.loop.time()
-        return max(0, min(min(ends) - now, until_empty, until_override))
+        return max(0, min(min(ends) - now, until_sensors, until_override))
 
     def _timeline(self, now: float) -> Timeline:
         config, last_known = self.config, self.store.state.last_known
         read = {entity_id: self._read(entity_id, now) for entity_id in config.conditions}
         kept = {
-            entity_id: last_known[entity_id] if one.is_on is None else inputs.to_last_known(one)
+            entity_id: last_known[entity_id]
+            if one.is_on is None
+            else inputs.to_last_known(one, now)
             for entity_id, one in read.items()
             if one.is_on is not None or entity_id in last_known
         }
@@ -197,10 +209,11 @@ class OpeningHours(Rule[HoursConfig, HoursState]):
         ]
         groups = (config.also_open_when, config.only_while, config.closed_when)
         events, only, closers = ([known[entity_id] for entity_id in group] for group in groups)
-        return Timeline(self._read(config.hours, now), events, only, closers, self._override(now))
+        hours = self._read(config.hours, now) if config.hours else inputs.ALWAYS
+        return Timeline(hours, events, only, closers, self._override(now))
 
     def _read(self, entity_id: str, now: float) -> Input:
-        said = inputs.from_state(self._hass.states.get(entity_id), now)
+        said = self._calendars.read(entity_id, now)
         week = self.weeks.get(entity_id)
         return said if said.is_on is None or week is None else inputs.from_week(week, now)
 

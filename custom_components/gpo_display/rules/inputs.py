@@ -5,7 +5,15 @@ from collections.abc import Mapping
 from datetime import datetime, time, timedelta
 from typing import Any, Final
 
-from homeassistant.const import STATE_OFF, STATE_ON, WEEKDAYS
+from homeassistant.const import (
+    ATTR_DEVICE_CLASS,
+    ATTR_UNIT_OF_MEASUREMENT,
+    STATE_OFF,
+    STATE_ON,
+    STATE_UNAVAILABLE,
+    STATE_UNKNOWN,
+    WEEKDAYS,
+)
 from homeassistant.core import State
 from homeassistant.util import dt as dt_util
 
@@ -19,15 +27,41 @@ _BLOCK_KEYS: Final = (c.SOURCE.key, c.BRIGHTNESS.key, c.VOLUME.key)
 # Their own brightness and source are not meant for displays.
 _WITHOUT_BLOCKS: Final = ("light", "media_player")
 _DAYS_AROUND: Final = 8
+_NOT_KNOWN: Final = (STATE_UNKNOWN, STATE_UNAVAILABLE)
+_ON_OR_OFF: Final = frozenset(
+    (
+        "alert", "automation", "binary_sensor", "calendar", "fan", "humidifier", "input_boolean",
+        "light", "media_player", "remote", "schedule", "script", "siren", "switch", "update",
+    )
+)  # fmt: skip
+_ANY_TEXT: Final = ("group", "input_text", "sensor", "text")
+ALARM_PANEL: Final = "alarm_control_panel"
 UNKNOWN: Final = Input(None)
+ALWAYS: Final = Input(True, [(-math.inf, math.inf)])
+
+
+def can_be_on(state: State) -> bool:
+    """Whether an entity can have the state `on`, whatever it has now."""
+    attributes = state.attributes
+    if "options" in attributes:
+        return STATE_ON in attributes["options"]
+    is_measurement = ATTR_UNIT_OF_MEASUREMENT in attributes or ATTR_DEVICE_CLASS in attributes
+    may_be_either = state.domain in _ANY_TEXT and state.state in (STATE_OFF, *_NOT_KNOWN)
+    return (
+        state.domain in _ON_OR_OFF
+        or state.state == STATE_ON
+        or (may_be_either and not is_measurement)
+    )
 
 
 def from_state(state: State | None, now: float) -> Input:
     """Read an entity. A calendar tells its present or next event, and others may tell a change."""
+    if state and state.domain == ALARM_PANEL and state.state not in _NOT_KNOWN:
+        return ALWAYS if state.state == "triggered" else Input(False)
     if not state or state.state not in (STATE_ON, STATE_OFF):
         return UNKNOWN
     start, end, change = (
-        _timestamp(state.attributes.get(key)) for key in ("start_time", "end_time", "next_event")
+        timestamp(state.attributes.get(key)) for key in ("start_time", "end_time", "next_event")
     )
     if end is None or end == start:
         end = math.inf
@@ -60,9 +94,11 @@ def from_week(week: Week, now: float) -> Input:
     return Input(block is not None, spans, now + 7 * 86400, block or {})
 
 
-def to_last_known(known: Input) -> dict[str, Any]:
+def to_last_known(known: Input, now: float) -> dict[str, Any]:
     """Return what to keep of an input, for the time when its entity is unavailable."""
-    until = known.spans[0][1] if known.is_on and len(known.spans) == 1 else math.inf
+    until = now if known.is_on else math.inf
+    for start, end in sorted(known.spans):
+        until = max(until, end) if start <= until else until
     return {"on": known.is_on, "until": until if until < math.inf else None}
 
 
@@ -83,7 +119,8 @@ def _is_plain(value: object) -> bool:
     return isinstance(value, str | int | float)
 
 
-def _timestamp(given: object) -> float | None:
+def timestamp(given: object) -> float | None:
+    """Read a date, or a date and a time, as an entity or an action gives it."""
     try:
         moment = dt_util.parse_datetime(str(given)) if given else None
     except ValueError:

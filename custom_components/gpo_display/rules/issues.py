@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable
 from datetime import datetime, time, timedelta
-from functools import cache
+from functools import cache, partial
 from typing import Any, Final
 
 from homeassistant.core import CoreState, HomeAssistant, callback
@@ -20,14 +20,18 @@ from ..sicp.protocol import BadValueError, Command
 from ..sicp.protocol import commands as c
 from ..texts import escape, listing, setting_name
 from . import inputs
+from .checking import workday_calendars
 from .coverage import AnyRule, Coverage
 from .hours import OpeningHours
+from .rule import usable
 
 TIMERS_ISSUE: Final = "hours_timers"
+WORKDAY_ISSUE: Final = "hours_workday"
 _KINDS: Final = (
     "hours_missing", "hours_unavailable", "hours_loop", "hours_tie", "hours_unusable",
     "hours_presence", "takeover_missing", "takeover_unavailable", "takeover_unusable",
-    "takeover_empty", TIMERS_ISSUE,
+    "takeover_empty", "hours_empty", "hours_sees_nobody", "hours_sees_no_light", TIMERS_ISSUE,
+    WORKDAY_ISSUE,
 )  # fmt: skip
 # No event tells of a change to a display's timers.
 _INTERVAL: Final = timedelta(minutes=5)
@@ -53,7 +57,7 @@ type IsOpenAt = Callable[[datetime], bool | None]
 
 
 def async_report_issues(hass: HomeAssistant, rule: AnyRule) -> Callable[[], None]:
-    """Keep an rule's issues up to date. Return a function that stops, and withdraws them."""
+    """Keep a rule's issues up to date. Return a function that stops, and withdraws them."""
 
     @callback
     def check() -> None:
@@ -96,11 +100,10 @@ def _update_issues(hass: HomeAssistant, rule: AnyRule) -> None:
         f"{prefix}_missing": {"entities": missing},
         f"{prefix}_unavailable": {"entities": {*rule.failing} - {*missing}},
         f"{prefix}_unusable": {"displays": _names(lacking), "values": values},
+        f"{prefix}_empty": {"name": [] if Coverage.of(hass).covers_any(rule) else [rule.name]},
     }
     if isinstance(rule, OpeningHours):
         details |= _of_hours(hass, rule)
-    else:
-        details["takeover_empty"] = {"name": [] if displays else [rule.name]}
     _show(hass, rule, details)
 
 
@@ -112,23 +115,42 @@ def _show(hass: HomeAssistant, rule: AnyRule, details: _Details) -> None:
             withdraw_issue(hass, issue_id)
             continue
         words = {"name": escape(rule.name)} | {key: listing(own) for key, own in found.items()}
-        if kind == TIMERS_ISSUE:
-            fix = {"entry_id": rule.entry.entry_id}
-            raise_issue(hass, issue_id, kind, words, severity=ir.IssueSeverity.WARNING, fix=fix)
-        else:
-            raise_issue(hass, issue_id, kind, words)
+        fix = {"entry_id": rule.entry.entry_id} if kind in (TIMERS_ISSUE, WORKDAY_ISSUE) else None
+        severity = ir.IssueSeverity.WARNING if kind == TIMERS_ISSUE else ir.IssueSeverity.ERROR
+        raise_issue(hass, issue_id, kind, words, severity=severity, fix=fix)
 
 
 def _of_hours(hass: HomeAssistant, hours: OpeningHours) -> _Details:
-    ties = Coverage.of(hass).ties_of(hours)
-    others = {other.name for tied in ties.values() for other in tied[1:]}
+    ties = _outvoted_by(Coverage.of(hass), hours)
+    others = {other.name for tied in ties.values() for other in tied}
     nowhere = {sensor for sensor in hours.config.presence if not area_id(hass, sensor)}
     return {
         "hours_loop": {"entities": hours.looping},
         "hours_tie": {"displays": _names(ties), "others": others},
         "hours_presence": {"entities": nowhere - {*hours.missing}},
+        "hours_sees_nobody": {"entities": hours.presence.dead if hours.active else ()},
+        "hours_sees_no_light": {"entities": hours.daylight.dead},
+        WORKDAY_ISSUE: {"entities": workday_calendars(hass, hours.config.closed_when)},
         TIMERS_ISSUE: {"displays": _names(contradicted(hass, hours))},
     }
+
+
+def _outvoted_by(
+    coverage: Coverage, hours: OpeningHours
+) -> dict[DisplayDevice, list[OpeningHours]]:
+    """Return the displays on which these hours prevail over open ones with another source."""
+
+    def source_of(one: OpeningHours, device: DisplayDevice) -> object:
+        wanted = {c.SOURCE.key: one.source} if one.active and one.is_open else {}
+        return usable(device, wanted).get(c.SOURCE.key)
+
+    found = {}
+    for device in coverage.displays_of(hours):
+        if len(tied := coverage.closest_hours(device)) > 1 and coverage.hours_of(device) is hours:
+            own = source_of(hours, device)
+            if others := [one for one in tied if source_of(one, device) not in (None, own)]:
+                found[device] = others
+    return found
 
 
 def _names(devices: Iterable[DisplayDevice]) -> list[str]:
@@ -139,19 +161,24 @@ def contradicted(hass: HomeAssistant, hours: OpeningHours) -> list[DisplayDevice
     """Return the displays whose own timers contradict the hours."""
     if not hours.active:
         return []
-    now, week = dt_util.now(), hours.weeks.get(hours.config.hours)
-    schedule = cache(lambda: week and inputs.from_week(week, now.timestamp()))
+    coverage, now = Coverage.of(hass), dt_util.now()
+    schedule_of = cache(lambda one: one.week and inputs.from_week(one.week, now.timestamp()))
 
-    def by_date(moment: datetime) -> bool | None:
+    def is_open_at(tied: list[OpeningHours], moment: datetime) -> bool | None:
         # Only a Schedule helper tells its week. Of any other entity, we know what it did.
-        known = schedule()
-        return (known.is_on_at if known else hours.was_open_at)(moment.timestamp())
+        said = {
+            (known.is_on_at if (known := schedule_of(one)) else one.was_open_at)(moment.timestamp())
+            for one in tied
+        }
+        return True if True in said else None if None in said else False
 
-    return [
-        device
-        for device in Coverage.of(hass).displays_of(hours)
-        if not device.is_out_of_service and contradicts(device.display, by_date, now)
-    ]
+    found = []
+    for device in coverage.displays_of(hours):
+        tied = [one for one in coverage.closest_hours(device) if one.active]
+        is_ours_to_tell = tied[0] is hours and not device.is_out_of_service
+        if is_ours_to_tell and contradicts(device.display, partial(is_open_at, tied), now):
+            found.append(device)
+    return found
 
 
 def _unusable(rule: AnyRule, displays: list[DisplayDevice]) -> tuple[set[str], set[DisplayDevice]]:

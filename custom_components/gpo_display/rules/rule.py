@@ -14,6 +14,7 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.event import async_call_later, async_track_state_change_event
 from homeassistant.helpers.start import async_at_started
 from homeassistant.helpers.target import TargetSelection
+from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
 from ..devices.display import DisplayDevice
@@ -22,6 +23,7 @@ from ..sicp.protocol import BadValueError
 from ..sicp.protocol import commands as c
 from ..storage.rules import HoursState, RuleStore, TakeoverState
 from ..texts import text
+from .calendars import Calendars
 from .config import RuleConfig, looping
 
 _FAILING_AFTER_SECONDS: Final = 15 * 60
@@ -57,6 +59,7 @@ class Rule[ConfigT: RuleConfig, StateT: (HoursState, TakeoverState)](ABC):
         self.on_displays = Listeners()
         """Called when the displays under it may be others, or someone has changed one."""
         self._hass = hass
+        self._calendars = Calendars(hass, entry, self.update)
         self._following = ExitStack()
         self._cancel_timer: Callable[[], None] = lambda: None
         self._unavailable_since: dict[str, float] = {}
@@ -148,7 +151,8 @@ class Rule[ConfigT: RuleConfig, StateT: (HoursState, TakeoverState)](ABC):
         # While Home Assistant starts or stops, an entity may be missing for no fault of its own.
         if self._hass.state is CoreState.running:
             self.looping = looping(self._hass, self.entry.entry_id, self.config.entity_ids)
-            if (wait := min(self._evaluate(), self._note_failing())) < math.inf:
+            until_asking = self._calendars.ask(self.config.entity_ids, dt_util.utcnow().timestamp())
+            if (wait := min(self._evaluate(), self._note_failing(), until_asking)) < math.inf:
                 job = HassJob(self.update, cancel_on_shutdown=True)
                 self._cancel_timer = async_call_later(self._hass, wait + _LATE_SECONDS, job)
         trouble = (self.missing, self.failing, self.looping)

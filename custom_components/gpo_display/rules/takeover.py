@@ -16,11 +16,13 @@ from ..sicp.protocol import commands as c
 from ..storage.rules import TakeoverState, takeover_store
 from .config import TakeoverConfig, with_new_id
 from .rule import Rule
+from .timeline import Input
 
 # No limit holds a takeover's power or source back, so a contact that bounces must not end it.
 _FLAPPING_STARTS: Final = 3
 _FLAPPING_SECONDS: Final = 10 * 60
 _HOLD_SECONDS: Final = 5 * 60
+_LOOK_AT_THE_CLOCK_SECONDS: Final = 60
 
 
 class Takeover(Rule[TakeoverConfig, TakeoverState]):
@@ -72,9 +74,38 @@ class Takeover(Rule[TakeoverConfig, TakeoverState]):
 
     @override
     def _evaluate(self) -> float:
-        when, now = self._hass.states.get(self.config.when or ""), self._hass.loop.time()
-        if when and when.state in (STATE_ON, STATE_OFF) and not self.looping:
-            self._take_state(f"{when.entity_id} {when.state}", now)
+        until_edge = self._read_when() if self.config.when and not self.looping else math.inf
+        return min(until_edge, self._follow_when())
+
+    def _read_when(self) -> float:
+        """Take the state of `when`, and its event. Return the seconds until that may change."""
+        when, now, last = (
+            self.config.when or "",
+            dt_util.utcnow().timestamp(),
+            self.store.state.event,
+        )
+        said = self._calendars.read(when, now)
+        if said.is_on is None:
+            if last is None:
+                return math.inf
+            said = Input(
+                now < last[1], [last]
+            )  # The event ends, whether or not its calendar says so.
+        self._take_state(f"{when} {STATE_ON if said.is_on else STATE_OFF}", self._hass.loop.time())
+        if not when.startswith("calendar."):
+            self.store.change(event=None)
+            return math.inf
+        under_way = (span for span in said.spans if span[0] <= now < span[1] < math.inf)
+        event = next(under_way, last) if said.is_on else None
+        self.store.change(event=event)
+        if event and last and event[0] != last[0]:
+            self._switch(True)  # A calendar stays on from one event into the next.
+        edges = [edge - now for span in said.spans for edge in span if edge > now]
+        return min(*edges, _LOOK_AT_THE_CLOCK_SECONDS) if edges else math.inf
+
+    def _follow_when(self) -> float:
+        """Switch as `when` has, unless it flaps. Return the seconds for which that waits."""
+        now = self._hass.loop.time()
         if self._when_is in (None, self.store.state.when_was):
             return math.inf
         if not self._is_when_on and now < self._held_until:

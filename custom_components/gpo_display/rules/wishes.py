@@ -27,7 +27,9 @@ class HoursWish(NamedTuple):
     follows_daylight: bool = False
     daylight: int | None = None
     """The brightness that the light sensor asks for, while it has a reading."""
+    daylight_limits: tuple[int, ...] = ()
     nobody_there: bool = False
+    presence_seconds: float = 0
 
 
 class TakeoverWish(NamedTuple):
@@ -70,7 +72,9 @@ def _wish_of(hours: OpeningHours, device: DisplayDevice) -> HoursWish:
         source=usable(device, {source: config.source}).get(source),
         backup_source=usable(device, {source: config.backup_source}).get(source),
         block=usable(device, state.block),
-        follows_daylight=bool(config.brightness_from) and device.display.can_write(c.BRIGHTNESS),
-        daylight=hours.daylight,
+        follows_daylight=hours.daylight.is_followed and device.display.can_write(c.BRIGHTNESS),
+        daylight=hours.daylight.level,
+        daylight_limits=(config.brightness_min, config.brightness_max),
         nobody_there=hours.is_nobody_near(device),
+        presence_seconds=60 * config.presence_minutes,
     )

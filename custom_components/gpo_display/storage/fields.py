@@ -8,6 +8,7 @@ The file's shape, reading, writing and the urgency of a save all follow from tha
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import MISSING, fields
 from functools import cache
 from typing import Any, NamedTuple, get_type_hints
 
@@ -41,22 +42,29 @@ def shape_of(*kinds: type) -> dict[str, Shape]:
 
 
 def to_file(state: Any) -> dict[str, Any]:
-    """Return an object's stored fields as plain data, without those that are None or empty."""
-    fields = _stored_fields(state.__class__).items()
-    present = ((name, one) for name, one in fields if getattr(state, name) is not None)
-    plain = {name: one.to_file(getattr(state, name)) for name, one in present}
-    return {name: value for name, value in plain.items() if value not in ({}, [])}
+    """Return an object's stored fields as plain data, without those that have their default."""
+    kind = state.__class__
+    defaults = {
+        one.name: one.default if one.default_factory is MISSING else one.default_factory()
+        for one in fields(kind)
+    }
+    values = {name: getattr(state, name) for name in _stored_fields(kind)}
+    return {
+        name: _stored_fields(kind)[name].to_file(value)
+        for name, value in values.items()
+        if value != defaults[name]
+    }
 
 
 def from_file[T](kind: Callable[..., T], data: Mapping[str, Any], **more: Any) -> T:
     """Undo `to_file`. A field that is missing gets its default."""
-    fields = _stored_fields(kind).items()
-    values = {name: one.from_file(data[name]) for name, one in fields if data.get(name) is not None}
+    stored = _stored_fields(kind).items()
+    values = {name: one.from_file(data[name]) for name, one in stored if data.get(name) is not None}
     return kind(**values, **more)
 
 
 def save_within(old: Any, new: Any) -> float:
     """Return the seconds within which the change from one state to another must be saved."""
-    fields = _stored_fields(new.__class__).items()
-    changed = (one for name, one in fields if getattr(old, name) != getattr(new, name))
+    stored = _stored_fields(new.__class__).items()
+    changed = (one for name, one in stored if getattr(old, name) != getattr(new, name))
     return min((one.save_within for one in changed), default=math.inf)

@@ -1,6 +1,6 @@
 """Stores the site's announced problems, so that a restart repeats none and loses none."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from enum import StrEnum, auto
 from typing import Annotated, Any, Final
 
@@ -36,7 +36,7 @@ class Case:
 
 _CASES: Final = Stored(
     Each(vol.Schema(shape_of(Case), required=True)),
-    to_file=lambda cases: {key: to_file(case) for key, case in cases.items()},
+    to_file=lambda cases: {key: asdict(case) for key, case in cases.items()},
     from_file=lambda cases: {key: from_file(Case, case) for key, case in cases.items()},
 )
 

@@ -23,7 +23,7 @@ from ..wall_clock import loop_to_wall
 from .fields import Stored, from_file, save_within, shape_of, to_file
 from .file import AT_ONCE, SELDOM, SOON, DelayedStore, Format
 from .old_formats import plans_from_notes
-from .shapes import CLAIMED, MOMENT, PERCENT, TEXT, TIMESTAMP, Each, checked
+from .shapes import CLAIMED, FLAG, MOMENT, PERCENT, TEXT, TIMESTAMP, Each, checked
 
 REST_SECONDS: Final = 15 * 60
 HOUR: Final = 3600
@@ -74,6 +74,12 @@ def _from_timestamp(timestamp: float, most_ahead: float = 0) -> float:
 _REST_END: Final = Stored(
     TIMESTAMP, SOON, _to_timestamp, partial(_from_timestamp, most_ahead=REST_SECONDS)
 )
+_CHANGED_AT: Final = Stored(
+    Each(TIMESTAMP, vol.In(CLAIMED)),
+    SOON,
+    lambda times: {key: _to_timestamp(at) for key, at in times.items()},
+    lambda data: {key: _from_timestamp(at) for key, at in data.items()},
+)
 _WRITES: Final = Stored(
     Each(checked(lambda times: [*map(int, times.split())]), vol.In(CLAIMED)),
     to_file=lambda writes: {
@@ -96,12 +102,26 @@ class ClaimState:
     """The ID of its opening hours' present opening or closing."""
     by_hand: Annotated[Settings, _settings(AT_ONCE)] = field(default_factory=dict)
     """What a person has changed."""
+    changed_at: Annotated[Mapping[str, float], _CHANGED_AT] = field(default_factory=dict)
+    chosen_source: Annotated[str | None, Stored(CLAIMED[c.SOURCE.key], SOON, str, SourceCode)] = (
+        None
+    )
+    """The source that a person chose, also where no claim holds the source."""
+    had_signal: Annotated[bool, Stored(FLAG, SOON)] = False
+    """Whether that source has had a signal."""
+    was_empty: Annotated[bool | None, Stored(FLAG, SOON)] = None
+    """Whether its room was empty at the last decision, while there is a change to end."""
+    block: Annotated[Settings | None, _settings(SOON)] = None
+    """The block at the last decision. None if that is not known."""
     usual: Annotated[Settings, _settings(AT_ONCE)] = field(default_factory=dict)
     backup: Annotated[Backup, Stored(vol.In([*Backup]), SOON, from_file=Backup)] = Backup.UNUSED
     rest_until: Annotated[float | None, _REST_END] = None
     daylight: Annotated[int | None, Stored(PERCENT, SELDOM)] = None
     out_of_service_since: Annotated[str | None, Stored(MOMENT)] = None
     was_hot: bool = False
+    was_on: bool = False
+    shown_source: str | None = None
+    unplugged_since: float | None = None
     lit_since: float | None = None
     blank_since: float | None = None
     daylight_at: float | None = None
@@ -125,7 +145,7 @@ class Progress:
     """The settings that have been read since a claim came to borrow them."""
 
 
-_FORMAT: Final = Format(Each(shape_of(ClaimState, Progress)))
+_FORMAT: Final = Format(Each(shape_of(ClaimState, Progress)), minor_version=2)
 
 
 class PlanStore(DelayedStore):

@@ -13,6 +13,7 @@ from .shapes import AMOUNT, FLAG, PLAIN, TEXT, TIMESTAMP, Each, Shape
 _KNOWN: Final = vol.Schema({"on": FLAG, "until": vol.Maybe(TIMESTAMP)}, required=True)
 _OVERRIDE: Final = vol.Schema({"open": FLAG, "until": TIMESTAMP, "seconds": AMOUNT}, required=True)
 _CHANGES: Final[Shape] = [vol.ExactSequence([TIMESTAMP, FLAG])]
+_EVENT: Final = Stored(vol.ExactSequence([TIMESTAMP, TIMESTAMP]), from_file=tuple)
 _BLOCK: Final = Each(PLAIN, vol.In(("source", "brightness", "volume")))
 
 
@@ -34,6 +35,12 @@ class HoursState:
     """Whether the site is held `open`, `until` when, and for how many `seconds` that was."""
     empty: Annotated[list[str], Stored([TEXT])] = field(default_factory=list)
     """The presence sensors that have seen nobody for long enough."""
+    quiet_days: Annotated[dict[str, int], Stored(Each(AMOUNT))] = field(default_factory=dict)
+    """By presence sensor, the open days that have begun since it last saw someone."""
+    open_day: Annotated[str | None, Stored(TEXT)] = None
+    """The last of those days. It is empty until the first."""
+    light_seen_by: Annotated[str | None, Stored(TEXT)] = None
+    """The light sensor, once it has read more than 0."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +53,8 @@ class TakeoverState:
     """Higher than that of every takeover that was in force when this one began."""
     when_was: Annotated[str | None, Stored(vol.Maybe(TEXT))] = None
     """The ID and the last known state of its `when` entity, with a space between them."""
+    event: Annotated[tuple[float, float] | None, _EVENT] = None
+    """The start and the end of the event that its calendar has."""
 
 
 class RuleStore[StateT: (HoursState, TakeoverState)](DelayedStore):
@@ -70,9 +79,9 @@ class RuleStore[StateT: (HoursState, TakeoverState)](DelayedStore):
 
 def hours_store(hass: HomeAssistant, entry_id: str) -> RuleStore[HoursState]:
     """Return the file `gpo_display.<entry ID>.hours`."""
-    return RuleStore(hass, f"{entry_id}.hours", HoursState(), minor_version=2)
+    return RuleStore(hass, f"{entry_id}.hours", HoursState(), minor_version=3)
 
 
 def takeover_store(hass: HomeAssistant, entry_id: str) -> RuleStore[TakeoverState]:
     """Return the file `gpo_display.<entry ID>.takeover`."""
-    return RuleStore(hass, f"{entry_id}.takeover", TakeoverState(), minor_version=1)
+    return RuleStore(hass, f"{entry_id}.takeover", TakeoverState(), minor_version=2)

@@ -51,6 +51,10 @@ class SavedSettings:
         """Return when a display's copy was made."""
         return cast(str | None, self._copies.get(subentry_id, {}).get("saved_at"))
 
+    def export(self, subentry_id: str) -> dict[str, Any] | None:
+        """Return a display's copy as the document that an export is."""
+        return cast(dict[str, Any] | None, self._copies.get(subentry_id, {}).get("export"))
+
     def settings(self, subentry_id: str) -> dict[str, Plain]:
         """Return a display's copy as it is stored. It is empty if there is none."""
         copy = self._copies.get(subentry_id)
