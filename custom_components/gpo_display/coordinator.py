@@ -14,7 +14,7 @@ from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 
 from . import options
-from .const import CONF_KEEP_CLOCKS, CONF_POLL_INTERVAL, DOMAIN, LOGGER
+from .const import CONF_POLL_INTERVAL, DOMAIN, LOGGER
 from .devices.checks import Checks, dismiss_notice_of
 from .devices.clocks import ClockSync
 from .devices.line import LineDevice
@@ -79,7 +79,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         self.plans.on_result.append(self.health.take_plan)
         self.health.on_counted.append(self.uptime.note)
         self.outages = OutageReporter(hass, entry, self.polled)
-        self._clocks = ClockSync(hass, entry) if self._options[CONF_KEEP_CLOCKS] else None
+        self._clocks = ClockSync(hass, entry)
         self.checks = Checks(hass, self.devices)
         self._notices = PendingNotices(hass, entry.entry_id)
         self.devices.on_new_display += [
@@ -89,7 +89,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
             self.plans.follow,
             self._notices.follow,
             lambda device: partial(dismiss_notice_of, hass, device.id),
-            *([self._clocks.keep] if self._clocks else []),
+            self._clocks.follow,
         ]
 
     @property
@@ -148,8 +148,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         if (offset := dt_util.now().utcoffset()) != self._utc_offset:
             self._utc_offset = offset
             self.on_clock_change.notify()
-        if self._clocks:
-            self._clocks.check(self.devices.active)
+        self._clocks.check(self.devices.active)
 
     def _list_displays(self, register: Register) -> None:
         registry = dr.async_get(self.hass)

@@ -22,13 +22,18 @@ _DEFAULTS: Final[Mapping[str, Any]] = {
     CONF_WARM_UP: Timing().warm_up,
     CONF_POWER_ON_STAGGER: Timing().power_on_stagger,
     CONF_BAUD_RATE: Timing().baud_rate,
-    CONF_KEEP_CLOCKS: False,
+    CONF_KEEP_CLOCKS: None,
 }
 
 
 def with_defaults(options: Mapping[str, Any]) -> dict[str, Any]:
     """Return every option, chosen or not."""
     return {**_DEFAULTS, **options}
+
+
+def keep_clocks(options: Mapping[str, Any]) -> bool | None:
+    """Return whether clocks are kept right. None means those of displays with a timer on."""
+    return options.get(CONF_KEEP_CLOCKS)
 
 
 def timing(options: Mapping[str, Any]) -> Timing:

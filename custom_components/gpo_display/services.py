@@ -83,7 +83,11 @@ def async_setup_services(hass: HomeAssistant) -> None:
     """Register the actions."""
     schedule_schema = _with_target({vol.Optional(name): cv.match_all for name in SCHEDULE_FIELDS})
     apply_schema = _with_target(
-        {vol.Optional("settings"): cv.match_all, vol.Optional("copy_from"): cv.string}
+        {
+            vol.Optional("settings"): cv.match_all,
+            vol.Optional("copy_from"): cv.string,
+            vol.Optional("save", default=False): cv.boolean,
+        }
     )
     restore_schema = _with_target({vol.Optional("dry_run", default=False): cv.boolean})
     for name, handler, schema, response in (

@@ -98,6 +98,9 @@ apply_settings:
       example: "{version: 1, settings: {brightness: 70, source: hdmi1}}"
       selector:
         object:
+    save:
+      selector:
+        boolean:
 
 save_settings:
   target: *displays
@@ -170,7 +173,9 @@ set_opening_hours:
     brightness_from:
       selector:
         entity:
-          filter: { domain: [sensor, input_number, number] }
+          filter:
+            - { domain: sensor, device_class: illuminance }
+            - { domain: [sun, input_number] }
     brightness_min: &percent
       selector:
         number: { min: 0, max: 100, unit_of_measurement: "%" }
@@ -215,7 +220,9 @@ set_takeover:
     when:
       selector:
         entity:
-          filter: *on_or_off
+          filter:
+            - *on_or_off
+            - { domain: alarm_control_panel }
     source:
       example: HDMI 3
       selector:

@@ -1,6 +1,7 @@
 """The actions that read and write settings: timers, export, apply and raw commands."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any, Final
 from zlib import crc32
 
@@ -9,17 +10,21 @@ from homeassistant.components import persistent_notification
 from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse
 from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers.target import TargetSelection
+from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN, LOGGER
 from ..devices.display import DisplayDevice
 from ..devices.registry import active_devices
 from ..devices.targets import devices_by_id, named_devices
 from ..errors import invalid, raise_failures, translated
-from ..sicp.display import Display
-from ..sicp.protocol import AUTO, Choice
+from ..options import keep_clocks
+from ..plan.controller import controller_of
+from ..sicp.display import Display, Values
+from ..sicp.protocol import AUTO, Choice, NoAnswerError, NotConnectedError, plain
 from ..sicp.protocol import commands as c
 from ..sicp.tasks import (
     TIMERS,
+    Outcome,
     Schedule,
     apply_settings,
     export_settings,
@@ -29,10 +34,13 @@ from ..sicp.tasks import (
     send_raw,
     set_schedule,
     settings_to_copy,
+    sync_clock,
+    translate,
 )
 from ..texts import first_few, listing, text
 from .permissions import async_ordinary_user, async_require, async_targets, withheld_settings
-from .responses import single_or_list_response, skipped_in
+from .responses import list_response, single_or_list_response
+from .saving import async_save_values
 
 SCHEDULE_FIELDS: Final = ("on_time", "off_time", "repeat", "source", "volume")
 _MODES: Final = Choice({"read": b"R", "write": b"W"})
@@ -42,23 +50,21 @@ def _name_of(call: ServiceCall) -> str:
     return text(f"services.{call.service}.name")
 
 
-async def _write_each(
+def _respond(
     call: ServiceCall,
     devices: list[DisplayDevice],
-    write: Callable[[Display], Awaitable[dict[str, Any]]],
+    outcome: Outcome[dict[str, Any]],
+    kept: Mapping[Display, dict[str, Any]] = MappingProxyType({}),
 ) -> ServiceResponse:
-    """Write to every targeted display, and say what each took and skipped."""
-    outcome = await for_each((device.display for device in devices), write)
-    reports: list[Any] = [
-        {"name": device.name, "device_id": device.device_id, **outcome.results[device.display]}
-        for device in devices
-        if device.display in outcome.results
-    ]
-    skipped = [f"{one['name']} {one['skipped']}" for one in reports if one["skipped"]]
-    if skipped and (outcome.failures or not call.return_response):
+    """Say what each display took and skipped. `kept` has the reports of those that are away."""
+    reports = {**outcome.results, **kept}
+    own = ((device.name, reports.get(device.display, {}).get("skipped")) for device in devices)
+    skipped = [f"{name} {settings}" for name, settings in own if settings]
+    if skipped and not call.return_response:
         LOGGER.warning("%s skipped settings: %s", call.service, first_few(skipped))
-    raise_failures(devices, outcome)
-    return {"displays": reports} | skipped_in(call, devices)
+    if not reports:
+        raise_failures(devices, outcome)
+    return list_response(call, devices, outcome, lambda device: kept.get(device.display, {}))
 
 
 async def async_set_schedule(call: ServiceCall) -> ServiceResponse:
@@ -68,6 +74,7 @@ async def async_set_schedule(call: ServiceCall) -> ServiceResponse:
     devices, daily = await async_targets(call), list[Display]()
     named = named_devices(call.hass, TargetSelection(call.data))
     came_along = {device.display for device in devices if device.device_id not in named}
+    may_set_clock = {d.display for d in devices if keep_clocks(d.entry.options) is not False}
 
     async def write(display: Display) -> dict[str, Any]:
         if display in came_along and display.family is not AUTO and not display.has(c.ON_TIME):
@@ -76,12 +83,14 @@ async def async_set_schedule(call: ServiceCall) -> ServiceResponse:
         report = await set_schedule(display, schedule, keep=True)
         if report["skipped"].keys() & {repeat.key for _, repeat in TIMERS}:
             daily.append(display)
+        if display in may_set_clock and display.has(c.CLOCK):
+            await sync_clock(display, dt_util.now, keep=True)
         return report
 
-    try:
-        return await _write_each(call, devices, write)
-    finally:
-        _tell_of_daily_timers(call.hass, daily)
+    outcome = await for_each((device.display for device in devices), write)
+    _tell_of_daily_timers(call.hass, daily)
+    raise_failures(devices, outcome)
+    return _respond(call, devices, outcome)
 
 
 def _tell_of_daily_timers(hass: HomeAssistant, daily: list[Display]) -> None:
@@ -110,11 +119,15 @@ async def async_apply_settings(call: ServiceCall) -> ServiceResponse:
         with translated(_name_of(call)):
             values = parse_settings(call.data["settings"])
     devices, user = await async_targets(call), await async_ordinary_user(call)
+    if user and call.data["save"]:
+        raise Unauthorized(call.context)  # As for `save_settings`.
     if "copy_from" in call.data:
         (model,) = devices_by_id(call.hass, [call.data["copy_from"]])
         await async_require(call, [model], POLICY_READ)
         with translated(model):
             values = await settings_to_copy(model.display)
+        usual = controller_of(model).state.usual
+        values = {row: usual.get(row.key, value) for row, value in values.items()}
     withheld = {d.display: withheld_settings(user, d, values) if user else {} for d in devices}
     # A setting that was named is refused. One that only came along with a copy is skipped.
     for entities in () if model else filter(None, withheld.values()):
@@ -122,15 +135,36 @@ async def async_apply_settings(call: ServiceCall) -> ServiceResponse:
             call.context, entity_id=min(entities.values()), permission=POLICY_CONTROL
         )
 
-    async def write(display: Display) -> dict[str, Any]:
-        if model and display is model.display:
-            return await apply_settings(display, {}, keep=True)
-        allowed = {row: value for row, value in values.items() if row not in withheld[display]}
-        report = await apply_settings(display, allowed, keep=True)
-        report["skipped"] |= {row.key: "not_permitted" for row in withheld[display]}
-        return report
+    by_display, kept = {device.display: device for device in devices}, {}
 
-    return await _write_each(call, devices, write)
+    async def write(display: Display) -> dict[str, Any]:
+        device = by_display[display]
+        claimed = controller_of(device).claimed if model and device is not model else ()
+        skipped = {row.key: "held" for row in values if row.key in claimed}
+        skipped |= {row.key: "not_permitted" for row in withheld[display]}
+        due = {r: v for r, v in values.items() if r.key not in skipped and device is not model}
+        try:
+            report = await apply_settings(display, due, keep=True)
+        except NoAnswerError, NotConnectedError:
+            if display.family is not AUTO and (display.power.silences or not display.line.is_open):
+                kept[display] = _keep_for_its_return(device, due, skipped)
+            raise
+        return report | {"skipped": report["skipped"] | skipped}
+
+    outcome = await for_each(by_display, write)
+    if call.data["save"]:
+        reports = (outcome.results | kept).items()
+        await async_save_values({by_display[d]: r["applied"] | r["pending"] for d, r in reports})
+    return _respond(call, devices, outcome, kept)
+
+
+def _keep_for_its_return(
+    device: DisplayDevice, due: Values, skipped: dict[str, str]
+) -> dict[str, Any]:
+    fitted = translate(device.display, due)
+    device.keep_pending(fitted.values)
+    pending = {row.key: plain(value) for row, value in fitted.values.items()}
+    return {"applied": {}, "skipped": fitted.skipped | skipped, "pending": pending}
 
 
 async def async_send_command(call: ServiceCall) -> ServiceResponse:

@@ -1,7 +1,8 @@
-"""The option that keeps displays' clocks right."""
+"""Keeps displays' clocks right: by default, of those that have a timer on."""
 
 from collections.abc import Callable, Iterable
 from datetime import timedelta
+from functools import partial
 from typing import Any, Final
 
 from homeassistant.config_entries import ConfigEntry
@@ -9,14 +10,16 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from ..const import LOGGER
+from ..options import keep_clocks
 from ..sicp.display import Display
 from ..sicp.protocol import SicpError
 from ..sicp.protocol import commands as c
-from ..sicp.tasks import clock_offset, read_all, sync_clock
+from ..sicp.tasks import TIMERS, clock_offset, read_all, sync_clock
 from .display import DisplayDevice
 
 TOLERANCE_SECONDS: Final = 5
 _PAUSE_SECONDS: Final = 300
+_TIMER_SWITCHES: Final[list[c.Command[Any]]] = [row for timer in TIMERS for row in timer]
 _ROWS: Final[tuple[c.Command[Any], ...]] = (c.CLOCK, c.DATE)
 
 
@@ -26,18 +29,33 @@ class ClockSync:
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
         self._hass = hass
         self._entry = entry
+        self._unwatch: dict[DisplayDevice, Callable[[], None]] = {}
         self._next_try: dict[str, float] = {}
         self._tried_in_standby: dict[str, timedelta | None] = {}
         """The offset from UTC with which each display in standby was last tried."""
 
-    def keep(self, device: DisplayDevice) -> Callable[[], None]:
-        """Have a display's clock polled, even if its sensor is disabled."""
-        return device.display.watch(_ROWS, lambda: None)
+    def follow(self, device: DisplayDevice) -> Callable[[], None]:
+        """Return a function that stops polling a display's clock."""
+        return partial(self._stop_polling, device)
+
+    def _stop_polling(self, device: DisplayDevice) -> None:
+        if unwatch := self._unwatch.pop(device, None):
+            unwatch()
+
+    def _is_kept(self, device: DisplayDevice) -> bool:
+        """Whether to keep a display's clock. If so, it is polled even if its sensor is disabled."""
+        chosen = keep_clocks(self._entry.options)
+        is_kept = _has_a_timer_on(device.display) if chosen is None else chosen
+        if is_kept and device not in self._unwatch:
+            self._unwatch[device] = device.display.watch(_ROWS, lambda: None)
+        elif not is_kept:
+            self._stop_polling(device)
+        return is_kept
 
     def check(self, devices: Iterable[DisplayDevice]) -> None:
         """Start setting each clock that is wrong."""
         now, offset = self._hass.loop.time(), dt_util.now().utcoffset()
-        for device in devices:
+        for device in filter(self._is_kept, devices):
             display = device.display
             standby = display.power.state == c.OFF
             if not standby:
@@ -67,6 +85,10 @@ class ClockSync:
             else:
                 self._next_try[device.id] = now + _PAUSE_SECONDS
             self._entry.async_create_background_task(self._hass, _sync(device), "GPO clock")
+
+
+def _has_a_timer_on(display: Display) -> bool:
+    return any(display.value(row) not in (None, False, c.OFF) for row in _TIMER_SWITCHES)
 
 
 def _is_wrong(display: Display) -> bool:

@@ -165,6 +165,13 @@ class DisplayDevice(SubentryDevice):
             self.borrowed = tuple(keys)
             self.display.readings.on_memory.notify()
 
+    def keep_pending(self, values: Values) -> None:
+        """Have values written once the display is back and on, as if it were in standby."""
+        for row, value in self.display.check(values).items():
+            self.display.readings.set_pending(row, value)
+        if self.observer:
+            self.observer.after_call(values)
+
     def neighbour_name(self, set_id: int) -> str:
         """Return the name of another display of the line."""
         displays = self.entry.get_subentries_of_type(SUBENTRY_DISPLAY)

@@ -6,7 +6,6 @@ import voluptuous as vol
 from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
 from homeassistant.const import CONF_DEVICE, UnitOfTime
 from homeassistant.helpers.selector import (
-    BooleanSelector,
     NumberSelector,
     NumberSelectorConfig,
     NumberSelectorMode,
@@ -45,8 +44,11 @@ _SELECTORS: Final[dict[str, Any]] = {
     CONF_COMMAND_GAP: _seconds(0, 1, 0.01),
     CONF_WARM_UP: _seconds(0, 120, 1),
     CONF_POWER_ON_STAGGER: _seconds(0, 60, 0.1),
-    CONF_KEEP_CLOCKS: BooleanSelector(),
 }
+_KEEP_CLOCKS: Final = {"none": None, "true": True, "false": False}
+_WHICH_CLOCKS: Final = SelectSelector(
+    SelectSelectorConfig(options=list(_KEEP_CLOCKS), translation_key=CONF_KEEP_CLOCKS)
+)
 
 
 class LineOptionsFlow(OptionsFlow):
@@ -55,9 +57,13 @@ class LineOptionsFlow(OptionsFlow):
     async def async_step_init(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         """Show and save the options."""
         if user_input is not None:
-            return self.async_create_entry(data=user_input)
+            return self.async_create_entry(
+                data=user_input | {CONF_KEEP_CLOCKS: _KEEP_CLOCKS[user_input[CONF_KEEP_CLOCKS]]}
+            )
         current = with_defaults(self.config_entry.options)
         fields = {vol.Required(key, default=current[key]): _SELECTORS[key] for key in _SELECTORS}
+        clocks = vol.Required(CONF_KEEP_CLOCKS, default=str(current[CONF_KEEP_CLOCKS]).lower())
+        fields[clocks] = vol.All(vol.Coerce(str), vol.Lower, _WHICH_CLOCKS)
         if len(rates := baud_rates_to_try(self.config_entry.data[CONF_DEVICE])) > 1:
             choice = SelectSelector(SelectSelectorConfig(options=list(map(str, rates))))
             rate = vol.Required(CONF_BAUD_RATE, default=str(current[CONF_BAUD_RATE]))
