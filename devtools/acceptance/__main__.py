@@ -3,7 +3,6 @@
 import asyncio
 import json
 import logging
-from collections.abc import Callable
 from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
@@ -27,10 +26,11 @@ from custom_components.gpo_display.sicp.emulator import (
 )
 
 from ..inside import home_assistant, line_entry
-from ..instance import eventually
+from ..instance import eventually, until
 from .difference import add_neighbours, differences
 from .house import FAMILIES, furnish, misheard
 from .limits import check_limits
+from .people import check_a_lecture_room
 from .trouble import check_a_takeover_gets_through
 
 _PLUG: Final = {"id": "plug", "initial": True}
@@ -243,18 +243,16 @@ class Acceptance:
         await asyncio.to_thread(path.write_text, json.dumps(automations))
         await self.call("automation.reload")
         self.chain[1].registers["SGS"] = b"002"
-        await self._until(
+        await until(
             "the plug is cut", lambda: hass.states.is_state("input_boolean.plug", "off"), 60
         )
-        await self._until("it is told", lambda: bool(told), 90)
-        await self._until("it is told again", lambda: len(told) == 2, 90)
+        await until("it is told", lambda: bool(told), 90)
+        await until("it is told again", lambda: len(told) == 2, 90)
         self.chain[1].registers["SGS"] = b"001"
-        await self._until("it is told to be over", lambda: len(told) == 3)
-        await self._until(
-            "the plug is on", lambda: hass.states.is_state("input_boolean.plug", "on")
-        )
+        await until("it is told to be over", lambda: len(told) == 3)
+        await until("the plug is on", lambda: hass.states.is_state("input_boolean.plug", "on"))
         await self.call("automation.trigger", entity_id="automation.monthly_report")
-        await self._until("the report is sent", lambda: len(told) == 4)
+        await until("the report is sent", lambda: len(told) == 4)
         await self.call("automation.turn_off", entity_id="all")
         expected = (
             *["Display 1 in Lobby has no signal."] * 2,
@@ -278,11 +276,11 @@ class Acceptance:
             "gpo_display.set_opening_hours", name="Day", device_id=self._ids[0], **fields
         )
         # A third of the way from 10 to 10,000 lx, and so from 20 to 100.
-        await self._until("it follows the sensor", lambda: registers["DIM"] == b"047")
+        await until("it follows the sensor", lambda: registers["DIM"] == b"047")
         for entry in hass.config_entries.async_entries("gpo_display"):
             if entry.title == "Day":
                 await hass.config_entries.async_remove(entry.entry_id)
-        await self._until("it is as it was", lambda: registers["DIM"] == usual)
+        await until("it is as it was", lambda: registers["DIM"] == usual)
 
     async def check_a_value_set_in_standby(self) -> None:
         """It is pending, and is written when someone turns the display on at the display."""
@@ -293,7 +291,7 @@ class Acceptance:
             raise AssertionError(state)
         self.expect_writes()
         self.chain[2].switch(True, self.hass.loop.time())
-        await self._until("it is written", lambda: self.chain[2].registers["DIM"] == b"033")
+        await until("it is written", lambda: self.chain[2].registers["DIM"] == b"033")
 
     async def check_opening_hours(self) -> None:
         """They leave out what is excluded, close, open, put back, and are in the report."""
@@ -307,20 +305,17 @@ class Acceptance:
             hours="binary_sensor.open",
             source="HDMI 2",
         )
-        await self._until("the lobby is closed", lambda: not (first.on or second.on))
+        await until("the lobby is closed", lambda: not (first.on or second.on))
         self.expect_writes("001PWRWOFF0", "002PWRWOFF0")
         hass.states.async_set("binary_sensor.open", "on")
-        await self._until("it is open", lambda: first.on and second.registers["MIN"] == b"HD2")
+        await until("it is open", lambda: first.on and second.registers["MIN"] == b"HD2")
         await asyncio.sleep(1)
         second.switch(False, hass.loop.time())
-        await self._until("display 2 is put back", lambda: second.on)
+        await until("display 2 is put back", lambda: second.on)
         report = await self.call("gpo_display.get_report", answer=True, device_id=self._ids[1])
         if not report["displays"][0]["open_hours"] or "Display 2,Lobby," not in report["csv"]:
             raise AssertionError(report)
         await self.call("switch.turn_off", entity_id="switch.lobby_hours_active")
-
-    async def _until(self, what: str, condition: Callable[[], bool], seconds: int = 30) -> None:
-        await eventually(what, lambda: asyncio.sleep(0, condition()), seconds)
 
     async def check_a_line_as_the_target(self) -> None:
         """It means its displays. One without timers is skipped, and a dead one is listed."""
@@ -375,6 +370,8 @@ async def _run() -> None:
         print("passed: areas, permissions and a wall that moves", flush=True)
         await check_a_takeover_gets_through(hass)
         print("passed: a takeover gets through", flush=True)
+        await check_a_lecture_room(hass)
+        print("passed: a lecture room", flush=True)
 
 
 if __name__ == "__main__":

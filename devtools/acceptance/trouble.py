@@ -1,7 +1,6 @@
 """Ordinary trouble on the way to a takeover, on a line of its own."""
 
 import asyncio
-from collections.abc import Callable
 from typing import Any, Final
 
 from homeassistant.core import HomeAssistant
@@ -10,14 +9,10 @@ from custom_components.gpo_display.sicp.emulator import EmulatedChain, EmulatedD
 
 from .. import DOMAIN
 from ..inside import line_entry
-from ..instance import eventually
+from ..instance import until
 
 _OPEN: Final = "binary_sensor.trading"
 _ALARM: Final = "binary_sensor.smoke"
-
-
-async def _until(what: str, condition: Callable[[], bool], seconds: int = 30) -> None:
-    await eventually(what, lambda: asyncio.sleep(0, condition()), seconds)
 
 
 async def check_a_takeover_gets_through(hass: HomeAssistant) -> None:
@@ -44,7 +39,7 @@ async def check_a_takeover_gets_through(hass: HomeAssistant) -> None:
         bridge.mute = False
         for _ in range(3):
             second.switch(False, hass.loop.time())
-            await _until("display 2 is put back", lambda: second.on)
+            await until("display 2 is put back", lambda: second.on)
             await asyncio.sleep(1)
         second.switch(False, hass.loop.time())
         await asyncio.sleep(12)
@@ -54,9 +49,9 @@ async def check_a_takeover_gets_through(hass: HomeAssistant) -> None:
         for state in ("on", "off") * 12:
             hass.states.async_set(_ALARM, state)
             await asyncio.sleep(0.5)
-        await _until("the takeover is held", lambda: all_show(b"HD2"), 5)
+        await until("the takeover is held", lambda: all_show(b"HD2"), 5)
         await hass.services.async_call(
             "switch", "turn_off", {"entity_id": "switch.smoke_active"}, blocking=True
         )
-        await _until("all is back", lambda: all_show(b"HD1") and first.registers["VOL"] == b"012")
+        await until("all is back", lambda: all_show(b"HD1") and first.registers["VOL"] == b"012")
         await hass.config_entries.async_remove(entry.entry_id)

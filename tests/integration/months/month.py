@@ -14,6 +14,7 @@ from tests.traits import TRAITS
 from tests.virtual_time import now
 
 from ..shop import DAYS
+from ..test_calendars import answer_with, event, shown
 from .oracle import BACKUP, OFF, ON, PRESENCE_SECONDS, TAKEOVERS, Oracle, Screen
 from .referee import CEILING, Referee
 
@@ -27,6 +28,7 @@ BLOCKS = (
     ({"volume": 90, "source": "HDMI 3"}, {"VOL": 90, "MIN": b"HD3"}),
 )
 SOURCES = {b"HD1": "hdmi1", b"HD2": "hdmi2", b"HD3": "hdmi3", b"DP1": "displayport1"}
+LAPTOP = b"DP1"
 USUAL = {"DIM": 80, "VOL": 50, "MUT": OFF, "ADC": OFF}
 POLL = 5
 REST = 15 * 60
@@ -63,7 +65,7 @@ class Month:
         }
         for set_id, screen in screens.items():
             screen.highest_volume = chain[set_id].behaviour.highest_volume
-        self.oracle = Oracle(await self._make_week(), screens)
+        self.oracle = Oracle(await self._make_week(), screens, "daylight" in kinds)
         self.oracle.advance(dt_util.now(), now())
         self.referee = Referee(rig, self.oracle)
         for entity_id in (EVENTS, HOLIDAYS, FIRE, WORKDAY, MOTION):
@@ -184,7 +186,7 @@ class Month:
         oracle.takeovers.clear()
         for set_id, screen in oracle.screens.items():
             screen.has_hours = screen.out_of_service = screen.on_backup = False
-            screen.by_hand.clear()
+            oracle.end_changes(screen, "MIN", *screen.by_hand)
             screen.usual["PWR"] = ON
             await self.rig.call("switch.turn_off", f"switch.display_{set_id}_out_of_service")
         await asyncio.sleep(60)
@@ -234,11 +236,39 @@ class Month:
         self.oracle.empty_since = (
             min(self.oracle.empty_since, now()) if state == "off" else math.inf
         )
+        if state == "on":
+            self.oracle.quiet_days.clear()
 
     async def on_daylight(self):
-        level = self.chance.randint(0, 100)
+        level = self.chance.choice((0, *range(0, 101, 10)))
         await self.shop.say(level, 0, LIGHT, unit_of_measurement="%")
-        self.oracle.daylight = max(level, 40)
+        if level or self.oracle.daylight is not None:  # It has not only ever read 0.
+            self.oracle.daylight = max(level, 40)
+
+    async def on_stray_reading(self):
+        if self.oracle.daylight is None or not (
+            self._has_time(400) and self.referee.is_all_as_planned()
+        ):
+            return
+        before, writes = self.rig.state(LIGHT), self.referee.writes
+        for level, seconds in ((100 - self.oracle.daylight, 60), (before, 330)):
+            await self.shop.say(level, 0, LIGHT, unit_of_measurement="%")
+            await self.wait(seconds)
+        assert self.referee.writes == writes
+
+    async def on_touching_events(self):
+        """A polled calendar goes off between two events, and the site stays open."""
+        if "event" not in self.kinds or not self._has_time(700):
+            return
+        events = [event(-1, 4), event(3, 20)]
+        answer_with(self.rig.hass, events)
+        self.oracle.event = True
+        for state, one, seconds in (("on", 0, 180), ("off", 0, 300), ("on", 1, 10)):
+            await self.shop.say(state, 0, EVENTS, **shown(events[one]))
+            await self.wait(seconds)
+            assert self.oracle.override or self.rig.state("binary_sensor.shop_open") == "on"
+        events.clear()
+        await self.shop.say("on", 0, EVENTS)
 
     async def on_takeover(self, name=None):
         running = self.oracle.takeovers
@@ -294,11 +324,29 @@ class Month:
             with pytest.raises(HomeAssistantError, match="held by the takeover"):
                 await call()
             return
-        self.oracle.set_by_hand(self.screen, register, value)
+        self.oracle.set_by_hand(self.screen, register, value, now())
         await call()
         if chance.random() < 0.2 and "restart" in self.kinds:
             await self.wait(1)
             await self.on_restart()
+
+    async def on_lecture(self):
+        """Someone shows a laptop for a while, and then unplugs it."""
+        screen, oracle = self.screen, self.oracle
+        planned = oracle.of_hours(screen).get("MIN")
+        is_free = planned and not (screen.on_backup or oracle.takeovers or "PWR" in screen.by_hand)
+        if not (self._is_lit and is_free and self._has_time(500) and not oracle.nobody_there):
+            return
+        oracle.set_by_hand(screen, "MIN", LAPTOP, now())
+        await self.rig.play("select_source", self.set_id, source=SOURCES[LAPTOP])
+        await self.wait(200)
+        self.referee.unplugged.add(self.set_id)
+        await self.wait(55)
+        assert self.display.registers["MIN"] == LAPTOP
+        await self.wait(35)
+        assert self.display.registers["MIN"] == planned
+        oracle.end_changes(screen, "MIN")
+        self.referee.unplugged.clear()
 
     async def on_flapping(self):
         """An input flaps for an hour, after which the ceiling may hold writes back for another."""
@@ -319,14 +367,23 @@ class Month:
         is_silent = self.display.behaviour.standby is Manner.SILENT
         return is_silent and ("PWR" in self.screen.by_hand or not self.screen.has_hours)
 
+    def _has_a_change_that_off_may_end(self):
+        """Whether it matters if its short time off is seen, which depends on the polls."""
+        return any("DIM" in one.by_hand or one.had_signal for one in self.oracle.screens.values())
+
     async def on_remote(self):
         display, on = self.display, self.display.on
         if self.screen.out_of_service or not self._has_time(SETTLES):
             return
         if on and self.chance.random() < 0.5:
-            display.registers["MIN"] = source = self.chance.choice(list(SOURCES))
+            # Its going to the backup source by itself is a failover.
+            display.registers["MIN"] = source = self.chance.choice(
+                [s for s in SOURCES if s != BACKUP]
+            )
+            if self.screen.chosen_source and "MIN" not in self.screen.by_hand:
+                self.oracle.end_changes(self.screen, "MIN")
             self.oracle.change_at_the_display(self.screen, "MIN", source)
-        elif not self._is_ambiguous_in_standby():
+        elif not (self._is_ambiguous_in_standby() or self._has_a_change_that_off_may_end()):
             display.switch(not on, now())
             self.oracle.change_at_the_display(self.screen, "PWR", OFF if on else ON)
         self._allowed_error = 2 * POLL
@@ -344,6 +401,7 @@ class Month:
             self.screen.out_of_service
             or "PWR" in self.screen.by_hand
             or self._is_ambiguous_in_standby()
+            or self._has_a_change_that_off_may_end()
         ):
             return
         self.display.registers["PWR"] = OFF
@@ -352,6 +410,8 @@ class Month:
         await self.wait(SETTLES, watching=True)
 
     async def on_outage(self):
+        if self._has_a_change_that_off_may_end():
+            return
         await self._fault(lambda mute: setattr(self.rig.bridge, "mute", mute))
 
     async def on_nap(self):
@@ -370,9 +430,11 @@ class Month:
         is_free = "MIN" not in screen.by_hand and not self.oracle.takeovers
         if self._is_lit and is_on_its_source and is_free and self._has_time(takes):
             self.referee.dead_players.add(self.set_id)
+            screen.on_backup = True
+            if self.chance.random() < 0.5:
+                self.display.registers["MIN"] = BACKUP  # Its own failover is quicker.
             await self.wait(takes, watching=True)
             assert self.display.registers["MIN"] == BACKUP
-            screen.on_backup = True
             self.referee.dead_players.clear()
             self._allowed_error = 2 * POLL
 
@@ -384,7 +446,7 @@ class Month:
         self.display.registers["TPS"] = b"079"
         await self.wait(7 * POLL)
         assert self.referee.problems()[self.set_id] == "overheating"
-        if "PWR" not in self.screen.by_hand:
+        if "PWR" not in self.screen.by_hand and not self._has_a_change_that_off_may_end():
             await self.rig.play("turn_off", self.set_id)
             self.display.registers["TPS"] = b"041"
             await self.wait(REST - 60, watching=True)

@@ -29,6 +29,11 @@ class Screen:
     usual: dict
     highest_volume: int = 100
     by_hand: dict = field(default_factory=dict)
+    changed_at: dict = field(default_factory=dict)
+    chosen_source: bytes | None = None
+    had_signal: bool = False
+    was_empty: bool = False
+    was_on: bool = False
     on_backup: bool = False
     out_of_service: bool = False
 
@@ -38,12 +43,17 @@ class Oracle:
     week: dict
     """By day, its blocks: the first hour, the hour after the last, and the settings."""
     screens: dict
+    has_light_sensor: bool = False
     holiday: bool = False
     workday: bool = True
     event: bool = False
     override: tuple | None = None
     """Whether the site is held open, and until when."""
     empty_since: float = math.inf
+    quiet_days: set = field(default_factory=set)
+    """The open days that have begun since the presence sensor last saw someone."""
+    last_open_day: object = None
+    sensor_is_dead: bool = False
     daylight: int | None = None
     takeovers: list = field(default_factory=list)
     """In the order in which they began."""
@@ -62,14 +72,64 @@ class Oracle:
             self.override = None
         is_open = self.event or (block is not None and self.workday and not self.holiday)
         is_open = self.override[0] if self.override else is_open
-        self.block = block or {}
+        block_before, self.block = self.block, (block or {}) if is_open else {}
         if "alarm" in self.takeovers and not self.is_contact_on and now >= self.alarm_held_until:
             self.takeovers.remove("alarm")
-        self.nobody_there = now >= self.empty_since + PRESENCE_SECONDS
+        self._count_quiet_days(local, is_open)
+        self.nobody_there = now >= self.empty_since + PRESENCE_SECONDS and not self.sensor_is_dead
         if has_changed := is_open != self.is_open:
             self.is_open = is_open
             self.resume()
+        for screen in self.screens.values():
+            self._end_changes(screen, block_before, now)
         return has_changed
+
+    def _count_quiet_days(self, local, is_open):
+        if is_open and self.last_open_day != local.date():
+            if self.empty_since < math.inf:
+                self.quiet_days.add(local.date())
+            self.last_open_day = local.date()
+        self.sensor_is_dead = len(self.quiet_days - {local.date()}) >= 2
+
+    def is_empty(self, screen):
+        is_watched = screen.had_signal and screen.was_on
+        return screen.has_sensor and self.nobody_there and not is_watched
+
+    def _end_changes(self, screen, block_before, now):
+        if not screen.has_hours:
+            return
+        if block_before != self.block:
+            self.end_changes(screen, *block_before, *self.block)
+            if self.is_open and block_before.get("MIN", SOURCE) != self.block.get("MIN", SOURCE):
+                screen.on_backup = False
+        for _ in range(2):  # A display that goes off is no longer watched.
+            is_empty = self.is_empty(screen)
+            if is_empty and not screen.was_empty:
+                self.end_changes(screen, "MIN", *screen.by_hand)
+            screen.was_empty = is_empty
+            waited = now >= screen.changed_at.get("PWR", now) + PRESENCE_SECONDS
+            if is_empty and waited and screen.by_hand.get("PWR") == ON:
+                self.end_changes(screen, "PWR")
+            plan = self.plan(screen)
+            is_on = screen.was_on if screen.out_of_service else plan["PWR"] == ON
+            is_over = now >= screen.changed_at.get("DIM", now) + 12 * 3600
+            if self.follows_daylight and (is_over or (screen.was_on and not is_on)):
+                self.end_changes(screen, "DIM")
+            screen.was_on = is_on
+            is_shown = (
+                is_on and not screen.out_of_service and plan.get("MIN") == screen.chosen_source
+            )
+            screen.had_signal |= bool(screen.chosen_source and is_shown)
+
+    @property
+    def follows_daylight(self):
+        return self.has_light_sensor and "DIM" not in self.block
+
+    def end_changes(self, screen, *registers):
+        for register in registers:
+            screen.by_hand.pop(register, None)
+        if "MIN" in registers:
+            screen.chosen_source, screen.had_signal = None, False
 
     def toggle_the_alarm(self, now):
         self.is_contact_on = not self.is_contact_on
@@ -89,11 +149,15 @@ class Oracle:
         ends = [hour + timedelta(hours=ahead), *(self.override[1:] if self.override else ())]
         waits = [end.timestamp() - local.timestamp() for end in ends]
         waits += [self.empty_since + PRESENCE_SECONDS - now, self.alarm_held_until - now]
+        for screen in self.screens.values():
+            for register, seconds in (("PWR", PRESENCE_SECONDS), ("DIM", 12 * 3600)):
+                if register in screen.by_hand:
+                    waits.append(screen.changed_at[register] + seconds - now)
         return min((wait for wait in waits if wait > 0), default=600)
 
     def resume(self):
         for screen in self.screens.values():
-            screen.by_hand.clear()
+            self.end_changes(screen, "MIN", *screen.by_hand)
             screen.on_backup &= not self.is_open
 
     def of_hours(self, screen, *, with_backup=True):
@@ -104,7 +168,7 @@ class Oracle:
         if not self.is_open:
             return {"PWR": OFF, **backup}
         daylight = {} if self.daylight is None else {"DIM": self.daylight}
-        power = OFF if screen.has_sensor and self.nobody_there else ON
+        power = OFF if self.is_empty(screen) else ON
         claims = {"PWR": power, "MIN": SOURCE, **daylight, **self.block, **backup}
         return claims | ({"ADC": OFF} if "DIM" in claims else {})
 
@@ -130,8 +194,12 @@ class Oracle:
         is_blanked = self.of_hours(screen)["PWR"] == OFF and "PWR" not in screen.by_hand
         return self.is_open and not (is_blanked or self.takeovers or screen.out_of_service)
 
-    def set_by_hand(self, screen, register, value):
-        lower = self.of_hours(screen)
+    def set_by_hand(self, screen, register, value, now):
+        lower, screen.changed_at[register] = self.of_hours(screen), now
+        if register == "MIN" and screen.has_hours:
+            as_planned = (lower.get("MIN"), self.of_hours(screen, with_backup=False).get("MIN"))
+            screen.chosen_source = None if value in as_planned else value
+            screen.had_signal = False
         if register not in lower and register not in screen.by_hand:
             self._set_usual(screen, register, value)
         elif register == "MIN" and self.of_hours(screen, with_backup=False).get("MIN") == value:
@@ -148,7 +216,7 @@ class Oracle:
         if register not in self.claims(screen):
             self._set_usual(screen, register, value)
         elif register not in self.taken_over and self.of_hours(screen).get(register) == value:
-            screen.by_hand.pop(register, None)
+            self.end_changes(screen, register)
 
     def _set_usual(self, screen, register, value):
         # Under opening hours, the docs do not say which source a display has after closing.

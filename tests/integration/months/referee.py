@@ -24,6 +24,8 @@ class Referee:
         self.writes = 0
         self.last_writes = deque(maxlen=14)
         self.dead_players = set()
+        self.unplugged = set()
+        """The displays whose laptop has gone, which is no downtime."""
         self.is_watching = True
         """False while Home Assistant is away, or cannot tell whether the site is open."""
         self.downtime = defaultdict(float)
@@ -87,6 +89,9 @@ class Referee:
         for set_id, screen in self.oracle.screens.items():
             display, plan = self.rig.chain[set_id], self.oracle.plan(screen)
             is_blank = set_id in self.dead_players and display.registers["MIN"] != BACKUP
+            is_blank |= (
+                set_id in self.unplugged and display.registers["MIN"] == screen.chosen_source
+            )
             display.registers["SGS"] = b"002" if is_blank else b"001"
             is_right = self.is_reachable(display) and (
                 self._has_signal(display) and display.registers["MIN"] == plan.get("MIN", b"")
@@ -101,7 +106,7 @@ class Referee:
             else:
                 self._wrong_since.pop(set_id, None)
             is_due = is_watched and self.is_watching and self.oracle.should_show_a_picture(screen)
-            if is_due and not (is_right and display.on):
+            if is_due and not (is_right and display.on) and set_id not in self.unplugged:
                 self._dark.add(set_id)
 
     def problems(self):
