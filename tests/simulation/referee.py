@@ -54,7 +54,8 @@ class Call:
 class Heard:
     """What the wire has shown of one display."""
 
-    at: float = -math.inf
+    first_at: float = math.inf
+    """Since the library last started."""
     acknowledges: bool = False
     off_since: float | None = None
     """Since when it has said or acknowledged off."""
@@ -86,7 +87,7 @@ class Referee:
         self._swapped = set()
         self._has_blocked = set()
         self._heard = defaultdict(Heard)
-        self._trouble_until = self._outage_until = self._restarted_at = -math.inf
+        self._trouble_until = self._outage_until = -math.inf
         self._noisy_frames = 0
         self._receive, chain.receive = chain.receive, self._on_request
         chain.on_exchange = self._on_exchange
@@ -120,7 +121,8 @@ class Referee:
         self._noisy_frames += frames
 
     def restarted(self):
-        self._restarted_at = now()
+        for heard in self._heard.values():
+            heard.first_at = math.inf
         self.wire_trouble(0)
         for display in self._chain.displays:
             # What was under way is forgotten.
@@ -162,7 +164,7 @@ class Referee:
             heard.told_on_at = now()
         if not reply or self._trouble_until >= now():
             return
-        heard.at = now()
+        heard.first_at = min(heard.first_at, now())
         if request[3:6] in (b"PWR", b"PWS") and not reply.endswith(b"ERROR"):
             heard.acknowledges |= is_power_write
             is_off = not self._chain[set_id].on
@@ -325,8 +327,9 @@ class Referee:
             self._was_in_the_way(n, call) for n in self._blockers(set_id, call)
         ):
             return True
-        if display.family == "mk_diamond" and self._heard[set_id].at <= self._restarted_at:
-            return True  # It has never sent a byte, so nothing shows that it is there.
+        if display.family == "mk_diamond" and self._heard[set_id].first_at > call.ended - 1:
+            # Until its power had failed, it had never sent a byte to show that it is there.
+            return True
         if values.keys() == {"power"}:
             # Silent in standby and never acknowledging, it looks dead until it is turned on.
             mute = (

@@ -117,6 +117,9 @@ class Driver:
             if isinstance(error, NoAnswerError):
                 # A long line's frames are queued together, before any reply shows that it works.
                 goal.was_in_reach |= was_answering and self._line_has_answered(goal)
+                is_first = power.told_on_at is None or power.told_on_at < m.heard_at
+                if goal.value == c.ON and is_first:
+                    power.told_on_at = began
                 self._unacknowledged(goal, in_reach)
         else:
             goal.tried(None, began, loop_time())
@@ -190,7 +193,8 @@ class Driver:
         self._require([goal])
         m = self.member
         behind = (n for n in self._cabling.members if n.channel.set_id > m.channel.set_id)
-        may_cut_off = goal.value == c.OFF and not goal.tries and m.may_block and not m.is_dark
+        is_lit = m.power.shown != c.OFF and not m.power.is_unheard
+        may_cut_off = goal.value == c.OFF and not goal.tries and m.may_block and is_lit
         if may_cut_off and any(n.owes_acknowledgement for n in behind):
             raise SicpError("withdrawn")
 

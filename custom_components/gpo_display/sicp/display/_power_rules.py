@@ -92,7 +92,7 @@ class PowerRules:
         """Whether a display that tells no power state, and acknowledges none, was reached."""
         line = self._line
         exists = bool(m.channel.record.replies) or m.habits.acknowledges_power is not None
-        usually_answers = m.channel.record.refusals[c.POWER.reads[0].code]
+        usually_answers = _refuses_queries(m)
         has_dark_in_front = usually_answers and any(
             n.may_block and n.is_dark for n in line.nearer(m)
         )
@@ -110,7 +110,7 @@ class PowerRules:
     def _is_seen_off(self, m: Member, goal: Goal) -> bool:
         power = m.power
         was_asked_since = goal.tries and power.asked_at >= goal.tried_at
-        if not was_asked_since or power.state != c.OFF:
+        if not was_asked_since or power.state != c.OFF or self._may_have_woken_unheard(m):
             return False
         # A display that is starting may say off and refuse, or be silent. Only time rules it out.
         if isinstance(goal.error, RefusedError):
@@ -122,6 +122,15 @@ class PowerRules:
         is_silence_clear = power.asleep or not power.silences
         return power.phase is Phase.STANDBY and is_silence_clear
 
+    def _may_have_woken_unheard(self, m: Member) -> bool:
+        """Whether a display in front went off before this one could answer a power-on."""
+        if (told_at := m.power.told_on_at) is None:
+            return False
+        in_front = self._line.nearer(m) if m.heard_at <= told_at else ()
+        return any(
+            n.may_block and n.power.state == c.OFF and n.power.since > told_at for n in in_front
+        )
+
     def _was_asked_on_open_path(self, m: Member) -> bool:
         """Whether no display in front has been starting since this one was last asked."""
         line = self._line
@@ -129,7 +138,7 @@ class PowerRules:
 
     def _await_its_turn(self, m: Member, goal: Goal, earlier: Earlier) -> Step | None:
         if goal.value == c.ON:
-            return self._await_stop(m) or self._await_scout(m, goal)
+            return self._await_stop(m) or self._await_scout(m, goal) or self._await_reach(m, goal)
         starting = self._line.await_start(m, goal, needs_proof=True)
         return starting or self._await_others(m, goal, earlier)
 
@@ -152,6 +161,27 @@ class PowerRules:
             return wait("the farthest display goes first, to show whether frames pass this one")
         return None
 
+    def _await_reach(self, m: Member, goal: Goal) -> Step | None:
+        """Ask a silent display that will confirm nothing, once those in front have been woken.
+
+        An answer before its power-on is the only sign that it gets the frame.
+        """
+        confirms_nothing = m.power.assumed and not m.habits.acknowledges_power
+        if (
+            goal.tries
+            or self._many
+            or not (confirms_nothing and m.power.silences and _refuses_queries(m))
+        ):
+            return None
+        in_front = self._line.nearer(m)
+        goals = (n.goals.power for n in in_front if n.power.shown == c.OFF and not n.power.silences)
+        if any(other and other.value == c.ON and not other.tries for other in goals):
+            return wait("the displays in front of it go on first")
+        is_outdated = any(
+            n.power.phase is Phase.STARTING and n.power.since > m.power.asked_at for n in in_front
+        )
+        return Step(Action.ASK, "a display in front of it has been woken") if is_outdated else None
+
     def _await_others(self, m: Member, goal: Goal, earlier: Earlier) -> Step | None:
         """Go off last: after this display's values, and after all that it might cut off."""
         if self._line.now > goal.deadline - m.power.allowance(c.ON):
@@ -163,8 +193,7 @@ class PowerRules:
             return _MORE_CALLS._replace(at=goal.asked_at + TOGETHER_SECONDS)
         if m.goals.others and not goal.tries:
             return wait("its values go first")
-        may_cut_off = m.may_block and m.power.state != c.OFF
-        behind = self._line.farther(m) if may_cut_off else []
+        behind = self._may_be_cut_off_by(m)
         if not all(self._can_do_without(m, n, earlier) for n in behind):
             return wait("it might cut off a display that is still being changed")
         # Also if it has passed frames on in standby: another screen may have taken its place.
@@ -173,12 +202,19 @@ class PowerRules:
         quiet_at = max(n.goals.active_at for n in (m, *behind)) + TOGETHER_SECONDS
         return _MORE_CALLS._replace(at=quiet_at) if self._line.now < quiet_at else None
 
+    def _may_be_cut_off_by(self, m: Member) -> list[Member]:
+        """Return the displays that this one must wait for before it goes off."""
+        if m.power.state == c.OFF or (self._many and not m.may_block):
+            return []
+        # It may only have seemed to pass frames, if the cables are not in the order of the set
+        # IDs. Among few displays, waiting for those that go off too costs little.
+        return [n for n in self._line.farther(m) if m.may_block or _only_goes_off(n)]
+
     def _can_do_without(self, m: Member, behind: Member, earlier: Earlier) -> bool:
         """Whether this display may go off, as the one behind it needs no more frames."""
         if not behind.goals:
             return True
-        off = behind.goals.power
-        if not off or off.value != c.OFF or behind.goals.others:
+        if not (off := _only_goes_off(behind)):
             return False
         in_a_hurry = self._many and not (m.habits.seems_to_block or behind.confirms_late)
         needs_no_proof = in_a_hurry or behind.power.missing
@@ -259,6 +295,11 @@ class PowerRules:
         return Step(Action.FAIL, "the ten nearest displays are silent", error=error)
 
 
+def _refuses_queries(m: Member) -> bool:
+    """Whether a display has ever refused a power query, which shows at least that it is there."""
+    return bool(m.channel.record.refusals[c.POWER.reads[0].code])
+
+
 def _should_answer(m: Member, goal: Goal) -> bool:
     """Whether a display answered until this goal was set, and has no habit of silence."""
     power = m.power
@@ -274,10 +315,15 @@ def _is_sent(m: Member, goal: Goal, earlier: Earlier) -> bool:
     return any((goal.tries, is_sending, m in earlier.switching))
 
 
+def _only_goes_off(m: Member) -> Goal | None:
+    """Return a display's power-off, if it has no other goal."""
+    goal = m.goals.power
+    return goal if goal and goal.value == c.OFF and not m.goals.others else None
+
+
 def _is_next_to_go_off(m: Member, earlier: Earlier) -> bool:
     """Whether a display that answers waits for its power-off or its repeat, and nothing else."""
-    goal = m.goals.power
-    if not goal or goal.value != c.OFF or m.goals.others:
+    if not (goal := _only_goes_off(m)):
         return False
     is_sent = _is_sent(m, goal, earlier)
     awaits_its_repeat = is_sent and _will_be_repeated(m, goal) and not goal.error

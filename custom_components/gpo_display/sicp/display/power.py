@@ -32,6 +32,8 @@ class PowerTracker:
         self.asked_at = -math.inf
         """When a power query last ended."""
         self.seen_on_at = -math.inf
+        self.told_on_at: float | None = None
+        """When the first of the power-ons that it has left unanswered was sent."""
         self.warm_until = -math.inf
         """When the last start must be over."""
         self.silences = self.refusals = 0
