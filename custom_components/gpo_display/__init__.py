@@ -19,8 +19,10 @@ from .coordinator import GpoConfigEntry, LineCoordinator
 from .devices.checks import dismiss_notice_of
 from .entities.calls import async_record_calls
 from .entities.homekit import async_follow_homekit_keys
+from .health.deliveries import Resender
 from .health.incidents import Incidents
 from .plan.writer import async_give_back
+from .report.history import HISTORY, History
 from .rules.config import RuleKind, kind_of, line_entries
 from .rules.coverage import AnyRule, Coverage
 from .rules.hours import OpeningHours
@@ -30,11 +32,19 @@ from .services import async_setup_services
 from .sicp.line import Line
 from .sicp.protocol import FAMILIES, SicpError
 from .site_features import async_offer_site_features, async_withdraw_site_features
+from .storage.closings import ClosingsStore
 from .storage.memory import Memory
 from .storage.plans import PlanStore
 from .storage.rules import hours_store, takeover_store
 from .storage.saved import SavedSettings
-from .storage.site import PANELS, Panels, async_drop_old_records, async_register, plugs_file
+from .storage.site import (
+    PANELS,
+    Deliveries,
+    Panels,
+    async_drop_old_records,
+    async_register,
+    plugs_file,
+)
 from .walls.device import async_rehome_walls
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
@@ -51,7 +61,7 @@ PLATFORMS: Final = (
 )
 _RULE_PLATFORMS: Final = (Platform.BINARY_SENSOR, Platform.SWITCH)
 # A line's record outlives it, as its displays' past still counts in the site's report.
-_STORES: Final = (Memory, PlanStore, SavedSettings, hours_store, takeover_store)
+_STORES: Final = (Memory, PlanStore, SavedSettings, ClosingsStore, hours_store, takeover_store)
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
@@ -62,6 +72,10 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     await async_plugs(hass)
     hass.data[PANELS] = Panels(hass)
     await hass.data[PANELS].async_load()
+    hass.data[HISTORY] = History(hass)
+    await hass.data[HISTORY].async_start()
+    await (deliveries := Deliveries(hass)).async_load()
+    Resender(hass, deliveries)
     return True
 
 
@@ -105,6 +119,8 @@ async def _async_setup_rule(hass: HomeAssistant, entry: ConfigEntry[AnyRule]) ->
         coverage.loading.discard(entry.entry_id)
     entry.async_on_unload(coverage.add(rule))
     entry.async_on_unload(async_report_issues(hass, rule))
+    if isinstance(rule, Takeover):
+        entry.async_on_unload(hass.data[HISTORY].follow_takeover(rule))
     entry.async_on_unload(entry.add_update_listener(_async_rule_updated))
     await hass.config_entries.async_forward_entry_setups(entry, _RULE_PLATFORMS)
 
@@ -144,6 +160,7 @@ async def _async_give_back_usual_values(hass: HomeAssistant, entry: ConfigEntry)
 async def async_remove_entry(hass: HomeAssistant, entry: ConfigEntry) -> None:
     """End an entry's claims, and delete what was stored for it."""
     Coverage.of(hass).drop(entry.entry_id)
+    (history := hass.data.get(HISTORY) or History(hass)).end_takeover(entry.entry_id)
     (incidents := await Incidents.async_of(hass)).drop(entry.entry_id)
     async_rehome_walls(hass, entry)
     if not (kind_of(entry) or entry.disabled_by):
@@ -159,5 +176,7 @@ async def async_remove_entry(hass: HomeAssistant, entry: ConfigEntry) -> None:
     if is_last_line:
         await async_withdraw_site_features(hass)
         register, panels = await async_register(hass), hass.data.get(PANELS) or Panels(hass)
-        for site_store in (incidents.store, plugs_file(hass), register, panels):
+        incidents.store.incidents.clear()
+        site_stores = (incidents.store, history.store, register, panels)
+        for site_store in (*site_stores, Deliveries(hass), plugs_file(hass)):
             await site_store.async_remove()

@@ -25,6 +25,7 @@ from .health.monitor import HealthMonitor
 from .health.outages import OutageReporter
 from .health.walls import WallMonitor
 from .plan.controller import PlanController
+from .report.history import HISTORY
 from .report.uptime import Uptime, listed
 from .sicp.line import Line, Listeners
 from .sicp.polling import Health, PolledDisplays
@@ -107,6 +108,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         await self._plan_store.async_load(old_notes)
         self._announcer.catch_up(old_notes)
         await self.saved.async_load()
+        await self.health.closings.async_load()
         await self.uptime.record.async_load()
         self.devices.on_change.add(partial(self._list_displays, await async_register(self.hass)))
         await self.devices.async_start()
@@ -185,7 +187,9 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
         site_stores = (
             self._incidents.store,
             self.hass.data[PANELS],
+            self.hass.data[HISTORY].store,
             await async_register(self.hass),
         )
-        for store in (self._plan_store, self._memory, self.uptime.record, *site_stores):
+        own_stores = (self._plan_store, self._memory, self.uptime.record, self.health.closings)
+        for store in (*own_stores, *site_stores):
             await store.async_flush()

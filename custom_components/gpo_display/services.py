@@ -18,9 +18,10 @@ from homeassistant.helpers.service import async_register_admin_service
 from homeassistant.helpers.target import TargetSelection
 from homeassistant.helpers.typing import VolDictType, VolSchemaType
 
+from .actions.attention import SERVICE_FIELDS, SNOOZE_FIELDS, async_set_out_of_service, async_snooze
 from .actions.player import PLAYER_FIELDS, async_restart_player
 from .actions.power import POWER_FIELDS, async_set_power
-from .actions.report import async_get_report
+from .actions.report import async_get_history, async_get_report
 from .actions.rules import (
     HOURS_FIELDS,
     OVERRIDE_SCHEMA,
@@ -39,6 +40,7 @@ from .actions.settings import (
 )
 from .actions.walls import async_set_video_wall
 from .const import DOMAIN
+from .devices.deeds import called_by
 from .devices.targets import with_all_spelled_out
 from .errors import invalid
 from .report.periods import REPORT_FIELDS
@@ -78,6 +80,16 @@ def _with_target(fields: VolDictType) -> VolSchemaType:
     return vol.All(vol.Schema(every_field), as_target)
 
 
+def _as_its_caller(handler: _Handler) -> _Handler:
+    """Have the logbook and the history put what a handler does down to whoever called it."""
+
+    async def serve(call: ServiceCall) -> ServiceResponse:
+        with called_by(call.context):
+            return await handler(call)
+
+    return serve
+
+
 @callback
 def async_setup_services(hass: HomeAssistant) -> None:
     """Register the actions."""
@@ -89,6 +101,8 @@ def async_setup_services(hass: HomeAssistant) -> None:
             vol.Optional("save", default=False): cv.boolean,
         }
     )
+    limit = vol.All(vol.Coerce(int), vol.Range(min=1))
+    history_schema = _with_target({**REPORT_FIELDS, vol.Optional("limit"): limit})
     restore_schema = _with_target({vol.Optional("dry_run", default=False): cv.boolean})
     for name, handler, schema, response in (
         ("set_video_wall", async_set_video_wall, _WALL_SCHEMA, SupportsResponse.NONE),
@@ -104,9 +118,17 @@ def async_setup_services(hass: HomeAssistant) -> None:
         ("export_settings", async_export_settings, _with_target({}), SupportsResponse.ONLY),
         ("apply_settings", async_apply_settings, apply_schema, SupportsResponse.OPTIONAL),
         ("get_report", async_get_report, _with_target(REPORT_FIELDS), SupportsResponse.ONLY),
+        ("get_history", async_get_history, history_schema, SupportsResponse.ONLY),
+        ("snooze", async_snooze, _with_target(SNOOZE_FIELDS), SupportsResponse.NONE),
+        (
+            "set_out_of_service",
+            async_set_out_of_service,
+            _with_target(SERVICE_FIELDS),
+            SupportsResponse.NONE,
+        ),
         ("restore_settings", async_restore_settings, restore_schema, SupportsResponse.OPTIONAL),
     ):
-        hass.services.async_register(DOMAIN, name, handler, schema, response)
+        hass.services.async_register(DOMAIN, name, _as_its_caller(handler), schema, response)
     for_administrators: dict[str, tuple[_Handler, VolDictType, SupportsResponse]] = {
         "set_opening_hours": (async_set_opening_hours, HOURS_FIELDS, SupportsResponse.NONE),
         "set_takeover": (async_set_takeover, TAKEOVER_FIELDS, SupportsResponse.NONE),
@@ -114,4 +136,5 @@ def async_setup_services(hass: HomeAssistant) -> None:
         "send_command": (async_send_command, _COMMAND_FIELDS, SupportsResponse.OPTIONAL),
     }
     for name, (action, fields, response) in for_administrators.items():
-        async_register_admin_service(hass, DOMAIN, name, action, _with_target(fields), response)
+        serve = _as_its_caller(action)
+        async_register_admin_service(hass, DOMAIN, name, serve, _with_target(fields), response)

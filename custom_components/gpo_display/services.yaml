@@ -187,6 +187,9 @@ set_opening_hours:
     undo_changes:
       selector:
         boolean:
+    dim_when_hot:
+      selector:
+        boolean:
 
 override_hours:
   target:
@@ -239,7 +242,7 @@ get_report:
   target: *displays
   fields:
     all_displays: *all
-    period:
+    period: &period
       selector:
         select:
           translation_key: period
@@ -248,12 +251,45 @@ get_report:
             - { value: "last_week", label: "Last week" }
             - { value: "this_month", label: "This month" }
             - { value: "last_month", label: "Last month" }
-    start:
+    start: &day
       selector:
         date:
-    end:
+    end: *day
+
+get_history:
+  target: *displays
+  fields:
+    all_displays: *all
+    period: *period
+    start: *day
+    end: *day
+    limit:
       selector:
-        date:
+        number: { min: 1, max: 10000, mode: box }
+
+snooze:
+  target: *displays
+  fields:
+    all_displays: *all
+    duration:
+      default: { hours: 4 }
+      selector:
+        duration:
+          enable_day: true
+
+set_out_of_service:
+  target: *displays
+  fields:
+    all_displays: *all
+    out_of_service:
+      required: true
+      default: true
+      selector:
+        boolean:
+    note:
+      example: New power board is ordered
+      selector:
+        text:
 
 restart_player:
   target: *displays

@@ -9,6 +9,7 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 
 from .const import ASSIST
+from .devices.deeds import called_by
 from .devices.display import DisplayDevice
 from .devices.registry import in_service
 from .devices.targets import devices_in
@@ -141,7 +142,7 @@ class AllDisplays(WideSwitch, LineEntity, SwitchEntity):
         # The wildcard would also reach a display that is disabled, skipped or in another area.
         everyone = len(devices) == len(coordinator.devices.displays)
         displays = [device.display for device in devices]
-        with translated(coordinator.config_entry.title):
+        with translated(coordinator.config_entry.title), called_by(self._context):
             outcome = await power_all(coordinator.line, displays, on=on, others_too=everyone)
         raise_failures(devices, outcome)
 
@@ -170,15 +171,15 @@ class OutOfService(DerivedEntity, SwitchEntity):
     @override
     def extra_state_attributes(self) -> dict[str, Any]:
         since = self.device.out_of_service_since
-        return {"since": since} if since else {}
+        return {"since": since, "note": self.device.service_note} if since else {}
 
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
-        controller_of(self.device).set_out_of_service(True)
+        controller_of(self.device).set_out_of_service(True, self._context)
 
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:
-        controller_of(self.device).set_out_of_service(False)
+        controller_of(self.device).set_out_of_service(False, self._context)
 
 
 class Active[RuleT: AnyRule](RuleEntity[RuleT], SwitchEntity):
@@ -191,11 +192,11 @@ class Active[RuleT: AnyRule](RuleEntity[RuleT], SwitchEntity):
 
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
-        self.rule.set_active(True)
+        self.rule.set_active(True, self._context)
 
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:
-        self.rule.set_active(False)
+        self.rule.set_active(False, self._context)
 
 
 class HoursActive(Active[OpeningHours]):

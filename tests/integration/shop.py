@@ -116,6 +116,7 @@ class Shop:
         await asyncio.sleep(away)
         self.hass.set_state(CoreState.starting)
         await async_plugs(self.hass)
+        await self.hass.data["gpo_display_history"].store.async_load()
         for entry in entries:
             assert await self.hass.config_entries.async_setup(entry.entry_id)
             await asyncio.sleep(1)

@@ -1,6 +1,7 @@
-"""The action `get_report`. It finds the displays, also those since deleted or disabled."""
+"""`get_report` and `get_history`. They find the displays, also those since deleted or disabled."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from homeassistant.auth.permissions.const import POLICY_READ
@@ -15,12 +16,16 @@ from ..const import DOMAIN
 from ..devices.registry import active_devices, loaded_lines
 from ..devices.targets import devices_watched_by, named_devices
 from ..errors import invalid
+from ..report.entries import Question, answer
 from ..report.figures import Subject, add_up
+from ..report.history import HISTORY
 from ..report.periods import Period, period_of
 from ..report.uptime import listed
 from ..report.writing import as_csv, summary_of
 from ..storage.record import Record
 from ..storage.site import Listed, async_register
+from ..texts import Texts
+from ..walls.device import enabled_walls
 from .permissions import async_ordinary_user, async_permitted
 
 
@@ -35,6 +40,27 @@ async def async_get_report(call: ServiceCall) -> ServiceResponse:
 
     report = await call.hass.async_add_executor_job(compute)
     return report | {"summary": summary_of(report)}
+
+
+async def async_get_history(call: ServiceCall) -> ServiceResponse:
+    """List what happened to the displays of a target, and to the walls that they make up."""
+    hass, period = call.hass, period_of(call.data, dt_util.now())
+    devices = await async_permitted(call, devices_watched_by(hass, call.data), POLICY_READ)
+    user, keys = (
+        await async_ordinary_user(call),
+        {d.id for d in devices} | {*await _async_former(call)},
+    )
+    if not keys:
+        raise invalid("no_displays")
+    keys |= {
+        wall.id for wall in enabled_walls(hass) if keys >= {panel.id for panel in wall.members}
+    }
+    sees_all = not user or user.permissions.access_all_entities(POLICY_READ)
+    means_all = not (TargetSelection(call.data).has_any_target or call.data.get("exclude"))
+    limit, store = call.data.get("limit"), hass.data[HISTORY].store
+    asked = Question(period, None if sees_all and means_all else keys, not user, limit, Texts(hass))
+    entries = [*store.archived, *(replace(one, members=dict(one.members)) for one in store.recent)]
+    return await hass.async_add_executor_job(answer, entries, store.dropped, asked)
 
 
 async def async_subjects(call: ServiceCall, period: Period) -> list[Subject]:

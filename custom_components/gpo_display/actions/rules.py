@@ -34,6 +34,7 @@ HOURS_FIELDS: Final[VolDictType] = {
     vol.Optional("source"): _TEXT,
     vol.Optional("backup_source"): _TEXT,
     vol.Optional("undo_changes"): cv.boolean,
+    vol.Optional("dim_when_hot"): cv.boolean,
     vol.Optional("also_open_when"): _ENTITIES,
     vol.Optional("only_while"): _ENTITIES,
     vol.Optional("closed_when"): _ENTITIES,

@@ -6,6 +6,7 @@ from typing import Any
 from homeassistant.core import ServiceCall, ServiceResponse
 
 from ..coordinator import GpoConfigEntry
+from ..devices.deeds import CALLER, Act, report_deed
 from ..devices.display import DisplayDevice
 from ..plan.controller import controller_of
 from ..sicp.protocol import BadValueError, Plain, plain
@@ -70,6 +71,8 @@ async def async_restore(device: DisplayDevice, *, dry_run: bool = False) -> dict
     due = controller_of(device).divert_restore(saved, dry_run=dry_run)
     report = await restore(device.display, due, dry_run=dry_run, keep=True)
     report["skipped"] |= {row.key: "held" for row in saved if row not in due}
+    if not dry_run:
+        report_deed(device, Act.RESTORED, CALLER.get())
     return report
 
 

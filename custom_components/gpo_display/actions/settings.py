@@ -13,6 +13,7 @@ from homeassistant.helpers.target import TargetSelection
 from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN, LOGGER
+from ..devices.deeds import Act, report_deed
 from ..devices.display import DisplayDevice
 from ..devices.registry import active_devices
 from ..devices.targets import devices_by_id, named_devices
@@ -152,8 +153,10 @@ async def async_apply_settings(call: ServiceCall) -> ServiceResponse:
         return report | {"skipped": report["skipped"] | skipped}
 
     outcome = await for_each(by_display, write)
+    reports = (outcome.results | kept).items()
+    for display in (display for display, one in reports if one["applied"] or one["pending"]):
+        report_deed(by_display[display], Act.APPLIED, call.context)
     if call.data["save"]:
-        reports = (outcome.results | kept).items()
         await async_save_values({by_display[d]: r["applied"] | r["pending"] for d, r in reports})
     return _respond(call, devices, outcome, kept)
 

@@ -32,6 +32,7 @@ from ..sicp.protocol import (
 from ..sicp.protocol import commands as c
 from ..sicp.tasks import CheckReport
 from ..texts import text
+from .deeds import CALLER, Act, report_deed
 from .names import line_name
 from .subentry import SubentryDevice
 
@@ -102,11 +103,17 @@ class _ObservedDisplay(Display):
     @contextmanager
     def _observed(self) -> Iterator[Values]:
         changed: Values = {}
+        before = {c.POWER.key: self.value(c.POWER), c.SOURCE.key: self.value(c.SOURCE)}
         self._calls += 1
         try:
-            yield changed
+            with self._device.caused_by(CALLER.get()):
+                yield changed
         finally:
             self._calls -= 1
+            for row, value in changed.items():
+                was_lit = (before.get(row.key), value) == (c.POWER_SAVING, c.ON)
+                if before.get(row.key) != value and not was_lit:
+                    self._device.report_change(row.key, value, CALLER.get())
             if self._device.observer:
                 self._device.observer.after_call(changed)
 
@@ -134,7 +141,7 @@ class DisplayDevice(SubentryDevice):
         self.on_reshape = Listeners()
         """Called when its entities, or their options, may have to change."""
         self.cause: Context | None = None
-        """What the logbook gives as the cause, while its plan is being written."""
+        """What the logbook gives as the cause of a change, while a write is under way."""
         self.is_overridden = False
         """Whether someone has set something that holds against its opening hours."""
         self.is_in_check = False
@@ -143,6 +150,7 @@ class DisplayDevice(SubentryDevice):
         self.borrowed: Collection[str] = ()
         """The settings that its plan has replaced for a while, and will put back."""
         self.out_of_service_since: str | None = None
+        self.service_note: str | None = None
         self._followed: Mapping[str, Any] = {}
         self._followed_title = ""
         self._answered = 0
@@ -153,10 +161,26 @@ class DisplayDevice(SubentryDevice):
         """Whether we leave it alone, raise no problem for it and count no downtime."""
         return self.out_of_service_since is not None
 
-    def show_out_of_service(self, since: str | None) -> None:
-        """Take a new `out_of_service_since`, and tell whoever shows it."""
-        if since != self.out_of_service_since:
-            self.out_of_service_since = since
+    @contextmanager
+    def caused_by(self, context: Context | None) -> Iterator[None]:
+        """Have its entities' changes of state carry this context meanwhile."""
+        self.cause = context
+        try:
+            yield
+        finally:
+            self.cause = None if self.cause is context else self.cause
+
+    def report_change(self, key: str, value: object, context: Context | None) -> None:
+        """Tell the history of a change, if it is one of power or source."""
+        if key == c.POWER.key and not self.is_in_check:
+            report_deed(self, Act.OFF if value == c.OFF else Act.ON, context)
+        elif key == c.SOURCE.key and not self.is_in_check:
+            report_deed(self, Act.SOURCE, context, self.source_label(str(value)))
+
+    def show_out_of_service(self, since: str | None, note: str | None) -> None:
+        """Take since when and why it is out of service, and tell whoever shows that."""
+        if (since, note) != (self.out_of_service_since, self.service_note):
+            self.out_of_service_since, self.service_note = since, note
             self.on_new_status.notify()
 
     def show_borrowed(self, keys: Collection[str]) -> None:

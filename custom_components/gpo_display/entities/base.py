@@ -11,6 +11,7 @@ from homeassistant.helpers.entity import Entity, EntityDescription
 
 from ..const import DOMAIN
 from ..coordinator import LineCoordinator
+from ..devices.deeds import called_by
 from ..devices.display import DisplayDevice
 from ..devices.registry import in_service
 from ..errors import translated
@@ -212,7 +213,7 @@ class DisplayEntity(SettingEntity):
         )
         if is_one_of_many and not in_service([device], self._context):
             return
-        with translated(device):
+        with translated(device), called_by(self._context):
             await work()
 
     async def async_write_source(self, given: str) -> None:

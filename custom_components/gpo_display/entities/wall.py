@@ -5,6 +5,7 @@ from typing import Any, override
 from homeassistant.helpers.entity import EntityDescription
 
 from ..coordinator import LineCoordinator
+from ..devices.deeds import called_by
 from ..devices.registry import in_service
 from ..errors import raise_failures, translated
 from ..sicp.display import Display
@@ -52,6 +53,7 @@ class WallEntity(SettingEntity):
             value = row.parse_for_writing(value)
         members = in_service(self.wall.members, self._context)
         displays = (member.display for member in members)
-        outcome = await for_each(displays, lambda one: one.want({row: value}, as_group=True))
+        with called_by(self._context):
+            outcome = await for_each(displays, lambda one: one.want({row: value}, as_group=True))
         raise_failures(members, outcome)
         self.wall.require_all_lines()

@@ -10,6 +10,7 @@ from homeassistant.helpers.selector import BooleanSelector
 
 from ..actions.saving import async_restore
 from ..coordinator import LineCoordinator
+from ..devices.deeds import Act, report_deed
 from ..devices.display import DisplayDevice
 from ..errors import describe
 from ..sicp.protocol import SicpError
@@ -105,5 +106,6 @@ class ReplacedSteps(DisplayWorkSteps):
                 return "replace_failed", {"cause": escape(describe(error, device))}
         device.display.start_afresh()
         line.uptime.restart_hours_on(device)
+        report_deed(device, Act.REPLACED, None)
         notes = [settings, *(["still_out"] if device.is_out_of_service else [])]
         return "replaced", {"notes": " ".join(text(f"common.replaced_{note}") for note in notes)}

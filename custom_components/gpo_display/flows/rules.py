@@ -129,6 +129,7 @@ def hours_form(fields: Fields) -> vol.Schema:
     faults = {
         vol.Optional("backup_source"): fields.source(),
         vol.Required("undo_changes", default=default.undo_changes): BooleanSelector(),
+        vol.Required("dim_when_hot", default=default.dim_when_hot): BooleanSelector(),
     }
     return vol.Schema(
         {

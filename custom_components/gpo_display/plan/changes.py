@@ -38,7 +38,7 @@ def with_change(facts: Facts, plan: Plan, key: str, value: Any) -> ClaimState:
     state = facts.state
     if plan.rank_of(key) is Rank.TAKEOVER:
         return state  # It asked for what the takeover holds, which must not outlast that.
-    is_claimed = key in plan.below(Rank.TAKEOVER).held_above(Rank.USUAL)
+    is_claimed = key in plan.below(Rank.HOT).held_above(Rank.USUAL)
     if not is_claimed:
         state = replace(state, usual=without(state.usual, key))
     if plan.rank_of(key) is Rank.OUT_OF_SERVICE:

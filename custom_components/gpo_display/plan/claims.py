@@ -18,6 +18,11 @@ _BLANK_SECONDS: Final = 30
 _BOOT_SECONDS: Final = 120
 # If the backup has no signal either, the display goes back to where the player will return.
 _NEXT_BACKUP: Final = {Backup.UNUSED: Backup.SHOWING, Backup.SHOWING: Backup.SPENT}
+# Degrees below the shutdown temperature.
+_HOT_DEGREES: Final = 10
+_COOL_DEGREES: Final = 15
+_COOL_SECONDS: Final = 5 * 60
+_HOT_BRIGHTNESS: Final = 50
 # Each step of daylight wears the display's memory.
 _SMALLEST_STEP: Final = 5
 _BETWEEN_STEPS_SECONDS: Final = 5 * 60
@@ -128,6 +133,29 @@ def advance_rest(facts: Facts, _: Others) -> ClaimState:
 def takeover_wants(facts: Facts) -> list[Wanted]:
     """Return a claim for each takeover in force."""
     return [Wanted(one.settings, one.name, one.occasion, one.precedence) for one in facts.takeovers]
+
+
+def hot_wants(facts: Facts) -> list[Wanted]:
+    """Keep the brightness of a hot display down."""
+    level = facts.state.hot_level
+    return [] if level is None else facts.under_hours({BRIGHTNESS: level})
+
+
+def advance_hot(facts: Facts, others: Others) -> ClaimState:
+    """Begin near the shutdown temperature, and end once it has stayed well below."""
+    state, seen, headroom = facts.state, facts.seen, facts.seen.headroom
+    is_hot = state.hot_level is not None or (headroom is not None and headroom <= _HOT_DEGREES)
+    is_cool = headroom is not None and headroom >= _COOL_DEGREES
+    cool_since = (state.cool_since or seen.now) if is_hot and is_cool else None
+    has_cooled = cool_since is not None and seen.now - cool_since >= _COOL_SECONDS
+    if not (is_hot and facts.hours and facts.hours.dim_when_hot) or has_cooled:
+        return replace(state, hot_level=None, cool_since=None)
+    own = seen.last_known.get(BRIGHTNESS, _HOT_BRIGHTNESS)
+    is_claimed = BRIGHTNESS in {**state.by_hand, **facts.block} or state.daylight is not None
+    # It is a limit, so someone at the display may still go lower.
+    is_free = not is_claimed and others.reached.get(BRIGHTNESS) == state.hot_level
+    level = min(_HOT_BRIGHTNESS, others.below.get(BRIGHTNESS, own), own if is_free else 100)
+    return replace(state, hot_level=level, cool_since=cool_since)
 
 
 def change_wants(facts: Facts) -> list[Wanted]:
@@ -249,6 +277,5 @@ def with_what_was_seen(facts: Facts) -> ClaimState:
 def is_timed(facts: Facts) -> bool:
     """Whether time alone may start or end one of these claims."""
     state = facts.state
-    return any(
-        (state.rest_until, state.was_hot, state.blank_since, _wants_a_step(state, facts.hours))
-    )
+    timers = (state.rest_until, state.was_hot, state.cool_since, state.blank_since)
+    return any(timers) or _wants_a_step(state, facts.hours)

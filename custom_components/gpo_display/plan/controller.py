@@ -6,10 +6,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Final, NamedTuple, cast
 
-from homeassistant.core import CoreState, HomeAssistant, callback
+from homeassistant.core import Context, CoreState, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.util import dt as dt_util
 
+from ..devices.deeds import Act, report_deed
 from ..devices.display import DisplayDevice
 from ..devices.line import LineDevice
 from ..devices.rechecks import Rechecks
@@ -175,7 +176,12 @@ class DisplayController:
         seen = facts.seen
         for key, value in self._at_the_display.find(facts, progress).items():
             self._take_change(key, value)
+            if key in (POWER, SOURCE):
+                self._device.report_change(key, value, None)
+                report_deed(self._device, Act.AT_THE_SCREEN, None)
         state, plan = decide(facts._replace(state=self.state), progress)
+        if (is_cool := state.hot_level is None) != (self.state.hot_level is None):
+            report_deed(self._device, Act.COOL_AGAIN if is_cool else Act.DIMMED_FOR_HEAT, None)
         self._remember(state)
         rows = [c.ROWS[key] for key in plan.values if key != POWER]
         self._have_polled((*STATUS_ROWS, *rows, *(_UNDER_HOURS if facts.hours else ())))
@@ -197,10 +203,20 @@ class DisplayController:
             is_source_ending=SOURCE in state.by_hand and state.unplugged_since is not None,
         )
 
-    def set_out_of_service(self, is_out: bool) -> None:
-        """Take the display out of service, or back into it."""
-        since = self.state.out_of_service_since or dt_util.utcnow().isoformat(timespec="seconds")
-        self._remember(replace(self.state, out_of_service_since=since if is_out else None))
+    def set_out_of_service(
+        self, is_out: bool, context: Context | None, note: str | None = None
+    ) -> None:
+        """Take the display out of service, or back into it. Without a note, the last one stays."""
+        device, before = self._device, self.state
+        since = before.out_of_service_since or dt_util.utcnow().isoformat(timespec="seconds")
+        note = (before.service_note if note is None else note or None) if is_out else None
+        if is_out != device.is_out_of_service:
+            report_deed(device, Act.OUT_OF_SERVICE if is_out else Act.IN_SERVICE, context)
+        if note and note != before.service_note:
+            report_deed(device, Act.NOTE, context, note)
+        self._remember(
+            replace(before, out_of_service_since=since if is_out else None, service_note=note)
+        )
         self._check_soon()
 
     def leave_backup(self) -> None:
@@ -272,7 +288,6 @@ class DisplayController:
     def _take_change(self, key: str, value: object) -> None:
         if not (self.state.usual or self._is_under_a_rule):
             return
-        self._device.cause = None
         facts = self._facts()
         self._remember(with_change(facts, plan_of(facts), key, value))
         readings = self._device.display.readings
@@ -283,7 +298,7 @@ class DisplayController:
         device = self._device
         self._store.remember(device.id, state)
         device.show_borrowed(state.usual)
-        device.show_out_of_service(state.out_of_service_since)
+        device.show_out_of_service(state.out_of_service_since, state.service_note)
         if bool(state.by_hand) != device.is_overridden:
             device.is_overridden = bool(state.by_hand)
             for hours in self._coverage.closest_hours(device):

@@ -39,6 +39,7 @@ class Observation(NamedTuple):
     trusted: frozenset[str] = frozenset()
     """The settings whose last known value will do as the usual one, without reading it first."""
     unreadable: frozenset[str] = frozenset()
+    can_be_asked: bool = True
     line_down: bool | None = False
     not_answering: bool | None = False
     silent: bool = False
@@ -50,6 +51,9 @@ class Observation(NamedTuple):
     starting: bool = False
     saving_power: bool = False
     hot: bool | None = False
+    temperature: int | None = None
+    headroom: int | None = None
+    """The degrees that are left until it shuts itself down."""
     blank: bool | None = False
     """It is on, and has no signal."""
     signal_at: float = -math.inf
@@ -95,6 +99,7 @@ def observe(display: Display, polled: PolledDisplays, now: float) -> Observation
     is_on = reachable and known.get(POWER) == c.ON
     certain = {POWER, *(fresh - pending - unreadable if is_on else ())} if reachable else set()
     blank, signal_at = _blank(display, fresh) if is_on else (None, -math.inf)
+    is_measured = is_on and c.TEMPERATURE.key in fresh
     return Observation(
         now,
         confirmed={key: value for key, value in known.items() if key in certain},
@@ -103,6 +108,7 @@ def observe(display: Display, polled: PolledDisplays, now: float) -> Observation
             {*unreadable, *pending, *_read_lately(display, polled, now)} & {*current, POWER}
         ),
         unreadable=frozenset(unreadable | ({POWER} if power.assumed else set())),
+        can_be_asked=can_be_asked(display),
         line_down=_line_down(display, polled),
         not_answering=_not_answering(display, polled),
         silent=silent,
@@ -111,11 +117,18 @@ def observe(display: Display, polled: PolledDisplays, now: float) -> Observation
         starting=power.phase in COMING_ON,
         saving_power=is_on and power.state == c.POWER_SAVING,
         hot=_hot(display, fresh) if is_on else None,
+        temperature=readings.values.get(c.TEMPERATURE.key) if is_measured else None,
+        headroom=readings.headroom if is_measured and c.SHUTDOWN_TEMPERATURE.key in fresh else None,
         blank=blank,
         signal_at=signal_at,
         reports_signal=display.has(c.SIGNAL),
         busy=display.is_busy or not display.line.is_open,
     )
+
+
+def can_be_asked(display: Display) -> bool:
+    """Whether a display answers any query, so that we would notice if it died."""
+    return not display.power.assumed or display.can_read(c.VOLUME)
 
 
 def _read_lately(display: Display, polled: PolledDisplays, now: float) -> Iterator[str]:

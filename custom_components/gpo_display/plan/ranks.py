@@ -6,6 +6,7 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from ..sicp.protocol import commands as c
 from ..storage.plans import ClaimState, Settings
 from . import claims, endings
 from .claims import Facts, Others, Wanted
@@ -49,6 +50,7 @@ class Rank(Enum):
     TAKEOVER = Row(
         claims.takeover_wants, force=Force.KEEP, borrows=True, reason="takeover", words="takeover"
     )
+    HOT = Row(claims.hot_wants, claims.advance_hot, Force.KEEP, borrows=True, words="hot")
     BY_HAND = Row(claims.change_wants, endings.advance_change, reason="by_hand")
     NOBODY_THERE = Row(
         claims.nobody_there_wants, borrows=True, reason="nobody_there", words="nobody_there"
@@ -102,6 +104,12 @@ class Plan:
     def held_above(self, rank: Rank) -> set[str]:
         """Return the settings that a claim above this rank holds."""
         return {key for key, claim in self.winners.items() if claim.rank.height > rank.height}
+
+    @cached_property
+    def is_taken_over(self) -> bool:
+        """Whether a takeover wants a picture, be it that a rest or a repair outranks it."""
+        takeovers = (one for one in reversed(self.claims) if one.rank is Rank.TAKEOVER)
+        return next((one.settings.get(POWER) for one in takeovers), None) == c.ON
 
     @property
     def reason(self) -> str | None:

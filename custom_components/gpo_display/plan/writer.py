@@ -145,19 +145,19 @@ class PlanWriter:
         )
 
     async def _write(self, plan: Plan, seen: Observation) -> None:
-        context = self._device.cause = Context()
-        began = dt_util.utcnow().timestamp()
+        context, began = Context(), dt_util.utcnow().timestamp()
         try:
             await self._store.async_secure_usual_values()
             # All at once, so that the line's planner orders them, also among its displays.
             keys = [
                 key for key, value in self._under_way.items() if self._planned.get(key) == value
             ]
-            results = await asyncio.gather(*(self._try(k, plan.winners[k], seen) for k in keys))
+            with self._device.caused_by(context):
+                results = await asyncio.gather(*(self._try(k, plan.winners[k], seen) for k in keys))
         finally:
             if self.is_changing:
                 self.changed_at = self._hass.loop.time()
-            self._under_way, self.is_changing, self._device.cause = {}, False, None
+            self._under_way, self.is_changing = {}, False
             self._on_end()
         written = {key: one for key, one in zip(keys, results, strict=True) if one}
         self._tell(written, plan, context, began)

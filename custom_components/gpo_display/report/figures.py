@@ -8,11 +8,14 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from ..storage.days import (
+    ASLEEP,
     EXPECTED,
     LIT,
     OBSERVED,
     OPEN,
+    PEAK,
     Seconds,
+    add_to,
     causes_in,
     days_in,
     no_seconds,
@@ -66,8 +69,9 @@ def add_up(subjects: Sequence[Subject], period: Period) -> dict[str, Any]:
         own = _sum_of(one, lengths, by_day)
         site.add(own)
         areas[one.area or "", one.area_id or ""].add(own)
-        about = {"name": one.name, "device_id": one.device_id, "area": one.area}
-        displays.append(about | _figures(own) | ({"removed": one.removed} if one.removed else {}))
+        about: dict[str, Any] = {"name": one.name, "device_id": one.device_id, "area": one.area}
+        about |= _figures(own) | {"peak_temperature": round(own.seconds[PEAK]) or None}
+        displays.append(about | ({"removed": one.removed} if one.removed else {}))
     days = [
         {
             "date": day.isoformat(),
@@ -96,8 +100,7 @@ def _sum_of(subject: Subject, lengths: Mapping[date, float], by_day: Mapping[dat
     for day, seconds in days_in(subject.days):
         observed[day], last_day = observed[day] + seconds[OBSERVED], day
         for total in (own.seconds, by_day[day].seconds) if day in by_day else (own.before,):
-            for name, amount in seconds.items():
-                total[name] += amount
+            add_to(total, seconds)
     for day, length in lengths.items():
         if day <= last_day or not subject.removed:  # After its removal, no record is missing.
             own.elapsed += length
@@ -123,6 +126,7 @@ def _figures(total: _Sum) -> dict[str, Any]:
         "downtime_hours": _hours(sum(causes.values())),
         "unobserved_hours": _hours(total.unobserved),
         "hours_on": _hours(seconds[LIT]),
+        "asleep_hours": _hours(seconds[ASLEEP]),
         "causes": {cause: hours for cause, amount in causes.items() if (hours := _hours(amount))},
         "availability": availability(seconds),
         "previous_availability": availability(total.before),

@@ -12,7 +12,7 @@ from homeassistant.util import dt as dt_util
 from ..devices.display import DisplayDevice
 from ..health.assess import Counted
 from ..sicp.line import Listeners
-from ..storage.days import EXPECTED, LIT, NOT_DOWNTIME, causes_in
+from ..storage.days import EXPECTED, LIT, NOT_DOWNTIME, PEAK, causes_in
 from ..storage.record import Record
 from ..storage.site import Listed
 from ..wall_clock import WallClock
@@ -38,6 +38,7 @@ class Uptime:
         self._conditions: dict[DisplayDevice, tuple[frozenset[str], float]] = {}
         self._well_since: dict[DisplayDevice, float] = {}
         """Since when each has been counted as showing the picture that it should."""
+        self._temperatures: dict[DisplayDevice, int | None] = {}
         self._listeners: dict[DisplayDevice, Listeners] = {}
         self._counted_at = hass.loop.time()
         self._clock = WallClock()
@@ -53,6 +54,7 @@ class Uptime:
             self._count(device, frozenset())
             del self._conditions[device], self._listeners[device]
             self._well_since.pop(device, None)
+            self._temperatures.pop(device, None)
 
         return forget
 
@@ -77,7 +79,11 @@ class Uptime:
     def note(self, device: DisplayDevice, counted: Counted) -> None:
         """Take the names under which a display's time counts from now on."""
         condition, now = counted.names, self._hass.loop.time()
-        if condition == (before := self._conditions[device][0]):
+        before = self._conditions[device][0]
+        if counted.temperature != self._temperatures.get(device):
+            self._count(device, before)
+            self._temperatures[device] = counted.temperature
+        if condition == before:
             return
         if not self._saving and (condition | before) - NOT_DOWNTIME:
             self._saving = self._hass.loop.call_later(_DOWN_SECONDS, self._save_downtime)
@@ -143,5 +149,6 @@ class Uptime:
             day = datetime.fromtimestamp(end - 0.001, local.tzinfo).date()
             midnight = datetime.combine(day, time(), local.tzinfo).timestamp()
             seconds = min(left, end - midnight)
-            self.record.add(device.id, day, condition, seconds)
+            peak = {PEAK: max(0, self._temperatures.get(device) or 0)}
+            self.record.add(device.id, day, dict.fromkeys(condition, seconds) | peak)
             left, end = left - seconds, midnight

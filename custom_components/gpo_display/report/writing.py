@@ -11,7 +11,14 @@ from ..texts import text
 
 _FIGURES: Final = ("open_hours", "downtime_hours", "unobserved_hours", "hours_on")
 # Spreadsheets rely on the places of the columns, so new ones go last.
-_LATER: Final = ("availability", "previous_availability", "unobserved_percent", "removed")
+_LATER: Final = (
+    "availability",
+    "previous_availability",
+    "unobserved_percent",
+    "removed",
+    "asleep_hours",
+    "peak_temperature",
+)
 _MOST_DISPLAYS: Final = 3
 
 

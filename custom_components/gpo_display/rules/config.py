@@ -99,6 +99,7 @@ class HoursConfig(RuleConfig):
     brightness_from: str | None = None
     brightness_min: int = 20
     brightness_max: int = 100
+    dim_when_hot: bool = False
 
     @property
     def conditions(self) -> list[str]:

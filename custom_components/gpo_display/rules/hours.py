@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from typing import Any, Final, override
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import Context, HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.event import (
     async_track_state_change_event,
@@ -99,7 +99,7 @@ class OpeningHours(Rule[HoursConfig, HoursState]):
 
     @callback
     @override
-    def set_active(self, active: bool) -> None:
+    def set_active(self, active: bool, context: Context | None) -> None:
         """Pause or resume. Resuming also ends what people have changed."""
         if active:
             self.store.change(period=ulid_now())

@@ -8,7 +8,7 @@ from typing import Any, Final
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import STATE_UNAVAILABLE, STATE_UNKNOWN
-from homeassistant.core import CoreState, Event, HassJob, HomeAssistant, callback
+from homeassistant.core import Context, CoreState, Event, HassJob, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.event import async_call_later, async_track_state_change_event
@@ -95,7 +95,7 @@ class Rule[ConfigT: RuleConfig, StateT: (HoursState, TakeoverState)](ABC):
         fitted(device, key, value)
 
     @abstractmethod
-    def set_active(self, active: bool) -> None:
+    def set_active(self, active: bool, context: Context | None) -> None:
         """Do what its switch asks."""
 
     @abstractmethod

@@ -7,7 +7,7 @@ from typing import Final, override
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import STATE_OFF, STATE_ON
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import Context, HomeAssistant, callback
 from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
@@ -33,6 +33,8 @@ class Takeover(Rule[TakeoverConfig, TakeoverState]):
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
         super().__init__(hass, entry, takeover_store(hass, entry.entry_id))
+        self.switched_by: Context | None = None
+        """The call that last switched it, unless `when` did."""
         self._started_at: deque[float] = deque(maxlen=_FLAPPING_STARTS)
         self._held_until = -math.inf
         self._when_is: str | None = None
@@ -67,9 +69,9 @@ class Takeover(Rule[TakeoverConfig, TakeoverState]):
 
     @callback
     @override
-    def set_active(self, active: bool) -> None:
+    def set_active(self, active: bool, context: Context | None) -> None:
         self.store.change(when_was=self._when_is or self.store.state.when_was)
-        self._switch(active)
+        self._switch(active, context)
         self.update()
 
     @override
@@ -142,9 +144,10 @@ class Takeover(Rule[TakeoverConfig, TakeoverState]):
     def _summary(self) -> object:
         return None
 
-    def _switch(self, active: bool) -> None:
+    def _switch(self, active: bool, context: Context | None = None) -> None:
         if active == self.store.state.active:
             return
+        self.switched_by = context
         # Counted and not timed, as the clock may step.
         rules = (e.runtime_data for e in self._hass.config_entries.async_loaded_entries(DOMAIN))
         turns = (other.store.state.turn for other in rules if isinstance(other, Takeover))

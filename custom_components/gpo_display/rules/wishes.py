@@ -30,6 +30,7 @@ class HoursWish(NamedTuple):
     daylight_limits: tuple[int, ...] = ()
     nobody_there: bool = False
     presence_seconds: float = 0
+    dim_when_hot: bool = False
 
 
 class TakeoverWish(NamedTuple):
@@ -77,4 +78,5 @@ def _wish_of(hours: OpeningHours, device: DisplayDevice) -> HoursWish:
         daylight_limits=(config.brightness_min, config.brightness_max),
         nobody_there=hours.is_nobody_near(device),
         presence_seconds=60 * config.presence_minutes,
+        dim_when_hot=config.dim_when_hot and device.display.can_write(c.BRIGHTNESS),
     )

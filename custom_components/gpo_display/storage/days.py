@@ -6,7 +6,7 @@ archiving an entry twice replaces it, and never counts it twice.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from datetime import date
 from typing import Final
@@ -19,13 +19,17 @@ OPEN: Final = "open"
 LIT: Final = "lit"
 EXPECTED: Final = "expected"
 """The display should have shown a picture."""
+ASLEEP: Final = "asleep"
+"""It was off for lack of people."""
+PEAK: Final = "peak"
+"""Not seconds, but its highest temperature in °C."""
 _ALWAYS: Final = (OBSERVED, OPEN, LIT)
-NOT_DOWNTIME: Final = frozenset((*_ALWAYS, EXPECTED))
+NOT_DOWNTIME: Final = frozenset((*_ALWAYS, EXPECTED, ASLEEP, PEAK))
 # A clock that steps back makes a day longer. More than this is a damaged figure.
 _LONGEST_DAY_SECONDS: Final = 7 * 86400
 
 type Seconds = defaultdict[str, float]
-"""Seconds by what they were: OBSERVED, OPEN, LIT, EXPECTED, or a cause of downtime."""
+"""Seconds by what they were: one of NOT_DOWNTIME, or a cause of downtime."""
 
 
 def no_seconds() -> Seconds:
@@ -37,9 +41,14 @@ def summed(counts: Iterable[Seconds]) -> Seconds:
     """Add counts up."""
     total = no_seconds()
     for seconds in counts:
-        for name, amount in seconds.items():
-            total[name] += amount
+        add_to(total, seconds)
     return total
+
+
+def add_to(total: Seconds, seconds: Mapping[str, float]) -> None:
+    """Add one count to another."""
+    for name, amount in seconds.items():
+        total[name] = max(total[name], amount) if name == PEAK else total[name] + amount
 
 
 def causes_in(seconds: Seconds) -> dict[str, float]:
@@ -55,7 +64,7 @@ def _usually_expected(seconds: Seconds) -> float:
 def pack(day: date, seconds: Seconds, again: int = 0) -> str:
     """Write one day. `again` numbers an entry for a day that was archived before."""
     whole: Seconds = defaultdict(float, {name: round(amount) for name, amount in seconds.items()})
-    named = {name: amount for name, amount in causes_in(whole).items() if amount}
+    named = {name: n for name, n in whole.items() if n and name not in (*_ALWAYS, EXPECTED)}
     if whole[EXPECTED] != _usually_expected(whole):
         named[EXPECTED] = whole[EXPECTED]
     key = f"{day.isoformat().replace('-', '')}.{again}".removesuffix(".0")

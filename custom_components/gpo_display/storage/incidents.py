@@ -6,11 +6,12 @@ from typing import Annotated, Any, Final
 
 import voluptuous as vol
 from homeassistant.core import HomeAssistant
+from homeassistant.util import dt as dt_util
 
 from ..statuses import PROBLEMS, Status
 from .fields import Stored, from_file, shape_of, to_file
 from .file import AT_ONCE, SOON, DelayedStore, Format
-from .shapes import MOMENT, TEXT, TIMESTAMP, Each
+from .shapes import AMOUNT, MOMENT, TEXT, TIMESTAMP, Each
 
 
 class Fate(StrEnum):
@@ -41,9 +42,14 @@ _CASES: Final = Stored(
 )
 
 
+_SPAN: Final = vol.ExactSequence([TIMESTAMP, TIMESTAMP])
+_QUIET_SECONDS: Final = 60
+_QUIET_AFTER_A_RETURN_SECONDS: Final = 600
+
+
 @dataclass(eq=False, slots=True)
 class Incident:
-    """Problems that have one cause. It is over when the last of them is."""
+    """Problems that have one cause. It is over once the last of them has stayed away."""
 
     id: str
     problem: Annotated[Status, Stored(vol.In(PROBLEMS), from_file=Status)]
@@ -54,6 +60,22 @@ class Incident:
     """When each grouping trigger last fired for it."""
     told_of: Annotated[dict[str, list[str]], Stored(Each([TEXT]))] = field(default_factory=dict)
     """The cases that each has named so far."""
+    returns: Annotated[int, Stored(AMOUNT)] = 0
+    """How often a problem of it has come back."""
+    snoozed: Annotated[dict[str, list[float]], Stored(Each(_SPAN))] = field(default_factory=dict)
+    """By case, from when until when nobody is reminded of it."""
+    ended_at: dict[str, float] = field(default_factory=dict)
+    """When each case last ended, by the event loop's clock."""
+
+    @property
+    def quiet_seconds(self) -> float:
+        """For how long a problem must stay away to be over."""
+        return _QUIET_AFTER_A_RETURN_SECONDS if self.returns else _QUIET_SECONDS
+
+    def snoozed_until(self, key: str) -> float | None:
+        """Return when a case's snooze ends. A clock that has stepped back ends it too."""
+        start, end = self.snoozed.get(key, (0, 0))
+        return end if start <= dt_util.utcnow().timestamp() < end else None
 
     @property
     def open(self) -> dict[str, Case]:
@@ -74,7 +96,8 @@ class IncidentStore(DelayedStore):
     async def async_load(self) -> None:
         """Read what was stored."""
         for key, data in (await self._file.async_read()).items():
-            if "problem" in data and (incident := from_file(Incident, data, id=key)).open:
+            if "problem" in data and (incident := from_file(Incident, data, id=key)).cases:
+                incident.ended_at = dict.fromkeys(incident.cases, self._hass.loop.time())
                 self.incidents[key] = incident
 
     def changed(self) -> None:

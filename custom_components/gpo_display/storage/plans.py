@@ -118,6 +118,10 @@ class ClaimState:
     rest_until: Annotated[float | None, _REST_END] = None
     daylight: Annotated[int | None, Stored(PERCENT, SELDOM)] = None
     out_of_service_since: Annotated[str | None, Stored(MOMENT)] = None
+    service_note: Annotated[str | None, Stored(TEXT)] = None
+    hot_level: Annotated[int | None, Stored(PERCENT, SOON)] = None
+    """The brightness that it is held at, while it is hot."""
+    cool_since: float | None = None
     was_hot: bool = False
     was_on: bool = False
     shown_source: str | None = None

@@ -13,6 +13,7 @@ from .days import (
     LIT,
     OBSERVED,
     Seconds,
+    add_to,
     causes_in,
     entries_in,
     last_days,
@@ -20,7 +21,6 @@ from .days import (
     no_seconds,
     pack,
     sound_days,
-    summed,
     unpack,
     unpack_named,
 )
@@ -46,10 +46,10 @@ _RECORD: Final = Format(
         "totals": Each(checked(lambda text: unpack_named(text.split()))),
         "days": Each(sound_days),
     },
-    minor_version=2,
+    minor_version=3,
     older={1: (RECORD_1, record_from_version_1)},
 )
-_ARCHIVE: Final = Format(Each(sound_days))
+_ARCHIVE: Final = Format(Each(sound_days), minor_version=2)
 
 
 class _Entry(NamedTuple):
@@ -91,16 +91,15 @@ class Record(DelayedStore):
             entries = map(unpack, entries_in(days))
             self._recent[key] = {day: _Entry(seconds, again) for day, seconds, again in entries}
 
-    def add(self, key: str, day: date, names: Collection[str], seconds: float) -> None:
-        """Count some time under each of these names. Time under a wrong clock waits for its day."""
+    def add(self, key: str, day: date, seconds: Mapping[str, float]) -> None:
+        """Count some time. Time under a wrong clock waits for its day."""
         is_believed = self._is_plausible(day) or self._has_waited_enough(key, day)
         self._day = day if is_believed else self._day
         of_day = self._seconds_of(key, day if is_believed else _HELD)
         if is_believed and (held := self._recent[key].pop(_HELD, None)):
-            of_day.update(summed((of_day, held.seconds)))
-        for name in names:
-            of_day[name] += seconds
-            self.totals[key][name] += seconds
+            add_to(of_day, held.seconds)
+        add_to(of_day, seconds)
+        add_to(self.totals[key], seconds)
         self._save(SELDOM)
 
     def save_now(self) -> None:

@@ -1,4 +1,4 @@
-"""The small files of which the whole site has one: displays, panels, plugs and blueprints."""
+"""The small files of which the whole site has one: displays, panels, deliveries and others."""
 
 from collections.abc import Collection
 from datetime import date, timedelta
@@ -16,7 +16,7 @@ from ..sicp.line import Listeners
 from .days import DAYS_KEPT
 from .file import AT_ONCE, DelayedStore, Format, StoredFile
 from .record import Record
-from .shapes import FLAG, TEXT, TIMESTAMP, Each, checked
+from .shapes import AMOUNT, FLAG, TEXT, TIMESTAMP, Each, checked, of_type
 
 _KEY: HassKey[Register] = HassKey(f"{DOMAIN}_register")
 PANELS: Final[HassKey[Panels]] = HassKey(f"{DOMAIN}_panels")
@@ -123,6 +123,40 @@ class Panels(DelayedStore):
 
     def _data(self) -> dict[str, Any]:
         return {key: list(placed) for key, placed in self.placed.items()}
+
+
+class Unsent(NamedTuple):
+    """A message that an automation has begun to send."""
+
+    automation: str
+    trigger: dict[str, Any]
+    """The variables of the trigger that it was about."""
+    minutes: int
+    """For how long it has been failing."""
+
+
+class Deliveries(DelayedStore):
+    """The file `gpo_display.deliveries`, by automation and subject."""
+
+    def __init__(self, hass: HomeAssistant) -> None:
+        shape = Each(vol.ExactSequence([TEXT, of_type(dict), AMOUNT]))
+        super().__init__(hass, "deliveries", Format(shape))
+        self.unsent: dict[str, Unsent] = {}
+
+    async def async_load(self) -> None:
+        """Read what was stored."""
+        self.unsent = {key: Unsent(*one) for key, one in (await self._file.async_read()).items()}
+
+    def put(self, key: str, unsent: Unsent | None) -> None:
+        """Take a message, or None once it needs no more tries."""
+        if unsent:
+            self.unsent[key] = unsent
+        else:
+            self.unsent.pop(key, None)
+        self._save(AT_ONCE)
+
+    def _data(self) -> dict[str, Any]:
+        return {key: list(unsent) for key, unsent in self.unsent.items()}
 
 
 def plugs_file(hass: HomeAssistant) -> StoredFile:
