@@ -24,6 +24,7 @@ def raise_issue(
     *,
     severity: ir.IssueSeverity = ir.IssueSeverity.ERROR,
     fix: Mapping[str, str] | None = None,
+    is_persistent: bool = False,
 ) -> None:
     """Raise or update an issue. `kind` is its translation key, and `fix` the data of its flow."""
     ir.async_create_issue(
@@ -32,6 +33,7 @@ def raise_issue(
         issue_id,
         data=None if fix is None else {"kind": kind, **fix},
         is_fixable=fix is not None,
+        is_persistent=is_persistent,
         severity=severity,
         translation_key=kind,
         translation_placeholders=dict(placeholders),

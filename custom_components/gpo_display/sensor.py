@@ -30,6 +30,7 @@ from .entities.base import DerivedEntity, DisplayEntity, LineEntity
 from .entities.platform import offering
 from .entities.wall import WallEntity
 from .health.wording import hint_for
+from .plan.observation import can_be_asked
 from .report.uptime import Uptime
 from .sicp.display import Display
 from .sicp.protocol import commands as c
@@ -180,7 +181,8 @@ class StatusSensor(DerivedEntity, SensorEntity):
     @property
     @override
     def extra_state_attributes(self) -> dict[str, Any]:
-        return {"reason": self.device.reason, "held_by": self.device.held_by}
+        unchecked = {} if can_be_asked(self.display) else {"can_be_checked": False}
+        return {"reason": self.device.reason, "held_by": self.device.held_by, **unchecked}
 
 
 class WallStatus(WallEntity, SensorEntity):
@@ -247,8 +249,9 @@ class NeedsAttention(LineCount):
     @property
     @override
     def extra_state_attributes(self) -> dict[str, Any]:
+        health = self.coordinator.health
         problems = sorted(
-            self.coordinator.health.problems.items(),
+            health.problems.items(),
             key=lambda item: item[0].subentry.data.get(CONF_SET_ID, math.inf),
         )
         return {
@@ -257,9 +260,10 @@ class NeedsAttention(LineCount):
                     "name": device.name,
                     "device_id": device.device_id,
                     "problem": problem.value,
-                    "since": self.coordinator.health.since(device),
+                    "since": health.since(device),
                     "area": device.area_name,
                 }
+                | ({"snoozed_until": until} if (until := health.snoozed_until(device)) else {})
                 for device, problem in problems
             ],
             "causes": self._causes([device for device, _ in problems]),

@@ -67,9 +67,10 @@ class ProblemStarted(Trigger):
         def fire(details: dict[str, Any]) -> None:
             run_action(details, f"{details['problem']} {self._event} on {details['name']}")
 
+        incidents = await Incidents.async_of(self._hass)
         if self._groups:
-            return self._grouped(self._watch, await Incidents.async_of(self._hass), fire).stop
-        return OneByOne(self._watch, self._event, fire).stop
+            return self._grouped(self._watch, incidents, fire).stop
+        return OneByOne(self._watch, incidents, self._event, fire).stop
 
 
 class ProblemCleared(ProblemStarted):

@@ -28,7 +28,10 @@ problem_started:
       default: "00:00:00"
       selector:
         duration:
+    # The editor stores a default only if its field is required.
     group: &group
+      required: true
+      default: true
       selector:
         boolean:
     repeat:

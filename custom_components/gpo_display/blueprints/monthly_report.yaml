@@ -32,13 +32,18 @@ variables:
 triggers:
   - { trigger: time, at: !input at }
   - { trigger: homeassistant, event: start }
+  # The integration fires this if a run has begun to send, and has not finished.
+  - { trigger: event, event_type: gpo_display_send_again, id: again }
 conditions:
   # Only a run that gets past this condition counts as triggered, so that says when it last sent.
   - >-
     {% set sent = this.attributes.last_triggered %}
     {% set is_sent = sent and as_local(sent).strftime('%Y%m') == now().strftime('%Y%m') %}
-    {{ now().year >= 2020 and not is_sent and (now().day > 1 or now() >= today_at(at)) }}
+    {% set is_due = now().year >= 2020 and not is_sent and (now().day > 1 or now() >= today_at(at)) %}
+    {{ trigger.event.data.automation == this.entity_id if trigger.id == 'again' else is_due }}
 actions:
+  - event: gpo_display_sending
+    event_data: { automation: "{{ this.entity_id }}", subject: report }
   - action: gpo_display.get_report
     target: !input displays
     data: { period: last_month }
@@ -46,3 +51,5 @@ actions:
   - variables:
       message: "{{ report.summary }}"
   - sequence: !input send
+  - event: gpo_display_sent
+    event_data: { automation: "{{ this.entity_id }}", subject: report }

@@ -73,22 +73,35 @@ triggers:
     target: !input displays
     options: { problems: !input problems, group: true }
     id: cleared
+  # The integration fires this if a run has begun to send, and has not finished.
+  - trigger: event
+    event_type: gpo_display_send_again
+    id: again
+conditions:
+  - "{{ trigger.id != 'again' or trigger.event.data.automation == this.entity_id }}"
 actions:
   - variables:
+      is_again: "{{ trigger.id == 'again' }}"
+      trigger: "{{ trigger.event.data.trigger if trigger.id == 'again' else trigger }}"
       notification: "gpo_display_{{ trigger.incident }}"
       message: "{{ trigger.message }}"
-  - if:
-      - { condition: trigger, id: cleared }
-    then:
-      - action: persistent_notification.dismiss
-        data:
-          notification_id: "{{ notification }}"
-    else:
-      - action: persistent_notification.create
-        data:
-          notification_id: "{{ notification }}"
-          title: A display needs attention
-          message: "{{ trigger.markdown }}"
+  - choose:
+      - conditions: "{{ trigger.id == 'cleared' and not is_again }}"
+        sequence:
+          - action: persistent_notification.dismiss
+            data:
+              notification_id: "{{ notification }}"
+      - conditions: "{{ not is_again }}"
+        sequence:
+          - action: persistent_notification.create
+            data:
+              notification_id: "{{ notification }}"
+              title: A display needs attention
+              message: "{{ trigger.markdown }}"
   - if: "{{ trigger.id == 'started' or (trigger.id == 'cleared' and all_clear and trigger.was_told) }}"
     then:
+      - event: gpo_display_sending
+        event_data: { automation: "{{ this.entity_id }}", subject: "{{ notification }}", trigger: "{{ trigger }}" }
       - sequence: !input also
+      - event: gpo_display_sent
+        event_data: { automation: "{{ this.entity_id }}", subject: "{{ notification }}" }

@@ -19,10 +19,13 @@ from ..plan.ranks import Plan, Rank
 from ..rules.wishes import HoursWish
 from ..sicp.protocol import commands as c
 from ..statuses import TABLE, Status
-from ..storage.days import EXPECTED, LIT, OBSERVED, OPEN
+from ..storage.days import ASLEEP, EXPECTED, LIT, OBSERVED, OPEN
 
 # Displays and players on a smart plug get their mains as the site opens.
 _AFTER_OPENING_SECONDS: Final = 60
+# At night, a restart of the network is nobody's problem.
+_LONG_SILENCE_SECONDS: Final = 180
+_SILENCES: Final = (Status.LINE_DOWN, Status.NOT_ANSWERING)
 _ABOUT_THE_PLAN: Final = {
     Status.UNEXPECTEDLY_OFF: POWER,
     Status.UNEXPECTEDLY_ON: POWER,
@@ -46,6 +49,8 @@ class Findings(NamedTuple):
     hidden: frozenset[Status] = frozenset()
     """These may not hold just now, but their cause is not known to be over. They do not clear."""
     is_closed: bool = False
+    silence_told_after: float = math.inf
+    """The seconds after which silence is a problem although the site is closed."""
     may_be_lit: bool = False
     """It was not last known to be off, so its silence must not show as standby."""
 
@@ -81,6 +86,7 @@ class Counted(NamedTuple):
     """Such as `LIT`, `OPEN`, and a cause of downtime."""
     down_since: float = math.inf
     """When that cause began, which may be before it was known to be one."""
+    temperature: int | None = None
 
 
 def judge(found: Findings, past: History) -> History:
@@ -113,7 +119,8 @@ def judge(found: Findings, past: History) -> History:
 
     shown = next(filter(is_in_force, TABLE), None)
     if shown and TABLE[shown].is_problem and shown not in announced:
-        if (quiet := TABLE[shown].while_closed) and now < closed_at + _AFTER_OPENING_SECONDS:
+        quiet = TABLE[shown].while_closed if now < closed_at + _AFTER_OPENING_SECONDS else None
+        if quiet and not (shown in _SILENCES and now - since[shown] >= found.silence_told_after):
             shown = None if quiet is Status.STANDBY and found.may_be_lit else quiet
         else:
             announced[shown] = since[shown]
@@ -137,16 +144,27 @@ def _has_cleared(status: Status, found: Findings, gone_since: Mapping[Status, fl
     return is_gone and found.now - gone_since[status] >= TABLE[status].stays_away
 
 
-def findings_of(seen: Observation, result: PlanResult, warm_up: float) -> Findings:
+def is_long_silent(seen: Observation, history: History) -> bool:
+    """Whether a display's silence is more than a glitch."""
+    began = [history.since[status] for status in _SILENCES if status in history.since]
+    return seen.now - min(began) >= _LONG_SILENCE_SECONDS if began else seen.asleep
+
+
+def findings_of(
+    seen: Observation, result: PlanResult, warm_up: float, *, stays_powered: bool
+) -> Findings:
     """Return the evidence for each status of a display that is in service."""
     plan, hours = result.plan, result.hours
-    is_taken_over = bool(plan and plan.rank_of(POWER) is Rank.TAKEOVER)
+    is_taken_over = bool(result.plan and result.plan.is_taken_over)
+    is_closed = bool(hours and hours.is_open is False and not is_taken_over)
+    has_died_asleep = is_closed and stays_powered and seen.asleep
+    patience = _LONG_SILENCE_SECONDS if stays_powered else math.inf
     is_source_taken = bool(plan and plan.rank_of(SOURCE) is Rank.TAKEOVER)
     stubborn = frozenset(s for s, key in _ABOUT_THE_PLAN.items() if key in result.fought_over)
     is_unasked = POWER in seen.unreadable and not seen.silent
     holds = {
         Status.LINE_DOWN: seen.line_down,
-        Status.NOT_ANSWERING: result.is_unreached or seen.not_answering,
+        Status.NOT_ANSWERING: result.is_unreached or has_died_asleep or seen.not_answering,
         Status.HOURS_UNKNOWN: bool(hours and not hours.is_known) if plan else None,
         Status.STARTING: seen.starting,
         Status.STANDBY: seen.is_off,
@@ -163,7 +181,8 @@ def findings_of(seen: Observation, result: PlanResult, warm_up: float) -> Findin
         stubborn=stubborn,
         # A takeover's source hides whether the player is back.
         hidden=stubborn | {Status.ON_BACKUP} if is_source_taken else stubborn,
-        is_closed=bool(hours and hours.is_open is False and not is_taken_over),
+        is_closed=is_closed,
+        silence_told_after=0 if is_taken_over else patience,
         may_be_lit=seen.last_known.get(POWER) != c.OFF,
     )
 
@@ -214,18 +233,25 @@ def _of_the_picture(seen: Observation, result: PlanResult) -> dict[Status, bool 
 
 def counted(seen: Observation, result: PlanResult, found: Findings, history: History) -> Counted:
     """Return the names under which a display's time counts, by the statuses that it has."""
-    hours, lit = result.hours, {LIT} if seen.is_on and not seen.saving_power else set()
+    plan, hours = result.plan, result.hours
+    lit = {LIT} if seen.is_on and not seen.saving_power else set()
     # While the next polls find out why it is silent, its last status stands.
     is_last_standing = history.shown in history.announced or (seen.silent and not history.since)
     present = [s for s in TABLE if s in history.since or (s is history.shown and is_last_standing)]
-    if not (result.plan and present) or (hours and not hours.is_known):
+    is_unchecked = not (seen.can_be_asked or history.announced or Status.OUT_OF_SERVICE in present)
+    if (
+        not (plan and present)
+        or is_unchecked
+        or (hours and not (hours.is_known or plan.is_taken_over))
+    ):
         return Counted(frozenset(lit))
-    names = {*lit, OBSERVED, *([OPEN] if hours and hours.is_open else ())}
+    names = {*lit, OBSERVED, *([OPEN] if hours and (hours.is_open or plan.is_taken_over) else ())}
+    names |= {ASLEEP} if plan.rank_of(POWER) is Rank.NOBODY_THERE else set()
     causes = (
         s for s in present if TABLE[s].downtime and (TABLE[s].counts_while_on or not seen.is_on)
     )
     cause = next(causes, None)
-    if Status.OUT_OF_SERVICE in present or not _should_show_a_picture(result.plan, hours, cause):
+    if Status.OUT_OF_SERVICE in present or not _should_show_a_picture(plan, hours, cause):
         return Counted(frozenset(names))
     if not cause or _may_be_planned(cause, result, found, history):
         return Counted(frozenset({*names, EXPECTED}))
@@ -235,7 +261,7 @@ def counted(seen: Observation, result: PlanResult, found: Findings, history: His
 
 def _should_show_a_picture(plan: Plan, hours: HoursWish | None, cause: Status | None) -> bool:
     if plan.below(Rank.RESTING).rank_of(POWER) in (Rank.TAKEOVER, Rank.NOBODY_THERE):
-        return False
+        return plan.is_taken_over
     # Without opening hours, nothing says that a display in standby should be on.
     return bool(hours.is_open) if hours else cause not in (Status.STANDBY, Status.STARTING)
 
@@ -245,6 +271,7 @@ def _may_be_planned(cause: Status, result: PlanResult, found: Findings, history:
     if cause is Status.STANDBY:
         return False
     settles_at = max(result.changed_at + found.warm_up, history.closed_at + _AFTER_OPENING_SECONDS)
-    is_starting = result.is_changing or (bool(result.hours) and found.now < settles_at)
+    has_rule = bool(result.hours or (result.plan and result.plan.is_taken_over))
+    is_starting = result.is_changing or (has_rule and found.now < settles_at)
     has_held = found.seen_at.get(cause, found.now) - history.since.get(cause, -math.inf)
     return is_starting or has_held < TABLE[cause].counts_after

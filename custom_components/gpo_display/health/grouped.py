@@ -7,7 +7,8 @@ before their automation was made, or while Home Assistant restarted.
 import json
 import math
 from abc import ABC, abstractmethod
-from itertools import count
+from collections import Counter
+from itertools import chain, count
 from typing import Final, override
 from zlib import crc32
 
@@ -23,7 +24,7 @@ from ..devices.registry import SIGNAL_DISPLAYS_CHANGED
 from ..devices.subentry import SubentryDevice
 from ..storage.incidents import Fate, Incident
 from .causes import TOGETHER_SECONDS
-from .incidents import SIGNAL_PROBLEM, Incidents, ProblemChange, ProblemEvent
+from .incidents import SIGNAL_INCIDENTS, SIGNAL_PROBLEM, Incidents, ProblemChange, ProblemEvent
 from .watch import LOOK_AGAIN_SECONDS, Details, Fire, Watch, of_a_problem, of_an_end
 
 # After a start, it takes a round of polls to see whether a stored problem still lasts.
@@ -52,7 +53,7 @@ class _Grouped(ABC):
         """The same for the triggers of one automation that start and clear the same incidents."""
         self._cancel: CALLBACK_TYPE = lambda: None
         self._undo = [
-            incidents.on_change.add(self._review_soon),
+            async_dispatcher_connect(watch.hass, SIGNAL_INCIDENTS, self._review_soon),
             async_dispatcher_connect(watch.hass, SIGNAL_DISPLAYS_CHANGED, self._review_soon),
             async_at_started(watch.hass, self._review_soon),
         ]
@@ -104,7 +105,12 @@ class GroupedStarted(_Grouped):
         super().__init__(watch, incidents, fire)
         # A trigger has no ID that outlasts a restart, so its options name it. Twins are numbered.
         in_use = watch.hass.data.setdefault(_NAMES_IN_USE, set())
-        names = (f"{self._subject} {watch.wait:g} {twin}" for twin in count())
+        prefix = f"{self._subject} {watch.wait:g} "
+        # The editor attaches a twin too. So after a restart, take the number that has told most.
+        told = Counter(
+            name for one in incidents.all for name in one.told_at if name.startswith(prefix)
+        )
+        names = chain(dict(told.most_common()), (f"{prefix}{twin}" for twin in count()))
         self._name = next(name for name in names if name not in in_use)
         in_use.add(self._name)
         self._undo.append(lambda: in_use.discard(self._name))
@@ -115,8 +121,11 @@ class GroupedStarted(_Grouped):
     def _review(self, incidents: list[Incident], watched: _Watched) -> float:
         now = self._loop.time()
         cases = {one: [key for key in one.open if key in watched] for one in incidents}
-        self._due = {one: self._due.get(one) or self._first_due(one) for one in cases if cases[one]}
-        for incident, due in self._due.items():
+        # One that comes and goes keeps its times while it is away.
+        followed = (one for one in incidents if cases[one] or one in self._due)
+        self._due = {one: self._due.get(one) or self._first_due(one) for one in followed}
+        present = {one: due for one, due in self._due.items() if cases[one]}
+        for incident, due in present.items():
             keys, told = cases[incident], self._told_of(incident)
             affected, repeated = _affected(keys, watched), {*keys} <= {*told}
             if repeated:
@@ -126,16 +135,19 @@ class GroupedStarted(_Grouped):
                 due.gather(len(affected), now, self._watch.wait, is_everyone=is_everyone)
             if due.at > now:
                 continue
-            if repeated and not self._watch.is_open_for(affected):
+            is_snoozed = all(map(incident.snoozed_until, keys))
+            if repeated and (is_snoozed or not self._watch.is_open_for(affected)):
                 due.remind_at(now + LOOK_AGAIN_SECONDS)
                 continue
             due.remind_at(now + (self._watch.repeat or math.inf))
             incident.told_of[self._name] = [*dict.fromkeys((*told, *keys))]
             incident.told_at[self._name] = dt_util.utcnow().timestamp()
             self._incidents.store.changed()
-            details = of_a_problem(incident.problem, affected) | {"repeated": repeated}
-            self._tell(incident, keys, details)
-        return min((due.at for due in self._due.values()), default=math.inf) - now
+            details = of_a_problem(
+                incident.problem, affected, comes_and_goes=bool(incident.returns)
+            )
+            self._tell(incident, keys, details | {"repeated": repeated})
+        return min((due.at for due in present.values()), default=math.inf) - now
 
     def _told_of(self, incident: Incident) -> list[str]:
         """Return the cases that this trigger has named. Format version 5 stored only when."""
@@ -217,40 +229,42 @@ class GroupedLasts(_Grouped):
 
 
 class GroupedCleared(_Grouped):
-    """Fires when the last watched problem of an incident has been over for the time asked."""
+    """Fires when the last watched problem of an incident has stayed away for long enough."""
 
     def __init__(self, watch: Watch, incidents: Incidents, fire: Fire) -> None:
         super().__init__(watch, incidents, fire)
         # A display that is disabled or deleted is in no target any more, so it must be remembered.
         self._followed: dict[Incident, dict[str, None]] = {}
-        self._over_at: dict[Incident, float] = {}
+        self._ending_at_start = {one for one in incidents.all if not one.open}
         self._follow(
             [one for one in incidents.all if one.problem in watch.problems], watch.devices()
         )
 
     def _follow(self, incidents: list[Incident], watched: _Watched) -> None:
         for incident in incidents:
-            if any(key in watched for key in incident.open):
+            cases = incident.cases if incident in self._ending_at_start else incident.open
+            if any(key in watched for key in cases):
                 keys = (key for key in incident.cases if key in watched)
                 self._followed.setdefault(incident, {}).update(dict.fromkeys(keys))
+                self._ending_at_start.discard(incident)
 
     @override
     def _review(self, incidents: list[Incident], watched: _Watched) -> float:
-        now = self._loop.time()
         self._follow(incidents, watched)
-        self._over_at = {
-            incident: self._over_at.get(incident, now)
-            for incident, keys in self._followed.items()
-            if incident.open.keys().isdisjoint(keys)
-        }
-        for incident in list(self._over_at) if self._watch.wait else ():
-            if any(incident.problem in self._incidents.of(k) for k in self._followed[incident]):
-                # It is back, as another incident, whose end will be told instead.
-                del self._over_at[incident], self._followed[incident]
-        for incident in [one for one, at in self._over_at.items() if now >= at + self._watch.wait]:
-            del self._over_at[incident]
-            self._tell_the_end(incident, list(self._followed.pop(incident)), watched)
-        return min(self._over_at.values(), default=math.inf) + self._watch.wait - now
+        now, waits = self._loop.time(), []
+        for incident, keys in list(self._followed.items()):
+            if not incident.open.keys().isdisjoint(keys):
+                continue
+            is_solved = any(incident.cases[key].fate is Fate.SOLVED for key in keys)
+            away = max(self._watch.wait, incident.quiet_seconds if is_solved else 0)
+            left = max(incident.ended_at[key] for key in keys) + away - now
+            if left <= 0:
+                self._tell_the_end(incident, list(self._followed.pop(incident)), watched)
+            elif any(incident.problem in self._incidents.of(key) for key in keys):
+                del self._followed[incident]  # It is back as another, whose end will be told.
+            else:
+                waits.append(left)
+        return min(waits, default=math.inf)
 
     def _tell_the_end(self, incident: Incident, keys: list[str], watched: _Watched) -> None:
         solved = [k for k in keys if incident.cases[k].fate is Fate.SOLVED and k in watched]

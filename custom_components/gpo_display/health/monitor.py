@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from homeassistant.core import HomeAssistant
+from homeassistant.util import dt as dt_util
 
 from ..devices.display import DisplayDevice
 from ..devices.line import LineDevice
@@ -15,9 +16,10 @@ from ..plan.ranks import Plan
 from ..sicp.line import Listeners
 from ..sicp.protocol import commands as c
 from ..statuses import PROBLEMS, Status
+from ..storage.closings import Closings, ClosingsStore
 from ..storage.incidents import Incident
 from .announcer import Announcer
-from .assess import Counted, Findings, History, counted, findings_of, judge
+from .assess import Counted, Findings, History, counted, findings_of, is_long_silent, judge
 
 
 class HealthMonitor:
@@ -27,6 +29,7 @@ class HealthMonitor:
         self.on_change = Listeners()
         self.on_counted: list[Callable[[DisplayDevice, Counted], None]] = []
         self.rechecks = Rechecks(hass, self._check)
+        self.closings = ClosingsStore(hass, line.entry.entry_id)
         self._hass = hass
         self._line = line
         self._announcer = announcer
@@ -44,6 +47,12 @@ class HealthMonitor:
         at_fault = None if device.own_status is Status.LINE_DOWN else device
         return self._announcer.since(at_fault, device.own_status or Status.OK)
 
+    def snoozed_until(self, device: SubentryDevice) -> str | None:
+        """Return until when no reminder is sent of the problem that a device shows."""
+        key = self._line.entry.entry_id if device.own_status is Status.LINE_DOWN else device.id
+        until = (incident := self.incident_of(device)) and incident.snoozed_until(key)
+        return dt_util.utc_from_timestamp(until).isoformat(timespec="seconds") if until else None
+
     def incident_of(self, device: SubentryDevice) -> Incident | None:
         """Return the incident to which the problem that a device shows belongs."""
         at_fault = None if device.own_status is Status.LINE_DOWN else device
@@ -59,6 +68,7 @@ class HealthMonitor:
             unwatch()
             del self._histories[device]
             self._results.pop(device, None)
+            self.closings.put(device.id, Closings())
             self._announcer.announce(device, {})
             self._announce_line()
             self.on_change.notify()
@@ -92,12 +102,21 @@ class HealthMonitor:
         is_disturbed = device.is_in_check or (is_checking and display.power.silences)
         if is_disturbed and not seen.line_down:
             return False
+        closings = self.closings.of[device.id]
         if device.is_out_of_service:
             found = Findings(now, {Status.OUT_OF_SERVICE: True})
         else:
-            found = findings_of(seen, result, display.power.allowance(c.ON))
+            warm_up = display.power.allowance(c.ON)
+            found = findings_of(seen, result, warm_up, stays_powered=closings.stays_powered)
         history = judge(found, self._histories[device])
-        self._publish(device, result.plan or Plan(), history, counted(seen, result, found, history))
+        if result.plan and result.hours:
+            is_closed, is_silent = result.hours.is_open is False, is_long_silent(seen, history)
+            at = dt_util.utcnow().timestamp()
+            self.closings.put(
+                device.id, closings.after(at, is_closed=is_closed, is_silent=is_silent)
+            )
+        count = counted(seen, result, found, history)._replace(temperature=seen.temperature)
+        self._publish(device, result.plan or Plan(), history, count)
         # Each poll may tell more about why it is silent.
         is_silence_open = seen.is_unheard and not (seen.asleep or device.is_out_of_service)
         return history.is_settled and not is_silence_open

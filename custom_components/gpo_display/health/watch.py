@@ -16,12 +16,13 @@ from ..devices.subentry import SubentryDevice
 from ..devices.targets import devices_watched_by, with_all_spelled_out
 from ..rules.coverage import Coverage
 from ..statuses import PROBLEMS, Status
+from ..texts import text
 from ..walls.device import enabled_walls
-from .incidents import SIGNAL_PROBLEM, ProblemChange, ProblemEvent
+from .incidents import SIGNAL_PROBLEM, Incidents, ProblemChange, ProblemEvent
 from .wording import all_clear_for, areas_of, as_code, message_for
 
 LOOK_AGAIN_SECONDS: Final = 60
-"""How soon a reminder that is due looks again whether the site has opened."""
+"""How soon a reminder that is due looks again whether the site has opened, or its snooze ended."""
 
 CONF_PROBLEMS: Final = "problems"
 PROBLEMS_FIELD: Final = {
@@ -67,11 +68,14 @@ class Watch:
         return any(not one or not one.active or one.is_open is not False for one in hours)
 
 
-def of_a_problem(problem: Status, devices: Sequence[SubentryDevice]) -> Details:
+def of_a_problem(
+    problem: Status, devices: Sequence[SubentryDevice], *, comes_and_goes: bool = False
+) -> Details:
     """Return the trigger's variables for a problem that these devices have."""
+    more = f" {text('common.comes_and_goes')}" if comes_and_goes else ""
     return _listed(problem, devices) | {
-        "message": message_for(problem, devices),
-        "markdown": message_for(problem, devices, as_code),
+        "message": message_for(problem, devices) + more,
+        "markdown": message_for(problem, devices, as_code) + more,
     }
 
 
@@ -104,8 +108,9 @@ def _key(change: ProblemChange) -> tuple[str, Status]:
 class OneByOne:
     """Follows one kind of event, from when it is made until `stop`."""
 
-    def __init__(self, watch: Watch, event: ProblemEvent, fire: Fire) -> None:
+    def __init__(self, watch: Watch, incidents: Incidents, event: ProblemEvent, fire: Fire) -> None:
         self._watch = watch
+        self._incidents = incidents
         self._event = event
         self._fire = fire
         self._waiting: dict[tuple[str, Status], CALLBACK_TYPE] = {}
@@ -142,7 +147,9 @@ class OneByOne:
         device = dr.async_get(watch.hass).async_get(device_id)
         if not device or device.disabled or not (affected := watch.devices().get(change.key)):
             return
-        if repeated and not watch.is_open_for(affected):
+        incident = self._incidents.of(change.key).get(change.problem)
+        is_snoozed = incident and incident.snoozed_until(change.key)
+        if repeated and (is_snoozed or not watch.is_open_for(affected)):
             self._later(change, LOOK_AGAIN_SECONDS, repeated=True)
             return
         if change.event is not ProblemEvent.CLEARED:

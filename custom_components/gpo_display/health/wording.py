@@ -27,6 +27,10 @@ class Hint(NamedTuple):
     key: str
     names: dict[str, str]
 
+    def in_words(self, quote: Quote = str) -> str:
+        """Return it as a sentence."""
+        return text(f"common.{self.key}", **{key: quote(name) for key, name in self.names.items()})
+
 
 def as_code(name: str) -> str:
     """Return a name as Markdown that shows it as it is, and makes no link of it."""
@@ -59,7 +63,7 @@ def message_for(problem: Status, devices: Sequence[SubentryDevice], quote: Quote
     subject = who([device.name for device in devices], areas_of(devices), quote)
     said = text(f"common.problem_{problem}_{'one' if len(devices) == 1 else 'many'}", who=subject)
     if hint := hint_for(problem, devices):
-        said += " " + text(f"common.{hint.key}", **{k: quote(v) for k, v in hint.names.items()})
+        said += " " + hint.in_words(quote)
     return said
 
 
