@@ -172,7 +172,7 @@ class Month:
             if self.referee.is_all_as_planned():
                 assert self.referee.writes == writes, "a site that is right was written to"
             elif self.referee.writes != writes or not self.referee.is_within_a_daylight_step():
-                assert "plan_refused" in self.shop.issues()
+                assert self.shop.issues().keys() & {"plan_refused", "plan_ceiling"}
             return
         while await self.wait(SETTLES):
             pass

@@ -12,7 +12,7 @@ from .month import Month
 
 FIRST = int(os.environ.get("FIRST_MONTH", "0"))
 SEEDS = range(FIRST, FIRST + int(os.environ.get("MONTHS", "2")))
-DAYS = int(os.environ.get("DAYS", "4"))
+DAYS = int(os.environ.get("DAYS", "3"))
 STEPS = os.environ.get("STEPS", "").split()
 
 

@@ -148,6 +148,10 @@ class Cabling:
         rests_in_standby = power.phase is Phase.STANDBY and not is_being_switched
         if not (rests_in_standby and member.may_block):
             return
+        # If a lit one with a lower set ID has gone silent, the cables may be in another order.
+        if any(n.power.is_unheard and n.power.remembered != c.OFF for n in self.nearer(member)):
+            member.heard_through_at = -math.inf
+            return
         # It may have been on unseen until our last power command.
         off_since = max(power.since, self._traffic.switched_at(member.channel.address))
         # What was heard counts once this display is still off a start later. It might have been
