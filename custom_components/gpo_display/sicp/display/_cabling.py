@@ -56,6 +56,17 @@ class Member:
         return power.shown == c.OFF or power.phase in COMING_ON | GOING_OFF or power.is_unheard
 
     @property
+    def refuses_queries(self) -> bool:
+        """Whether it has ever refused a power query, which shows at least that it is there."""
+        return bool(self.channel.record.refusals[c.POWER.reads[0].code])
+
+    @property
+    def is_lit_and_silent(self) -> bool:
+        """Whether it has stopped replying to power queries, and is not known to be off."""
+        usually_replies = self.refuses_queries or not self.power.assumed
+        return usually_replies and bool(self.power.silences) and self.power.remembered != c.OFF
+
+    @property
     def gets_one_frame(self) -> bool:
         """Whether it is known to be silent, and the caller of its power goal will ask again.
 
@@ -149,7 +160,7 @@ class Cabling:
         if not (rests_in_standby and member.may_block):
             return
         # If a lit one with a lower set ID has gone silent, the cables may be in another order.
-        if any(n.power.is_unheard and n.power.remembered != c.OFF for n in self.nearer(member)):
+        if any(n.is_lit_and_silent for n in self.nearer(member)):
             member.heard_through_at = -math.inf
             return
         # It may have been on unseen until our last power command.

@@ -92,7 +92,7 @@ class PowerRules:
         """Whether a display that tells no power state, and acknowledges none, was reached."""
         line = self._line
         exists = bool(m.channel.record.replies) or m.habits.acknowledges_power is not None
-        usually_answers = m.channel.record.refusals[c.POWER.reads[0].code]
+        usually_answers = m.refuses_queries
         has_dark_in_front = usually_answers and any(
             n.may_block and n.is_dark for n in line.nearer(m)
         )
@@ -138,7 +138,7 @@ class PowerRules:
 
     def _await_its_turn(self, m: Member, goal: Goal, earlier: Earlier) -> Step | None:
         if goal.value == c.ON:
-            return self._await_stop(m) or self._await_scout(m, goal)
+            return self._await_stop(m) or self._await_scout(m, goal) or self._await_reach(m, goal)
         starting = self._line.await_start(m, goal, needs_proof=True)
         return starting or self._await_others(m, goal, earlier)
 
@@ -160,6 +160,26 @@ class PowerRules:
         if is_scout_next and all(n.power.silences for n in self._line.farther(m)):
             return wait("the farthest display goes first, to show whether frames pass this one")
         return None
+
+    def _await_reach(self, m: Member, goal: Goal) -> Step | None:
+        """Ask a silent display that will confirm nothing, once those in front have been woken.
+
+        An answer before its power-on is the only sign that it gets the frame.
+        """
+        confirms_nothing = m.power.assumed and not m.habits.acknowledges_power
+        is_out_of_reach = confirms_nothing and m.power.silences and m.refuses_queries
+        # Those in front wait for the farthest display, so it must not wait for them.
+        is_scout = m is self._line.order[-1]
+        if goal.tries or self._many or is_scout or not is_out_of_reach:
+            return None
+        in_front = self._line.nearer(m)
+        goals = (n.goals.power for n in in_front if n.power.shown == c.OFF and not n.power.silences)
+        if any(other and other.value == c.ON and not other.tries for other in goals):
+            return wait("the displays in front of it go on first")
+        is_outdated = any(
+            n.power.phase is Phase.STARTING and n.power.since > m.power.asked_at for n in in_front
+        )
+        return Step(Action.ASK, "a display in front of it has been woken") if is_outdated else None
 
     def _await_others(self, m: Member, goal: Goal, earlier: Earlier) -> Step | None:
         """Go off last: after this display's values, and after all that it might cut off."""
