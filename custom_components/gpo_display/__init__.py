@@ -3,25 +3,23 @@
 A config entry is a line of displays, a set of opening hours, or a takeover.
 """
 
-import asyncio
 from typing import Final
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import CONF_DEVICE, EVENT_HOMEASSISTANT_STOP, Platform
+from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
 from homeassistant.core import Event, HomeAssistant
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
-from . import options
 from .actions.player import async_plugs
-from .const import CONF_FAMILY, CONF_SET_ID, DOMAIN, LOGGER
+from .const import DOMAIN
 from .coordinator import GpoConfigEntry, LineCoordinator
 from .devices.checks import dismiss_notice_of
 from .entities.calls import async_record_calls
 from .entities.homekit import async_follow_homekit_keys
 from .health.deliveries import Resender
 from .health.incidents import Incidents
-from .plan.writer import async_give_back
+from .removal import async_release_displays
 from .report.history import HISTORY, History
 from .rules.config import RuleKind, kind_of, line_entries
 from .rules.coverage import AnyRule, Coverage
@@ -29,8 +27,6 @@ from .rules.hours import OpeningHours
 from .rules.issues import async_report_issues
 from .rules.takeover import Takeover
 from .services import async_setup_services
-from .sicp.line import Line
-from .sicp.protocol import FAMILIES, SicpError
 from .site_features import async_offer_site_features, async_withdraw_site_features
 from .storage.closings import ClosingsStore
 from .storage.memory import Memory
@@ -140,31 +136,14 @@ async def async_unload_entry(hass: HomeAssistant, entry: ConfigEntry) -> bool:
     return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
 
 
-async def _async_give_back_usual_values(hass: HomeAssistant, entry: ConfigEntry) -> None:
-    """Open a deleted line once more, if a takeover or a block still has any of its settings."""
-    await (store := PlanStore(hass, entry.entry_id)).async_load({})
-    borrowed = [
-        (display.data[CONF_SET_ID], FAMILIES[display.data[CONF_FAMILY]], state.usual)
-        for key, state in store.states.items()
-        if (display := entry.subentries.get(key)) and state.usual and not state.out_of_service_since
-    ]
-    if not borrowed:
-        return
-    try:
-        async with Line(entry.data[CONF_DEVICE], options.timing(entry.options)) as line:
-            await asyncio.gather(*(async_give_back(line, *display) for display in borrowed))
-    except SicpError as error:
-        LOGGER.warning("The displays of %s did not get their usual values: %s", entry.title, error)
-
-
 async def async_remove_entry(hass: HomeAssistant, entry: ConfigEntry) -> None:
     """End an entry's claims, and delete what was stored for it."""
     Coverage.of(hass).drop(entry.entry_id)
     (history := hass.data.get(HISTORY) or History(hass)).end_takeover(entry.entry_id)
     (incidents := await Incidents.async_of(hass)).drop(entry.entry_id)
     async_rehome_walls(hass, entry)
-    if not (kind_of(entry) or entry.disabled_by):
-        await _async_give_back_usual_values(hass, entry)
+    if not kind_of(entry):
+        await async_release_displays(hass, entry)
     for store in _STORES:
         await store(hass, entry.entry_id).async_remove()
     if kind_of(entry):

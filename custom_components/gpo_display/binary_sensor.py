@@ -21,6 +21,7 @@ from .sicp.protocol import Plain
 from .sicp.protocol import commands as c
 from .sicp.tasks import known_differences
 from .texts import setting_name
+from .walls.layout import rows_of_its_wall
 
 PARALLEL_UPDATES = 0
 
@@ -70,7 +71,8 @@ class SettingsChanged(DerivedEntity, BinarySensorEntity):
 
     def _differences(self) -> dict[str, Plain] | None:
         saved = self.coordinator.saved.settings(self.device.id)
-        return known_differences(self.display, saved, self.device.borrowed) if saved else None
+        not_its_own = (*self.device.borrowed, *(row.key for row in rows_of_its_wall(self.device)))
+        return known_differences(self.display, saved, not_its_own) if saved else None
 
     @property
     @override

@@ -88,6 +88,7 @@ class LineCoordinator(DataUpdateCoordinator[Health]):
             self.uptime.follow,
             self.health.follow,
             self.plans.follow,
+            self.walls.follow,
             self._notices.follow,
             lambda device: partial(dismiss_notice_of, hass, device.id),
             self._clocks.follow,

@@ -8,14 +8,14 @@ from homeassistant.components.repairs import ConfirmRepairFlow, RepairsFlow, Rep
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
 
-from .errors import raise_failures
+from .errors import failed, raise_failures
 from .rules.checking import without_workday_calendars
 from .rules.hours import HoursEntry
 from .rules.issues import TIMERS_ISSUE, WORKDAY_ISSUE, contradicted, timers_off
 from .sicp.tasks import for_each
 from .texts import escape
 from .walls.layout import async_separate
-from .walls.panels import STRAY_ISSUE, stray_panels
+from .walls.leaving import STRAY_ISSUE, report_stray_panels, stray_panels
 
 
 class WritingFlow(ConfirmRepairFlow):
@@ -53,7 +53,9 @@ _OF_HOURS: Final = {TIMERS_ISSUE: _async_stop_timers, WORKDAY_ISSUE: _async_use_
 
 
 async def _async_separate_panels(hass: HomeAssistant) -> None:
-    panels = stray_panels(hass)
+    if not (panels := stray_panels(hass)):
+        report_stray_panels(hass)
+        raise failed("no_stray_panels")
     raise_failures(panels, await async_separate(panels))
 
 

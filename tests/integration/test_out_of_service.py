@@ -108,7 +108,7 @@ async def test_a_screen_is_replaced(rig, shop):
     await rig.call("switch.turn_on", OUT)
     habits = rig.entry.runtime_data.devices.displays["display1"].display.habits
     chain[1].behaviour.dead = True
-    assert (await replace(rig))[0] == "replace_failed"
+    assert (await replace(rig))[0] == "replace_silent"
     assert habits.slow_acks and float(rig.state("sensor.display_1_hours_on")) > 0.2
     chain.displays[0] = EmulatedDisplay(1, "dk")
     assert await replace(rig) == (
@@ -117,6 +117,36 @@ async def test_a_screen_is_replaced(rig, shop):
     )
     assert chain[1].registers.items() >= {"DIM": b"033", "MIN": b"HD2", "VSC": b"003"}.items()
     assert (habits.slow_acks, rig.state("sensor.display_1_hours_on")) == ({}, "0.0")
+
+
+async def test_a_screen_that_does_not_answer_replaces_nothing(rig):
+    chain = await rig.start("dk", "dk", settle=1000)
+    chain[1].behaviour.dead = True
+    assert await replace(rig) == ("replace_silent", "1")
+    assert float(rig.state("sensor.display_1_hours_on")) > 0.2
+    rig.bridge.power_off()
+    await asyncio.sleep(5)
+    assert (await replace(rig))[0] == "replace_failed"
+
+
+async def test_a_new_screen_of_another_family_is_recognised(rig):
+    chain = await rig.start("dk")
+    await rig.act("apply_settings", 1, settings={"brightness": 33}, save=True)
+    chain.displays[0] = EmulatedDisplay(1, "mk")
+    assert "another family, MK" in (await replace(rig))[1]
+    assert rig.entry.subentries["display1"].data["family"] == "mk"
+    assert chain[1].registers["DIM"] == b"033"
+
+
+async def test_a_new_screen_in_standby_keeps_the_family_and_says_so(rig):
+    chain = await rig.start("dk")
+    await rig.act("save_settings", 1)
+    await rig.play("turn_off")
+    chain.displays[0] = EmulatedDisplay(1, "dk")
+    chain[1].registers["PWR"] = b"OFF"
+    await asyncio.sleep(30)
+    said = (await replace(rig))[1]
+    assert "does not tell its family" in said and "when it is next on" in said
 
 
 async def test_replacing_without_saved_settings_or_a_line(rig, hass):

@@ -4,11 +4,11 @@ import asyncio
 
 import pytest
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers import issue_registry as ir
 from homeassistant.setup import async_setup_component
 
 from custom_components.gpo_display.devices.targets import devices_in
 from custom_components.gpo_display.repairs import async_create_fix_flow
+from custom_components.gpo_display.sicp.emulator import EmulatedDisplay
 from tests.wires import writes
 
 from .test_walls import build
@@ -110,22 +110,104 @@ async def test_a_second_wall_takes_a_panel_and_the_first_takes_it_back(rig, hass
     assert (rig.state(SWITCH), rig.state("switch.other_video_wall")) == ("on", "off")
 
 
-@pytest.mark.parametrize("is_on", [True, False])
-async def test_deleting_a_wall_that_is_on_offers_to_separate_it(rig, hass, shop, chain, is_on):
+def delete_the_wall(rig):
+    rig.hass.config_entries.async_remove_subentry(rig.entry, wall_of(rig).subentry_id)
+
+
+async def repair(hass):
     assert await async_setup_component(hass, "repairs", {})
+    flow = await async_create_fix_flow(hass, "stray_panels", {"kind": "stray_panels"})
+    flow.hass = hass
+    return await flow.async_step_confirm({})
+
+
+@pytest.mark.parametrize("is_on", [True, False])
+async def test_a_deleted_wall_leaves_wall_mode_at_once(rig, hass, shop, chain, is_on):
     if not is_on:
         await rig.call("switch.turn_off", SWITCH)
-    hass.config_entries.async_remove_subentry(rig.entry, wall_of(rig).subentry_id)
+    shop.written()
+    delete_the_wall(rig)
+    await asyncio.sleep(2)
+    assert sorted(shop.written()) == [f"00{n}VDWWOFF" for n in (1, 2, 3, 4)] * is_on
     await shop.restart()
-    assert list(shop.issues()) == ["stray_panels"] * is_on
-    if is_on:
-        assert shop.issues()["stray_panels"]["walls"] == "Lobby wall"
-        issue = ir.async_get(hass).async_get_issue("gpo_display", "stray_panels")
-        flow = await async_create_fix_flow(hass, issue.issue_id, issue.data)
-        flow.hass = hass
-        await flow.async_step_confirm({})
-        await asyncio.sleep(10)
     assert (places(chain), shop.issues()) == ([0] * 5, {})
+
+
+async def test_a_panel_in_standby_leaves_when_it_is_next_on(rig, shop, chain):
+    await rig.play("turn_off", 2)
+    await asyncio.sleep(30)
+    delete_the_wall(rig)
+    await asyncio.sleep(30)
+    await rig.play("turn_on", 2)
+    await asyncio.sleep(30)
+    assert (places(chain), shop.issues()) == ([0] * 5, {})
+
+
+async def test_only_a_panel_that_was_not_reached_is_a_repair_issue(rig, hass, shop, chain):
+    chain[3].behaviour.dead = True
+    delete_the_wall(rig)
+    await asyncio.sleep(60)
+    assert shop.issues() == {"stray_panels": {"displays": "Display 3", "walls": "Lobby wall"}}
+    assert (await repair(hass))["reason"] == "failed"
+    chain[3].behaviour.dead = False
+    await asyncio.sleep(60)
+    assert (await repair(hass))["type"] == "create_entry"
+    await asyncio.sleep(10)
+    assert (places(chain), shop.issues()) == ([0] * 5, {})
+
+
+async def test_a_deleted_line_separates_its_panels_and_names_the_rest(rig, hass, shop, chain):
+    chain[3].behaviour.dead = True
+    await hass.config_entries.async_remove(rig.entry.entry_id)
+    assert places(chain) == [0, 0, 3, 0, 0]
+    assert shop.issues() == {"deleted_panel_split": {"name": "Display 3"}}
+    assert "Nothing was written" in (await repair(hass))["description_placeholders"]["cause"]
+
+
+@pytest.mark.parametrize("is_dead", [True, False])
+async def test_a_deleted_panel_leaves_wall_mode(rig, hass, shop, chain, is_dead):
+    chain[2].behaviour.dead = is_dead
+    hass.config_entries.async_remove_subentry(rig.entry, "display2")
+    await asyncio.sleep(120)
+    assert places(chain) == [1, 2 * is_dead, 3, 4, 0]
+    assert list(shop.issues()) == ["deleted_panel_split"] * is_dead
+
+
+async def test_a_restore_takes_the_layout_from_the_wall_alone(rig, chain):
+    await rig.act("save_settings", 1, 2, 3, 4, 5)
+    await build(rig, [*FOUR[:0:-1], "display_5"])
+    await asyncio.sleep(10)
+    assert {rig.state(f"binary_sensor.display_{n}_settings_changed") for n in (1, 2, 5)} == {"off"}
+    chain[2].registers["SDS"] = b"001"
+    await rig.act("restore_settings", 1, 2, 3, 4, 5)
+    assert places(chain) == [0, 3, 2, 1, 4]
+    await rig.call("switch.turn_off", SWITCH)
+    await rig.act("restore_settings", 2)
+    assert places(chain) == [0] * 5
+    delete_the_wall(rig)
+    await asyncio.sleep(10)
+    await rig.act("restore_settings", 1, 2, 3, 4, 5)
+    assert places(chain) == [0] * 5
+
+
+async def test_a_layout_that_was_saved_after_the_wall_went_is_restored(rig, chain):
+    delete_the_wall(rig)
+    await asyncio.sleep(10)
+    chain[2].registers["VDW"] = b"-ON"
+    await rig.act("save_settings", 2)
+    chain[2].registers["VDW"] = b"OFF"
+    await rig.act("restore_settings", 2)
+    assert places(chain) == [0, 2, 0, 0, 0]
+
+
+@pytest.mark.parametrize("is_saved", [True, False])
+async def test_a_new_screen_gets_its_place_in_the_wall(rig, chain, is_saved):
+    if is_saved:
+        await rig.act("save_settings", 2)
+    await build(rig, FOUR[::-1])
+    chain.displays[1] = EmulatedDisplay(2, "dk")
+    await rig.submit(await rig.reconfigure_display("replaced", 2))
+    assert places(chain) == [4, 3, 2, 1, 0]
 
 
 async def test_a_deleted_panel_leaves_a_gap_and_the_last_takes_the_wall_along(rig, hass, chain):

@@ -12,6 +12,8 @@ from ..plan.controller import controller_of
 from ..sicp.protocol import BadValueError, Plain, plain
 from ..sicp.tasks import back_up, for_each, restore
 from ..storage.saved import SavedSettings
+from ..storage.site import LEFT, PANELS
+from ..walls.layout import with_its_walls_layout
 from .permissions import async_targets
 from .responses import list_response
 
@@ -44,6 +46,10 @@ async def async_save_settings(call: ServiceCall) -> ServiceResponse:
     devices = {device.display: device for device in await async_targets(call)}
     outcome = await for_each(devices, lambda display: _async_export(devices[display]))
     await _async_store({devices[display]: export for display, export in outcome.results.items()})
+    # A new copy holds nothing of a wall that the display has left.
+    for key in (devices[display].id for display in outcome.results):
+        if call.hass.data[PANELS].placed.get(key) == LEFT:
+            call.hass.data[PANELS].put(key, None)
     return list_response(call, list(devices.values()), outcome, _saved_at)
 
 
@@ -68,6 +74,7 @@ async def async_restore(device: DisplayDevice, *, dry_run: bool = False) -> dict
     """Write what differs from a display's copy, and report it."""
     if (saved := _saved(device).values(device.id)) is None:
         raise BadValueError("no_saved_settings")
+    saved = with_its_walls_layout(device, saved)
     due = controller_of(device).divert_restore(saved, dry_run=dry_run)
     report = await restore(device.display, due, dry_run=dry_run, keep=True)
     report["skipped"] |= {row.key: "held" for row in saved if row not in due}

@@ -13,9 +13,10 @@ from ..coordinator import LineCoordinator
 from ..devices.deeds import Act, report_deed
 from ..devices.display import DisplayDevice
 from ..errors import describe
-from ..sicp.protocol import SicpError
-from ..sicp.tasks import AS_ASSUMED, DIFFERENT, NOT_TRIED, CheckReport
+from ..sicp.protocol import AUTO, Family, SicpError
+from ..sicp.tasks import AS_ASSUMED, DIFFERENT, NOT_TRIED, CheckReport, apply_settings, scan
 from ..texts import escape, setting_name, text
+from ..walls.layout import with_its_walls_layout
 from .progress import DisplayWorkSteps, Outcome
 from .tables import as_bullets
 
@@ -92,20 +93,42 @@ class ReplacedSteps(DisplayWorkSteps):
     async def async_step_take_new_screen(
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
-        """Restore the settings behind a progress bar."""
+        """Find the screen and restore the settings, behind a progress bar."""
         return self.show_work_on_display(self._async_take_new_screen, "take_new_screen")
 
     async def _async_take_new_screen(self, line: LineCoordinator, device: DisplayDevice) -> Outcome:
-        # What we read of the old screen says nothing about the new one.
-        line.polled.refresh(device.display)
-        settings = "unsaved"
-        if line.saved.saved_at(device.id):
-            try:
-                settings = "pending" if (await async_restore(device))["pending"] else "restored"
-            except SicpError as error:
-                return "replace_failed", {"cause": escape(describe(error, device))}
-        device.display.start_afresh()
+        display = device.display
+        try:
+            # Twice, so that one lost frame does not hide it.
+            asked = display.line, [display.set_id]
+            if not (found := await scan(*asked) or await scan(*asked)):
+                return "replace_silent", {"set_id": str(display.set_id)}
+            notes = _take_family(device, found[display.set_id])
+            # What we read of the old screen says nothing about the new one.
+            line.polled.refresh(display)
+            notes.append(text(f"common.replaced_{await _async_set_up(line, device)}"))
+        except SicpError as error:
+            return "replace_failed", {"cause": escape(describe(error, device))}
+        display.start_afresh()
         line.uptime.restart_hours_on(device)
         report_deed(device, Act.REPLACED, None)
-        notes = [settings, *(["still_out"] if device.is_out_of_service else [])]
-        return "replaced", {"notes": " ".join(text(f"common.replaced_{note}") for note in notes)}
+        notes += [text("common.replaced_still_out")] if device.is_out_of_service else []
+        return "replaced", {"notes": " ".join(notes)}
+
+
+def _take_family(device: DisplayDevice, found: Family) -> list[str]:
+    """Give a display the family of its new screen, and return what there is to say about that."""
+    if found is AUTO:
+        return [text("common.replaced_family_unknown")]
+    if found is device.display.family:
+        return []
+    device.display.family = found
+    return [text("common.replaced_family", family=found.label)]
+
+
+async def _async_set_up(line: LineCoordinator, device: DisplayDevice) -> str:
+    """Give a new screen the saved settings and its place in a wall. Return how that went."""
+    if line.saved.saved_at(device.id):
+        return "pending" if (await async_restore(device))["pending"] else "restored"
+    await apply_settings(device.display, with_its_walls_layout(device, {}), keep=True)
+    return "unsaved"

@@ -98,6 +98,10 @@ class Placed(NamedTuple):
     """The name of the wall that it was for, if that is a device."""
 
 
+LEFT: Final = Placed("", None)
+"""Marks a display that has left its wall, so that a restore does not bring the layout back."""
+
+
 class Panels(DelayedStore):
     """The file `gpo_display.panels`, by subentry. There is one for the whole site."""
 
@@ -111,7 +115,7 @@ class Panels(DelayedStore):
         self.placed = {key: Placed(*one) for key, one in (await self._file.async_read()).items()}
 
     def put(self, key: str, placed: Placed | None) -> None:
-        """Take a panel's layout, or None if it has left its wall."""
+        """Take a panel's layout, or None to forget it."""
         if self.placed.get(key) == placed:
             return
         if placed:

@@ -4,22 +4,21 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Final, NamedTuple
 from zlib import crc32
 
-from ..const import CONF_COLUMNS, CONF_EDGES, CONF_MEMBERS
+from homeassistant.core import HomeAssistant
+
+from ..const import CONF_COLUMNS, CONF_EDGES, CONF_MEMBERS, DOMAIN, SUBENTRY_WALL
 from ..devices.display import DisplayDevice
+from ..devices.registry import active_devices
 from ..errors import failed, failure_of, raise_failures
 from ..sicp.display import Display, Values
 from ..sicp.protocol import Command
 from ..sicp.protocol import commands as c
 from ..sicp.tasks import Outcome, for_each
-from ..storage.site import PANELS, Placed
+from ..storage.site import LEFT, PANELS, Placed
 
 _PLACE: Final = (c.WALL_COLUMNS, c.WALL_ROWS, c.WALL_POSITION)
-_ALL_ROWS: Final[tuple[Command[Any], ...]] = (
-    *_PLACE,
-    c.WALL_EDGE_HORIZONTAL,
-    c.WALL_EDGE_VERTICAL,
-    c.VIDEO_WALL,
-)
+_EDGES: Final = (c.WALL_EDGE_HORIZONTAL, c.WALL_EDGE_VERTICAL)
+_ALL_ROWS: Final[tuple[Command[Any], ...]] = (*_PLACE, *_EDGES, c.VIDEO_WALL)
 
 
 class Layout(NamedTuple):
@@ -83,13 +82,44 @@ class Layout(NamedTuple):
         raise failed("wall_put_back", cause=str(error))
 
 
+def wall_layouts(hass: HomeAssistant) -> dict[str, Layout]:
+    """Return the layout of every wall by its signature, also on lines that are not loaded."""
+    entries = hass.config_entries.async_entries(DOMAIN)
+    walls = (wall for entry in entries for wall in entry.get_subentries_of_type(SUBENTRY_WALL))
+    return {(layout := Layout(wall.data)).signature: layout for wall in walls}
+
+
+def rows_of_its_wall(display: DisplayDevice) -> tuple[Command[Any], ...]:
+    """Return the settings that a display's wall decides, or did, and so its saved copy does not."""
+    placed = display.hass.data[PANELS].placed.get(display.id)
+    return _ALL_ROWS if placed and (placed.wall or placed == LEFT) else ()
+
+
+def with_its_walls_layout(display: DisplayDevice, saved: Values) -> Values:
+    """Return saved settings with the layout that the display's wall has now, if it has one."""
+    if not (rows := rows_of_its_wall(display)):
+        return saved
+    hass, placed = display.hass, display.hass.data[PANELS].placed
+    own = {row: value for row, value in saved.items() if row not in rows}
+    if not (layout := wall_layouts(hass).get(placed[display.id].layout)):
+        return own
+    edges = {row: value for row, value in saved.items() if row in _EDGES}
+    others = (
+        one.display.value(c.VIDEO_WALL)
+        for one in active_devices(hass).values()
+        if one is not display and layout.holds(one)
+    )
+    is_switched_off = {*others} - {None} == {False}
+    return {**own, **edges, **layout.values_for(display), c.VIDEO_WALL: not is_switched_off}
+
+
 async def async_separate(panels: Sequence[DisplayDevice]) -> Outcome[None]:
     """Take panels out of wall mode, and out of the layout that they were given."""
     by_display = {panel.display: panel for panel in panels}
 
     async def separate(display: Display) -> None:
         await display.want({c.VIDEO_WALL: False})
-        by_display[display].hass.data[PANELS].put(by_display[display].id, None)
+        by_display[display].hass.data[PANELS].put(by_display[display].id, LEFT)
 
     return await for_each(by_display, separate)
 

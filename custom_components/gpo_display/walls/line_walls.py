@@ -5,10 +5,18 @@ from collections.abc import Callable
 from homeassistant.core import HomeAssistant
 
 from ..const import SUBENTRY_WALL
+from ..devices.display import DisplayDevice
 from ..devices.line import LineDevice
+from ..sicp.protocol import commands as c
 from ..storage.site import PANELS, Placed
 from .device import WallDevice
-from .panels import report_stray_panels
+from .leaving import (
+    async_leave_wall,
+    dissolve_wall,
+    report_still_split,
+    report_stray_panels,
+    take_deleted_panels,
+)
 
 
 class LineWalls:
@@ -26,6 +34,23 @@ class LineWalls:
         """Release every wall, as the line is closing."""
         for wall in self.all.values():
             wall.release()
+
+    def follow(self, device: DisplayDevice) -> Callable[[], None]:
+        """Return what to call when a display is deleted, which takes it out of its wall."""
+        hass, display = self._hass, device.display
+
+        async def leave() -> None:
+            may_write = display in self._line.polled.displays and not device.is_out_of_service
+            if not (
+                may_write and await async_leave_wall(display.line, display.set_id, display.family)
+            ):
+                report_still_split(hass, device.id, device.name)
+
+        def forget() -> None:
+            if take_deleted_panels(hass, [device.id]) and display.value(c.VIDEO_WALL) is not False:
+                device.entry.async_create_task(hass, leave(), "GPO panel deleted")
+
+        return forget
 
     def check(self) -> None:
         """Delete each wall that has lost all its displays, and look for stray panels."""
@@ -49,4 +74,5 @@ class LineWalls:
             for follow in self.on_new:
                 follow(wall)
         for key in self.all.keys() - entry.subentries.keys():
-            self.all.pop(key).release()
+            (wall := self.all.pop(key)).release()
+            dissolve_wall(self._hass, wall.layout.signature)
