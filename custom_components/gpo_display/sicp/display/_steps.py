@@ -61,19 +61,30 @@ class LineView:
         """Return the displays behind one."""
         return self.order[self.order.index(m) + 1 :]
 
+    def _may_cut_off(self, m: Member) -> list[Member]:
+        """Return the displays in front that may block frames.
+
+        The order of the cables is only assumed, and so is what was learned from it. So for a
+        display that will not wake, add all that frames reach: any may be what keeps it silent.
+        """
+        goal, blockers = m.goals.power, [n for n in self.nearer(m) if n.may_block]
+        is_being_woken = goal and goal.value == c.ON and goal.unanswered and not m.gets_one_frame
+        others = self.order if is_being_woken and m.power.silences else ()
+        reached = (n for n in others if n.power.phase is Phase.STARTING or not n.power.silences)
+        return [*blockers, *(n for n in reached if n is not m)]
+
     def path_is_opening(self, m: Member) -> bool:
-        """Whether a nearer display that may block frames is coming on."""
+        """Whether a display that may cut this one off is coming on."""
         return any(
-            n.may_block
-            for n in reversed(self.nearer(m))
-            if n.power.phase in (Phase.STARTING, Phase.WAKING)
+            n.power.phase in (Phase.STARTING, Phase.WAKING)
             or (n.goals.power and n.goals.power.value == c.ON)
+            for n in self._may_cut_off(m)
         )
 
     def path_opened_at(self, m: Member) -> float:
-        """Return when the last of the nearer displays that may block frames was ready."""
-        lit = (n for n in self.nearer(m) if n.power.phase in (Phase.FOUND, Phase.ON))
-        return max((n.power.since for n in lit if n.may_block), default=0.0)
+        """Return when the last of the displays that may cut this one off was ready."""
+        lit = (n for n in self._may_cut_off(m) if n.power.phase in (Phase.FOUND, Phase.ON))
+        return max((n.power.since for n in lit), default=0.0)
 
     def blocker(self, m: Member) -> Member | None:
         """Return a display that is off, and has been seen to cut off those behind it."""
