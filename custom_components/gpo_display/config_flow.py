@@ -63,6 +63,7 @@ from .sicp.protocol import (
     socket_url,
 )
 from .sicp.tasks import anything_answers
+from .texts import escape
 
 CONF_SAVE_ANYWAY: Final = "save_anyway"
 _LINE_KINDS: Final = ("serial", "network")
@@ -282,7 +283,8 @@ class GpoConfigFlow(FindingSteps[ConfigFlowResult], ManyLinesSteps, RuleSteps, d
         kept = {key: value for key, value in entry.options.items() if key != CONF_BAUD_RATE}
         mac = self._mac or (entry.unique_id if unmoved else None)
         self._move(entry, self.target, mac, options=kept | self.found_options)
-        return self.async_abort(reason="reconfigure_successful")
+        names = {"address": escape(line_name(self.hass, self.target))}
+        return self.async_abort(reason="line_moved", description_placeholders=names)
 
     def _move(self, entry: ConfigEntry, target: str, mac: str | None, **more: Any) -> None:
         """Point an entry at a line. Its update listener reloads it."""

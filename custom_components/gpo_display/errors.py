@@ -23,6 +23,9 @@ class NamedDisplay(Protocol):
     @property
     def name(self) -> str: ...
 
+    @property
+    def line_label(self) -> str: ...
+
     def neighbour_name(self, set_id: int) -> str: ...
 
 
@@ -43,6 +46,8 @@ def _wording(error: SicpError, about: About) -> tuple[str, dict[str, str]]:
         details["family"] = FAMILIES[family].label
     if (set_id := details.pop("set_id", None)) and not isinstance(about, str):
         details["neighbour"] = about.neighbour_name(int(set_id))
+    if "target" in details and not isinstance(about, str):
+        details["target"] = about.line_label
     details["name"] = about if isinstance(about, str) else about.name
     return error.reason + ("_near" if "meant" in details else ""), details
 

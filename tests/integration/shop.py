@@ -40,10 +40,15 @@ class Shop:
             self.hass, "schedule", {"schedule": {"week": {"name": "Week", **blocks}}}
         )
 
+    def _with_a_target(self, data):
+        return data if any(key.endswith("_id") for key in data) else data | {"entity_id": "all"}
+
+    def area(self, name):
+        """Make an empty area, and return its ID."""
+        return ar.async_get(self.hass).async_get_or_create(name).id
+
     async def set_takeover(self, name="Alarm", seconds=1, **data):
-        if not any(key.endswith("_id") for key in data):
-            data["entity_id"] = "all"
-        await self.rig.call("gpo_display.set_takeover", name=name, **data)
+        await self.rig.call("gpo_display.set_takeover", name=name, **self._with_a_target(data))
         await asyncio.sleep(seconds)
 
     async def switch(self, name, on, seconds=15):
@@ -53,7 +58,7 @@ class Shop:
 
     def put_in(self, area, *displays_or_entities):
         """Put displays, by set ID, and sensors into an area."""
-        area_id = ar.async_get(self.hass).async_get_or_create(area).id
+        area_id = self.area(area)
         for one in displays_or_entities:
             if isinstance(one, int):
                 device_id = self.rig.device_id(one)
@@ -93,8 +98,7 @@ class Shop:
     async def set_hours(self, name="Shop", hours=OPEN, seconds=15, **data):
         if hours == OPEN and not self.hass.states.get(OPEN):
             await self.say("on", 0)
-        if not any(key.endswith("_id") for key in data):
-            data["entity_id"] = "all"
+        data = self._with_a_target(data)
         await self.rig.call("gpo_display.set_opening_hours", name=name, hours=hours, **data)
         await asyncio.sleep(seconds)
         self.entry = next(

@@ -31,6 +31,8 @@ async def test_keys_with_repeats_and_delay(rig):
     [
         ({"command": ["menu", "power"]}, r"Remote key must be one of menu.*not 'power'"),
         ({"command": "menu", "delay_secs": -1}, "delay"),
+        ({"command": ["up"] * 1001}, "at most 1000 keys"),
+        ({"command": ["up"] * 4, "num_repeats": 251}, "at most 1000 keys"),
     ],
 )
 async def test_a_bad_key_fails_before_any_is_sent(rig, data, message):
@@ -194,7 +196,7 @@ async def test_apply_carries_on_past_refusals_and_standby(rig):
     chain[1].behaviour.refuses = {"VOLW"}
     chain[2].switch(False, now())
     with pytest.raises(HomeAssistantError, match=r"^Display 1: the display refused Volume"):
-        await rig.act("apply_settings", 1, 2, 3, settings={"volume": 1, "brightness": 2})
+        await rig.call("gpo_display.apply_settings", "all", settings={"volume": 1, "brightness": 2})
     assert [display.registers["DIM"] for display in chain.displays] == [b"002", b"080", b"002"]
     assert rig.state("number.display_2_brightness") == "2"
 

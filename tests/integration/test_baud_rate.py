@@ -27,7 +27,7 @@ async def test_the_option_is_for_serial_lines_and_follows_a_move(rig, hass, tmp_
 
     async def move(kind, answers):
         flow = await rig.submit(await rig.entry.start_reconfigure_flow(hass), kind)
-        assert (await rig.submit(flow, answers))["reason"] == "reconfigure_successful"
+        assert (await rig.submit(flow, answers))["reason"] == "line_moved"
         await asyncio.sleep(5)
 
     await rig.start("dk", serial_link=tmp_path / "tty", baud_rate=19200)

@@ -42,7 +42,7 @@ async def test_needs_attention(rig, hass, automate):
         "`Display 2` is not answering."
     ]
     chain[2].behaviour.dead = False
-    await asyncio.sleep(10)
+    await asyncio.sleep(70)
     assert (rig.notifications(), [call.data["message"] for call in messages]) == (
         [],
         ["Display 2 is not answering."],

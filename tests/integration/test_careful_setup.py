@@ -33,7 +33,7 @@ async def test_a_move_to_other_displays_asks_first(rig):
         "doubts": "- Display 1 is set up as DK / TS 4K, and answers as DN.\n"
         "- No answer from: Display 2, Display 3, Display 4, Display 5, Display 6.",
     }
-    assert (await rig.submit(flow))["reason"] == "reconfigure_successful"
+    assert (await rig.submit(flow))["reason"] == "line_moved"
     assert rig.entry.data["device"] == rig.target
 
 

@@ -250,7 +250,7 @@ async def test_reconfigure_from_serial_to_network_keeps_every_entity(rig, hass, 
     chain = await rig.wire("dk", "dn")
     await rig.answer_segcp()
     flow = await rig.submit(await rig.entry.start_reconfigure_flow(hass), "network")
-    assert (await rig.submit(flow, {"host": rig.target}))["reason"] == "reconfigure_successful"
+    assert (await rig.submit(flow, {"host": rig.target}))["reason"] == "line_moved"
     await asyncio.sleep(10)
     await rig.play("volume_set", 2, volume_level=0.1)
     assert writes(chain) == [b"002VOLW0100"]
@@ -266,7 +266,7 @@ async def test_reconfigure_borrows_the_line_and_can_save_a_silent_one(rig, hass)
     flow = await rig.submit(flow, {"host": rig.target})
     assert flow["errors"] == {"base": "no_answer"}
     flow = await rig.submit(flow, {"host": rig.target, "save_anyway": True})
-    assert flow["reason"] == "reconfigure_successful"
+    assert flow["reason"] == "line_moved"
     assert rig.bridge.connections == 1
 
 

@@ -20,7 +20,7 @@ async def test_a_mismatch_can_be_read_from_it(rig):
     assert "127.0.0.1" not in text and "12:34:56" not in text
     found = json.loads(text)
     (display,) = found["displays"]
-    assert (display["family"], display["rested"]) == ("dk", ["illuminance"])
+    assert (display["family"], display["failing_reads"]) == ("dk", ["illuminance"])
     assert display["timeouts"] == {"TPS": 1}
     assert set(display["refusals"]) == {"LUX", "MUT"}
     assert display["working_reads"]["MUT"] == "MUSR000"

@@ -140,7 +140,7 @@ async def test_sources_are_named_hidden_and_added(rig):
 async def test_mk_diamond_has_a_source_once_a_code_is_added(rig):
     await rig.start("mk_diamond")
     flow = await rig.submit(await rig.reconfigure_display("sources"), {})
-    assert flow["reason"] == "reconfigure_successful"
+    assert flow["reason"] == "sources_changed"
     assert rig.entity_id("select", "source") is None
     await rig.submit(
         await rig.submit(await rig.reconfigure_display("sources"), {"added_sources": "HD1"})

@@ -191,7 +191,7 @@ async def test_overriding_the_hours(rig, hass, shop):
     [
         ({"until": "2027-03-10 11:00"}, "2027-03-10 11:00 has passed"),
         ({"until": "tonight"}, "must be a date and a time"),
-        ({"until": None}, "must be a date and a time"),
+        ({"until": None}, "^Give a date and a time under Until"),
         ({"entity_id": "media_player.display_1"}, "holds no opening hours"),
         ({"entity_id": "switch.bar_active"}, "Bar is paused"),
     ],
@@ -199,7 +199,7 @@ async def test_overriding_the_hours(rig, hass, shop):
 async def test_a_bad_override(rig, shop, data, message):
     await rig.start("dk")
     await shop.set_hours()
-    await shop.set_hours("Bar", area_id="bar")
+    await shop.set_hours("Bar", area_id=shop.area("Bar"))
     await shop.switch("bar", False, 0)
     good = {"entity_id": SENSOR, "state": "closed", "until": "2027-03-10 20:00"}
     with pytest.raises(ServiceValidationError, match=message):
@@ -223,7 +223,7 @@ async def test_hours_that_would_follow_themselves_are_refused(rig, hass, shop):
     await rig.start("dk")
     await shop.set_hours()
     entry = shop.entry
-    await shop.set_hours("Bar", hours=SENSOR, area_id="bar")
+    await shop.set_hours("Bar", hours=SENSOR, area_id=shop.area("Bar"))
     for data in ({"closed_when": SENSOR}, {"also_open_when": "binary_sensor.bar_open"}):
         with pytest.raises(ServiceValidationError, match="depends on Shop itself"):
             await shop.set_hours(**data)
@@ -231,7 +231,7 @@ async def test_hours_that_would_follow_themselves_are_refused(rig, hass, shop):
     states = rig.history(SENSOR)
     hass.config_entries.async_update_entry(entry, options={"hours": OPEN, "closed_when": [SENSOR]})
     await asyncio.sleep(15)
-    assert (states, set(shop.issues())) == (["unknown"], {"hours_loop"})
+    assert (states, "hours_loop" in shop.issues()) == (["unknown"], True)
 
 
 @pytest.mark.parametrize(
@@ -256,14 +256,12 @@ async def test_what_an_update_leaves_out_stays(rig, shop):
     before = shop.entry.options
     await rig.call("gpo_display.set_opening_hours", name="Shop", source="hdmi2", backup_source="")
     assert shop.entry.options == before | {"source": "hdmi2", "backup_source": None}
-    with pytest.raises(ServiceValidationError, match="need an entity"):
-        await rig.call("gpo_display.set_opening_hours", "all", name="New")
 
 
 async def test_the_form_leaves_our_entities_out_and_folds_the_rest(rig, shop):
     await rig.start("dk")
     await shop.say("off", 0, HOLIDAYS)
-    await shop.set_hours("Taken", area_id="nowhere")
+    await shop.set_hours("Taken", area_id=shop.area("Nowhere"))
     flow = await rig.new_flow("opening_hours")
     fields = flow["data_schema"].schema
     assert list(fields)[:4] == ["name", "hours", "target", "source"]

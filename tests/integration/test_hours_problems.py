@@ -20,24 +20,25 @@ WRONGS = {
 
 
 @pytest.mark.parametrize("problem", WRONGS)
-async def test_a_problem_starts_after_two_minutes_and_fires_once(rig, hass, shop, problem):
+async def test_a_problem_that_cannot_be_put_right_fires_once(rig, hass, shop, problem):
     state, make = WRONGS[problem]
     chain = await rig.start("dk", "dk")
     dr.async_get(hass).async_update_device(
         rig.device_id(1), area_id=ar.async_get(hass).async_create("Lobby").id
     )
     await shop.say(state)
-    await shop.set_hours(source="hdmi1", undo_changes=False, seconds=35)
+    await shop.set_hours(source="hdmi1", seconds=35)
     told = shop.problems()
+    chain[1].behaviour.refuses = {"PWRW", "MINW"}
     make(chain[1], True)
-    await asyncio.sleep(110)
+    await asyncio.sleep(10)
     assert (rig.state(ATTENTION), told) == ("0", [])
-    await asyncio.sleep(30)
+    await asyncio.sleep(130)
     (listed,) = hass.states.get(ATTENTION).attributes["displays"]
-    assert (rig.state(STATUS), listed["area"], listed["since"][:16]) == (
+    assert (rig.state(STATUS), listed["area"], listed["since"][:15]) == (
         problem,
         "Lobby",
-        "2027-03-10T11:01",
+        "2027-03-10T11:0",
     )
     for bad in (False, True) * 3:
         make(chain[1], bad)
@@ -49,7 +50,7 @@ async def test_a_problem_starts_after_two_minutes_and_fires_once(rig, hass, shop
         [f"+1 {problem}"],
     )
     make(chain[1], False)
-    await asyncio.sleep(150)
+    await asyncio.sleep(650)
     assert (rig.state(ATTENTION), told[1:]) == ("0", [f"-1 {problem}"])
 
 

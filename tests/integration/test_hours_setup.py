@@ -99,7 +99,7 @@ async def test_the_forms(rig, hass, shop, hass_storage):
         "menu_options"
     ] == ["serial", "network", "many"]
     chain = await rig.start("dk")
-    await shop.set_hours("Taken", area_id="nowhere")
+    await shop.set_hours("Taken", area_id=shop.area("Nowhere"))
     flow, answers = (
         await rig.new_flow("opening_hours"),
         {"name": "Shop", "hours": OPEN, "source": "HDMI 2"},

@@ -102,7 +102,7 @@ async def test_the_same_problem_within_a_minute_has_one_cause(rig, shop, fired):
     told.clear()
     for set_id, messages in ((1, []), (3, ["No signal is over for Display 1 and Display 3."])):
         chain[set_id].registers["SGS"] = b"001"
-        await asyncio.sleep(60)
+        await asyncio.sleep(120)
         assert [one["message"] for one in told] == messages
 
 

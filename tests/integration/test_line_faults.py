@@ -86,7 +86,7 @@ async def test_a_command_in_an_outage_fails_and_is_never_replayed(rig, outage):
         await rig.play("volume_set", volume_level=0.1)
     await asyncio.sleep(60)
     with pytest.raises(HomeAssistantError, match="Display 1"):
-        await rig.act("apply_settings", 1, settings={"volume": 20})
+        await rig.act("send_command", 1, code="VOL", mode="write", data="020")
     assert now() - began < 65
     outage.end()
     await asyncio.sleep(60)

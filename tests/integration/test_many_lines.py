@@ -145,7 +145,7 @@ async def test_one_names_table_for_all_lines(rig, hass):
         f"{second}\t1\tLine 2 display 1\t",
     ]
     flow = await rig.submit(flow, {"table": "127.0.0.2,1,Door"})
-    assert flow["errors"] == {"base": "roster_address"}
+    assert flow["errors"] == {"base": "roster_elsewhere"}
     flow = await rig.submit(flow, {"table": f"socket://{second},1,Door,Lobby"})
     assert flow["description_placeholders"]["changes"].startswith(f"| 1 on {second} |")
     await rig.submit(flow)

@@ -134,3 +134,30 @@ async def test_a_line_through_an_esphome_proxy_is_named_after_its_device(rig, ha
     assert rig.entry.title == "Foyer proxy (RS-232)"
     place = dr.async_get(hass).async_get(rig.device_id(1)).model_id
     assert place == "set ID 1 on Foyer proxy (RS-232)"
+
+
+async def test_messages_call_a_line_by_its_name(rig, hass, caplog):
+    await rig.start("dk")
+    line = rig.entry.runtime_data.devices.device_id
+    dr.async_get(hass).async_update_device(line, name_by_user="East wing")
+    rig.bridge.power_off()
+    await asyncio.sleep(120)
+    with pytest.raises(HomeAssistantError, match="cannot open East wing"):
+        await rig.call("gpo_display.set_power", "all", power="off")
+    (cause,) = hass.states.get("sensor.display_line_needs_attention").attributes["causes"]
+    assert cause["hint"]["names"] == {"line": "East wing"}
+    assert "The line East wing is unavailable" in caplog.text
+
+
+async def test_a_cog_shows_all_displays_as_their_sensor(rig, hass, shop):
+    await rig.start("dk")
+    await shop.set_takeover()
+    entry = hass.config_entries.async_entries("gpo_display")[-1]
+    flow = await rig.reconfigure_flow(entry)
+    (field,) = (key for key in flow["data_schema"].schema if key == "target")
+    target = field.description["suggested_value"]
+    assert target == {"entity_id": ["sensor.all_gpo_displays"]}
+    flow = await rig.submit(flow, {"name": "Alarm", "target": target, "when": "switch.no_such"})
+    assert "switch.no_such" in flow["description_placeholders"]["cause"]
+    await rig.submit(flow, {"name": "Alarm", "target": target})
+    assert entry.options["target"] == {"entity_id": "all"}

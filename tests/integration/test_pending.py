@@ -88,7 +88,7 @@ async def test_a_display_that_takes_timers_in_standby_gets_them_at_once(rig, fam
     (report,) = (await rig.act("set_schedule", 1, on_time="7:30"))["displays"]
     await rig.call("button.press", "button.display_1_sync_clock")
     assert (report["pending"], chain[1].registers["NTM0"][:2]) == ({}, bytes([7, 30]))
-    assert (len(sent(chain, b"CTMW")), rig.notifications()) == (2 if family == "dn" else 1, [])
+    assert (len(sent(chain, b"CTMW")), rig.notifications()) == (3 if family == "dn" else 2, [])
     assert rig.power() == "off"
 
 

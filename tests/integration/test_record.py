@@ -25,9 +25,8 @@ async def report(rig, **data):
 
 async def test_downtime_by_cause_and_time_that_was_not_observed(rig, shop):
     chain = await rig.start("dk", "dk", settle=0)
-    await shop.set_hours(
-        source="hdmi1", undo_changes=False, device_id=rig.device_id(1), seconds=HALF_HOUR
-    )
+    await shop.set_hours(source="hdmi1", device_id=rig.device_id(1), seconds=HALF_HOUR)
+    chain[1].behaviour.refuses = {"PWRW", "MINW"}
     for display in chain.displays:
         display.registers["SGS"] = b"002"
     await asyncio.sleep(HALF_HOUR)
@@ -46,7 +45,8 @@ async def test_downtime_by_cause_and_time_that_was_not_observed(rig, shop):
         "causes": {"no_signal": near(0.5), "wrong_source": near(0.5),
                    "unexpectedly_off": near(0.5)},
         "availability": pytest.approx(25, abs=0.5), "previous_availability": None,
-        "unobserved_percent": pytest.approx(83.3, abs=0.2),
+        "unobserved_percent": pytest.approx(83.3, abs=0.2), "asleep_hours": 0,
+        "peak_temperature": 41,
     }  # fmt: skip
     assert (alone["open_hours"], alone["causes"], alone["hours_on"]) == (
         0,
@@ -82,7 +82,7 @@ async def test_days_are_local_and_one_has_23_hours(rig, shop, hass_storage):
         (near(1), near(23)), (near(23), near(0)), (near(1), near(0)),
     ]  # fmt: skip
     archive = hass_storage[f"gpo_display.{rig.entry.entry_id}.days"]["data"]["display1"]
-    assert archive.split(";")[1] == "20270328 82800 0 82800"
+    assert archive.split(";")[1] == "20270328 82800 0 82800 peak=41"
     assert (await report(rig))["start"] == "2027-03-01"
 
 
@@ -91,7 +91,7 @@ async def test_the_last_400_recorded_days_are_kept(hass, hass_storage):
     names = ("observed", "lit", "open", "expected")
     for days_ago in range(998, 0, -2):
         for key in ("kept", "deleted lately", "deleted long ago")[: 2 + (days_ago > 900)]:
-            record.add(key, today - timedelta(days=days_ago), names, 36000)
+            record.add(key, today - timedelta(days=days_ago), dict.fromkeys(names, 36000))
     await record.async_archive(today, ["kept"])
     await record.async_flush()
     archive = hass_storage["gpo_display.line.days"]["data"]

@@ -29,6 +29,12 @@ V1, V2, V3, V4 = (DATA / f"stored-v{version}" for version in range(1, 5))
 pytestmark = pytest.mark.parametrize("load_registries", [False])
 
 
+async def load_registries(hass):
+    await hass.config_entries.async_initialize()
+    dr.async_setup(hass)
+    await asyncio.gather(*(registry.async_load(hass) for registry in REGISTRIES))
+
+
 async def start_from(folder, hass, hass_storage, *targets, instead=()):
     """Start on a folder's storage, see that every entity is as it was, and return the entries."""
     for path in [*folder.glob("core.*.json"), *folder.glob("gpo_display.*.json")]:
@@ -38,9 +44,7 @@ async def start_from(folder, hass, hass_storage, *targets, instead=()):
         hass_storage[path.stem] = json.loads(text)
     hass_storage.update(instead)
     stored = json.loads((folder / "core.entity_registry.json").read_text())["data"]["entities"]
-    await hass.config_entries.async_initialize()
-    dr.async_setup(hass)
-    await asyncio.gather(*(registry.async_load(hass) for registry in REGISTRIES))
+    await load_registries(hass)
     entries = hass.config_entries.async_entries("gpo_display")
     assert await hass.config_entries.async_setup(entries[0].entry_id)
     await asyncio.sleep(20)
@@ -181,7 +185,8 @@ async def test_opening_hours_in_the_middle_of_a_day(rig, hass, hass_storage, sho
     assert [display.registers["DIM"] for display in chain.displays[:4]] == [b"080"] * 4
 
 
-async def test_the_log_speaks_of_no_migration_where_there_is_none(rig, shop, caplog):
+async def test_the_log_speaks_of_no_migration_where_there_is_none(rig, hass, shop, caplog):
+    await load_registries(hass)
     await rig.start("dk")
     await shop.set_hours()
     await shop.restart()

@@ -198,7 +198,7 @@ async def test_the_switch_follows_changes_of_its_entity_and_can_be_ended(rig, ha
 
 async def test_an_area_does_not_start_it_and_deleting_it_ends_it(rig, hass, shop):
     chain = await rig.start("dk", "dn")
-    await shop.set_takeover(source="hdmi3", area_id="lobby", seconds=15)
+    await shop.set_takeover(source="hdmi3", area_id=shop.area("Lobby"), seconds=15)
     assert shop.issues() == {"takeover_empty": {"name": "Alarm"}}
     shop.put_in("Lobby", 1, 2)
     entity = er.async_get(hass).async_update_entity(SWITCH, area_id="lobby")

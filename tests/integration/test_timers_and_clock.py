@@ -65,13 +65,18 @@ async def test_generic_keeps_the_third_byte(rig):
     assert writes(chain) == [b"001FTMW\x06\x2d\x030"]
 
 
+def timer_writes(chain):
+    """Return the writes, less those of the clock that setting a timer brings along."""
+    return [write for write in writes(chain) if b"CTMW" not in write]
+
+
 async def test_set_schedule_on_mixed_families(rig):
     chain = await rig.start("mk", "dn")
     response = await rig.act(
         "set_schedule", 1, 2,
         on_time="7:30", off_time="18:00:09", repeat="mon_fri", source="hdmi2", volume=15,
     )  # fmt: skip
-    assert sorted(writes(chain)) == [
+    assert sorted(timer_writes(chain)) == [
         b"001FTAW-ON0",
         b"001FTMW\x12\x00\x090",
         b"001NTAW-ON0",
@@ -92,13 +97,13 @@ async def test_a_time_without_a_repeat_starts_the_timer_or_keeps_its_days(rig, b
     chain = await rig.start("dn")
     chain[1].registers["NTM0"] = bytes([8, 0, before])
     await rig.act("set_schedule", 1, on_time="9:00")
-    assert writes(chain) == [b"001NTMW\x09\x00%c0" % after]
+    assert timer_writes(chain) == [b"001NTMW\x09\x00%c0" % after]
 
 
 async def test_repeat_off_stops_both_timers(rig):
     chain = await rig.start("dk")
     await rig.act("set_schedule", 1, repeat=False)
-    assert writes(chain) == [b"001NTAWOFF0", b"001FTAWOFF0"]
+    assert timer_writes(chain) == [b"001NTAWOFF0", b"001FTAWOFF0"]
 
 
 async def test_set_schedule_carries_on_and_names_the_failures(rig):

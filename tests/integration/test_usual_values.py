@@ -21,7 +21,7 @@ async def test_the_usual_brightness_comes_back(rig, hass, shop, hass_storage, wh
     assert chain[1].registers["DIM"] == b"025"
     if what == "by hand":
         await rig.call("number.set_value", BRIGHTNESS, value=10)
-        await shop.say("on")
+        await asyncio.sleep(15)
         assert chain[1].registers["DIM"] == b"010"
         await shop.say("off")
     elif what == "crash":
@@ -106,8 +106,9 @@ async def test_no_backup_while_the_player_boots(rig, shop):
 async def test_a_hand_change_to_another_setting_hides_no_problem(rig, shop, problem):
     chain = await rig.start("dk")
     await shop.say("on", brightness=50)
-    await shop.set_hours(source="hdmi1", undo_changes=False)
+    await shop.set_hours(source="hdmi1")
     told = shop.problems()
+    chain[1].behaviour.refuses = {"PWRW", "MINW"}
     chain[1].registers["MIN"] = b"HD2"
     chain[1].switch(problem == "wrong_source", now())
     for level in range(5):

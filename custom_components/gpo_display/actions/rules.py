@@ -128,6 +128,8 @@ def _targeted_hours(call: ServiceCall) -> list[OpeningHours]:
 
 def _future_time(given: object) -> float:
     """Return a date and time as a timestamp. Without a zone, it is Home Assistant's local time."""
+    if given in (None, ""):
+        raise invalid("until_missing")
     try:
         moment = given if isinstance(given, datetime) else cv.datetime(given)
         until = dt_util.as_local(moment).timestamp()

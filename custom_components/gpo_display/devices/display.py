@@ -33,7 +33,7 @@ from ..sicp.protocol import commands as c
 from ..sicp.tasks import CheckReport
 from ..texts import text
 from .deeds import CALLER, Act, report_deed
-from .names import line_name
+from .names import line_label, line_name
 from .subentry import SubentryDevice
 
 _WORKED: Final = (Ending.TAKEN, Ending.PENDING)
@@ -195,6 +195,11 @@ class DisplayDevice(SubentryDevice):
             self.display.readings.set_pending(row, value)
         if self.observer:
             self.observer.after_call(values)
+
+    @property
+    def line_label(self) -> str:
+        """What a message calls its line."""
+        return line_label(self.hass, self.entry)
 
     def neighbour_name(self, set_id: int) -> str:
         """Return the name of another display of the line."""

@@ -1,4 +1,4 @@
-"""What a line is called until the user names it."""
+"""What a line is called: by the user's name for it, or else by its address."""
 
 from typing import Final
 from urllib.parse import parse_qs, urlsplit
@@ -6,8 +6,9 @@ from urllib.parse import parse_qs, urlsplit
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.const import CONF_DEVICE
 from homeassistant.core import HomeAssistant
+from homeassistant.helpers import device_registry as dr
 
-from ..const import CONF_NUMBER, CONF_SET_ID, SUBENTRY_DISPLAY
+from ..const import CONF_NUMBER, CONF_SET_ID, DOMAIN, SUBENTRY_DISPLAY
 from ..sicp.protocol import public_name
 from ..texts import first_few, text
 
@@ -32,6 +33,18 @@ def is_renamed(hass: HomeAssistant, entry: ConfigEntry) -> bool:
     """Whether a line's title is the user's own, and not one that we gave it."""
     target = entry.data[CONF_DEVICE]
     return entry.title.rpartition(_BETWEEN)[2] not in (line_name(hass, target), public_name(target))
+
+
+def own_name(hass: HomeAssistant, entry: ConfigEntry) -> str | None:
+    """Return the name that the user has given a line's device or its entry, if any."""
+    key = entry.entry_id
+    device = dr.async_get(hass).async_get_device_by_identifier((DOMAIN, key), key)
+    return (device and device.name_by_user) or (entry.title if is_renamed(hass, entry) else None)
+
+
+def line_label(hass: HomeAssistant, entry: ConfigEntry) -> str:
+    """Return what a message calls a line."""
+    return own_name(hass, entry) or line_name(hass, entry.data[CONF_DEVICE])
 
 
 def line_title(hass: HomeAssistant, entry: ConfigEntry) -> str:

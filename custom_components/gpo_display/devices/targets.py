@@ -36,6 +36,13 @@ def with_all_spelled_out(hass: HomeAssistant, target: Mapping[str, Any]) -> dict
     return {**target, ATTR_ENTITY_ID: ENTITY_MATCH_ALL} if means_all else dict(target)
 
 
+def with_all_as_its_sensor(hass: HomeAssistant, target: Mapping[str, Any]) -> dict[str, Any]:
+    """Undo `with_all_spelled_out` for a form, which would show `all` as an unknown entity."""
+    sensor = er.async_get(hass).async_get_entity_id("sensor", DOMAIN, EVERY_DISPLAY)
+    means_all = ENTITY_MATCH_ALL in cv.ensure_list(target.get(ATTR_ENTITY_ID))
+    return {**target, ATTR_ENTITY_ID: [sensor]} if means_all and sensor else dict(target)
+
+
 def devices_by_id(hass: HomeAssistant, device_ids: list[str]) -> list[DisplayDevice]:
     """Return the display for each device, in order, or raise for one that is none."""
     devices = active_devices(hass)

@@ -86,10 +86,13 @@ class DisplayFlow(FindingSteps[SubentryFlowResult], CheckSteps, ReplacedSteps):
             last_step=step_id in ("details", "source_names"),
         )
 
-    def _save(self, data: dict[str, Any], **more: Any) -> SubentryFlowResult:
-        return self.async_update_and_abort(
-            self._get_entry(), self._get_reconfigure_subentry(), data_updates=data, **more
+    def _save(self, reason: str, data: dict[str, Any], **more: Any) -> SubentryFlowResult:
+        subentry = self._get_reconfigure_subentry()
+        self.hass.config_entries.async_update_subentry(
+            self._get_entry(), subentry, data={**subentry.data, **data}, **more
         )
+        words = {"name": escape(subentry.title), "set_id": str(subentry.data[CONF_SET_ID])}
+        return self.async_abort(reason=reason, description_placeholders=words)
 
     def _is_another_displays(self, set_id: int) -> bool:
         own = self._get_reconfigure_subentry().data[CONF_SET_ID]
@@ -123,7 +126,7 @@ class DisplayFlow(FindingSteps[SubentryFlowResult], CheckSteps, ReplacedSteps):
                 errors[CONF_SET_ID] = "set_id_in_use"
             if not errors:
                 data = {CONF_SET_ID: set_id, CONF_FAMILY: user_input[CONF_FAMILY]}
-                return self._save(data, title=name, unique_id=str(set_id))
+                return self._save("display_changed", data, title=name, unique_id=str(set_id))
         selectors: dict[str, Any] = {
             CONF_NAME: TextSelector(),
             CONF_FAMILY: FAMILY_SELECTOR,
@@ -166,7 +169,9 @@ class DisplayFlow(FindingSteps[SubentryFlowResult], CheckSteps, ReplacedSteps):
         else:
             names = {s: name.strip() for s, name in (user_input or {}).items() if name.strip()}
             if not (errors := sources.check_names(names, known)):
-                return self._save({**self._source_choices, CONF_SOURCE_NAMES: names})
+                return self._save(
+                    "sources_changed", {**self._source_choices, CONF_SOURCE_NAMES: names}
+                )
         schema = vol.Schema({vol.Optional(source): TextSelector() for source in known})
         return self._form("source_names", schema, names, errors)
 

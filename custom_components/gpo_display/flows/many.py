@@ -115,6 +115,10 @@ class ManyLinesSteps(NextSteps, ProgressSteps[ConfigFlowResult]):
 
     def _failures(self) -> Iterator[str]:
         for line in self._wanted:
+            if line.unanswered_ids:
+                ids = ", ".join(map(str, line.unanswered_ids))
+                address = escape(line_name(self.hass, line.target))
+                yield text("common.address_searched", address=address, ids=ids)
             key, details = line.failure or ("no_answer", {})
             for row in line.silent_rows:
                 which = escape(line_name(self.hass, line.target))

@@ -21,8 +21,8 @@ from homeassistant.helpers import device_registry as dr
 from ..const import CONF_SET_ID, DOMAIN, SUBENTRY_DISPLAY
 from ..devices.names import line_name
 from ..rules.config import line_entries
-from ..sicp.protocol import BadValueError, parse_target, quote
-from ..sicp.tasks import Roster, RosterEntry, RosterRow, format_roster, read_roster, tidy
+from ..sicp.protocol import BadValueError, parse_target, quote, socket_address
+from ..sicp.tasks import RosterEntry, RosterRow, format_roster, has_addresses, read_roster, tidy
 from ..texts import escape, text
 from . import tables
 from .tables import CONF_TABLE
@@ -39,6 +39,12 @@ class _Change(NamedTuple):
     device_id: str
     before: RosterRow
     after: RosterRow
+
+
+class _Reading(NamedTuple):
+    changes: dict[_Place, _Change]
+    notes: list[str]
+    """What of the table was not used."""
 
 
 class NamingSteps(ConfigFlow):
@@ -71,45 +77,68 @@ class NamingSteps(ConfigFlow):
         return found
 
     def _place_of(self, row: RosterEntry, places: Collection[_Place]) -> _Place:
+        """Return the display that a row is for, or raise."""
         addresses, address = {address for address, _ in places} or {""}, row.address
-        if address not in addresses:
+        if not address and len(addresses) == 1:
+            (address,) = addresses
+        elif address not in addresses:
             with suppress(BadValueError):
                 address = line_name(self.hass, parse_target(address))
         if address not in addresses:
-            raise row.error("roster_address", value=quote(row.address))
+            raise row.error("roster_elsewhere", value=quote(row.address))
+        if (address, row.set_id) in places:
+            return address, row.set_id
         there = [place for place in places if place[0] == address]
-        if row.set_id is None and len(there) > 1:
-            raise row.error("roster_which_display", value=quote(row.address))
-        return (address, row.set_id) if row.set_id or not there else there[0]
+        if len(there) == 1 and (row.set_id is None or row.is_id_in_doubt):
+            return there[0]
+        if row.set_id:
+            raise row.error("roster_unknown")
+        raise row.error("roster_which_display", value=quote(row.address))
 
-    def _read(self) -> tuple[Roster, dict[_Place, _Change]]:
-        """Return the table and what it would change, or raise BadValueError."""
-        if len(self.lines_to_name) > 1:
+    def _read(self) -> _Reading:
+        """Return what the table would change, or raise BadValueError."""
+        lines = map(self.hass.config_entries.async_get_entry, self.lines_to_name)
+        is_on_the_network = any(line and socket_address(line.data[CONF_DEVICE]) for line in lines)
+        # Beside a serial line, a column of addresses is more likely to be about the players.
+        if len(self.lines_to_name) > 1 or (is_on_the_network and has_addresses(self._table)):
             return self._read_as(with_addresses=True)
         try:
             return self._read_as(with_addresses=False)
         except BadValueError:
-            with suppress(BadValueError):  # It may be the sheet that added a kiosk.
+            with suppress(BadValueError):  # It may be the sheet that added the line.
                 return self._read_as(with_addresses=True)
             raise
 
-    def _read_as(self, *, with_addresses: bool) -> tuple[Roster, dict[_Place, _Change]]:
+    def _read_as(self, *, with_addresses: bool) -> _Reading:
         roster = read_roster(self._table, with_addresses=with_addresses)
         displays, seen = self._displays(with_addresses), dict[_Place, _Change]()
+        left_out: list[BadValueError] = []
         for row in roster.entries:
-            place = self._place_of(row, displays)
-            if place in seen or place not in displays:
-                raise row.error("roster_twice" if place in seen else "roster_unknown")
-            before = displays[place].before
-            # A cell that came from today's table stands for the same text, however odd that is.
-            unchanged = {tidy(words): words for words in (before.name, before.area or "")}
-            row.check_names(unchanged)
-            area = before.area if row.area is None else unchanged.get(row.area, row.area)
-            known = tables.find_area(self.hass, area) if area else None
-            name = unchanged.get(row.name, row.name) or before.name
-            after = RosterRow(before.set_id, name, known.name if known else area)
-            seen[place] = displays[place]._replace(after=after)
-        return roster, {place: one for place, one in seen.items() if one.after != one.before}
+            try:
+                place = self._place_of(row, displays)
+            except BadValueError as error:
+                # A site's sheet also lists kiosks that are not meant here, or were never added.
+                if not with_addresses or len(left_out) + 1 == len(roster.entries):
+                    raise (left_out or [error])[0] from None
+                left_out.append(error)
+                continue
+            if place in seen:
+                raise row.error("roster_twice")
+            seen[place] = self._changed(displays[place], row)
+        notes = [*tables.ignored_in(roster), *tables.left_out(left_out)]
+        return _Reading(
+            {place: one for place, one in seen.items() if one.after != one.before}, notes
+        )
+
+    def _changed(self, display: _Change, row: RosterEntry) -> _Change:
+        before = display.before
+        # A cell that came from today's table stands for the same text, however odd that is.
+        unchanged = {tidy(words): words for words in (before.name, before.area or "")}
+        row.check_names(unchanged)
+        area = before.area if row.area is None else unchanged.get(row.area, row.area)
+        known = tables.find_area(self.hass, area) if area else None
+        name = unchanged.get(row.name, row.name) or before.name
+        return display._replace(after=RosterRow(before.set_id, name, known.name if known else area))
 
     def _describe(self, address: str, change: _Change) -> str:
         def shown(before: str, after: str) -> str:
@@ -152,13 +181,11 @@ class NamingSteps(ConfigFlow):
     ) -> ConfigFlowResult:
         """Show what will change and what was ignored, then change it all at once."""
         try:
-            roster, changes = self._read()
+            changes, unused = self._read()
         except BadValueError as error:
             return self._table_form(tables.to_show_again(self._table), error)
         names = {change.subentry.subentry_id: change.after.name for change in changes.values()}
-        notes = tables.as_bullets(
-            (*tables.ignored_in(roster), *tables.repeated_names(self.hass, names))
-        )
+        notes = tables.as_bullets((*unused, *tables.repeated_names(self.hass, names)))
         if not changes:
             return await self.async_names_done("names_unchanged", notes=notes)
         if user_input is None:

@@ -35,12 +35,13 @@ from homeassistant.helpers.selector import (
 
 from ..const import DOMAIN
 from ..devices.registry import active_devices
+from ..devices.targets import with_all_as_its_sensor, with_all_spelled_out
 from ..rules.checking import checked_hours, checked_takeover
 from ..rules.config import HoursConfig, RuleConfig, RuleKind, find_rule, kind_of, new_rule
 from ..rules.inputs import ALARM_PANEL
 from ..rules.sensors import SUN, UNITS
 from ..sicp.protocol import commands as c
-from ..texts import escape, source_name, text
+from ..texts import source_name, text
 
 # Naming `schedule` has the form offer to create a Schedule helper.
 _ON_OR_OFF: Final = ("schedule", "calendar", "binary_sensor", "input_boolean", "switch")
@@ -209,15 +210,17 @@ def _step(
     if answers is not None:
         given = _flat(answers, schema, stored)
         name = given.pop(CONF_NAME).strip()
+        given[CONF_TARGET] = with_all_spelled_out(flow.hass, given.get(CONF_TARGET, {}))
         if find_rule(flow.hass, kind, name) not in (None, entry):
             errors[CONF_NAME] = f"{form.prefix}_name_in_use"
         else:
             try:
                 return name, form.check(flow.hass, name, given, entry).as_options()
             except HomeAssistantError as error:
-                errors["base"], placeholders["cause"] = "failed", escape(str(error))
+                errors["base"], placeholders["cause"] = "failed", str(error)
     name = entry.title if entry else text(f"common.{form.prefix}_model")
-    shown = answers or _nested({CONF_NAME: name, **stored}, schema)
+    target = with_all_as_its_sensor(flow.hass, stored.get(CONF_TARGET, {}))
+    shown = answers or _nested({CONF_NAME: name, **stored, CONF_TARGET: target or None}, schema)
     return flow.async_show_form(
         step_id=kind.value,
         data_schema=flow.add_suggested_values_to_schema(schema, shown),

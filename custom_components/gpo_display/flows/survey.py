@@ -47,6 +47,8 @@ class WantedLine:
     """The displays that answered and are not set up yet."""
     options: dict[str, int] = field(default_factory=dict)
     failure: Failure | None = None
+    unanswered_ids: list[int] = field(default_factory=list)
+    """The numbers of a column `ID` at which nothing answered, so that the address was searched."""
 
     @property
     def known_set_ids(self) -> set[int]:
@@ -142,6 +144,22 @@ async def _async_ask(hass: HomeAssistant, line: WantedLine) -> None:
         if owner and owner.source != SOURCE_IGNORE:
             line.failure = ("moved", {"name": escape(owner.title)})
             return
+    await _async_search(hass, line)
+    is_all_in_doubt = all(row.is_id_in_doubt and row.set_id for row in line.rows)
+    is_silent = line.silent_rows == line.rows and not line.failure
+    if is_all_in_doubt and is_silent:
+        given, first = line.rows, line.rows[0]._replace(set_id=None)
+        line.rows = [first if len(given) == 1 else first._replace(name="", area=None)]
+        await _async_search(hass, line)
+        if line.silent_rows:
+            line.rows = given
+        else:
+            line.unanswered_ids = [row.set_id for row in given if row.set_id]
+    if line.silent_rows and not (line.found or line.failure):
+        line.failure = await async_explain(line.target, None)
+
+
+async def _async_search(hass: HomeAssistant, line: WantedLine) -> None:
     if not (set_ids := [row.set_id for row in line.new_rows]):
         return
     typed, known = list(filter(None, set_ids)), line.known_set_ids
@@ -154,5 +172,3 @@ async def _async_ask(hass: HomeAssistant, line: WantedLine) -> None:
         line.failure = await async_explain(line.target, error)
         return
     line.found, line.options = search.found, search.options
-    if line.silent_rows and not line.found:
-        line.failure = await async_explain(line.target, None)

@@ -1,7 +1,7 @@
 """What the steps that take a pasted table share: its field, its notes and its areas."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Final
 
 from homeassistant.core import HomeAssistant
@@ -11,13 +11,14 @@ from homeassistant.helpers.selector import TextSelector, TextSelectorConfig
 
 from ..const import SUBENTRY_DISPLAY
 from ..rules.config import line_entries
-from ..sicp.protocol import fold
+from ..sicp.protocol import BadValueError, fold
 from ..sicp.tasks import MOST_CHARACTERS, Roster
 from ..texts import escape, text
 
 CONF_TABLE: Final = "table"
 TABLE_SELECTOR: Final = TextSelector(TextSelectorConfig(multiline=True))
 _LONGEST_QUOTE: Final = 60
+_MOST_LEFT_OUT: Final = 5
 
 
 def to_show_again(table: str) -> str:
@@ -38,6 +39,15 @@ def ignored_in(roster: Roster) -> Iterator[str]:
         yield text(
             "common.guessed_column", heading=escape(heading[:_LONGEST_QUOTE]), meaning=meaning
         )
+
+
+def left_out(errors: Sequence[BadValueError]) -> Iterator[str]:
+    """Yield a note for each of the first rows that fit no display, and count the rest."""
+    for error in errors[:_MOST_LEFT_OUT]:
+        details = {name: escape(value) for name, value in error.details.items()}
+        yield text("common.left_out", cause=text(f"config.error.{error.reason}", None, **details))
+    if more := len(errors[_MOST_LEFT_OUT:]):
+        yield text("common.more_left_out", count=more)
 
 
 def repeated_names(hass: HomeAssistant, new: Mapping[str, str]) -> Iterator[str]:

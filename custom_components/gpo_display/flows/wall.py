@@ -21,7 +21,7 @@ from ..devices.registry import active_devices
 from ..sicp.protocol import FAMILIES, Command, Number
 from ..sicp.protocol import commands as c
 from ..sicp.tasks import is_usable_name
-from ..texts import listing
+from ..texts import escape, first_few
 from ..walls.device import enabled_walls, find_wall
 
 
@@ -91,7 +91,7 @@ class WallFlow(ConfigSubentryFlow):
                 try:
                     if not (others := self._to_warn_of(wall, answers)):
                         return await self._async_save(name, wall, answers)
-                    errors["base"], placeholders["walls"] = "panel_in_use", listing(others)
+                    errors["base"], placeholders["walls"] = "panel_in_use", first_few(others)
                 except HomeAssistantError as error:
                     errors["base"], placeholders["cause"] = "failed", str(error)
         shown = answers or (self._answers_of(wall) if wall else {})
@@ -107,13 +107,19 @@ class WallFlow(ConfigSubentryFlow):
     ) -> SubentryFlowResult:
         # A new name alone needs no display to be on, or even there.
         if wall and self._is_only_renamed(wall, answers):
-            return self.async_update_and_abort(self._get_entry(), wall, title=name)
+            return self._update(wall, "wall_renamed", title=name)
         new = NewWall.checked(self.hass, answers)
         await new.async_write(self.hass, name, wall)
         new.enable_switches(self.hass)
         if wall:
-            return self.async_update_and_abort(self._get_entry(), wall, title=name, data=new.data)
+            return self._update(wall, "wall_changed", title=name, data=new.data)
         return self.async_create_entry(title=name, data=new.data)
+
+    def _update(self, wall: ConfigSubentry, reason: str, **changes: Any) -> SubentryFlowResult:
+        self.hass.config_entries.async_update_subentry(self._get_entry(), wall, **changes)
+        return self.async_abort(
+            reason=reason, description_placeholders={"name": escape(wall.title)}
+        )
 
     def _is_only_renamed(self, wall: ConfigSubentry | None, answers: dict[str, Any]) -> bool:
         return wall is not None and answers | {CONF_NAME: wall.title} == self._answers_of(wall)

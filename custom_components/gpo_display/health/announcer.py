@@ -9,6 +9,7 @@ from homeassistant.util import dt as dt_util
 
 from ..devices.display import DisplayDevice
 from ..devices.line import LineDevice
+from ..devices.names import own_name
 from ..devices.subentry import SubentryDevice
 from ..rules.coverage import Coverage
 from ..statuses import Status
@@ -81,9 +82,8 @@ class Announcer:
 
     def _start(self, device: SubentryDevice | None, problem: Status, since: str) -> None:
         entry, at_fault = self._line.entry, device or self._line
-        case = Case(
-            entry.entry_id, at_fault.device_id, device.name if device else entry.title, since
-        )
+        name = device.name if device else own_name(self._hass, entry) or entry.title
+        case = Case(entry.entry_id, at_fault.device_id, name, since)
         related = {one.id for one in self._with_the_same_cause(device, problem)}
         self._incidents.start(self._key(device), problem, case, related)
 

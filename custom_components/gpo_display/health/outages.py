@@ -8,7 +8,7 @@ from homeassistant.core import HomeAssistant
 
 from ..const import LOGGER
 from ..devices.display import DisplayDevice
-from ..devices.names import line_name
+from ..devices.names import line_label
 from ..issues import raise_issue, withdraw_issue
 from ..sicp.bridge import BridgeProblem, ask
 from ..sicp.line import Listeners
@@ -29,10 +29,13 @@ class OutageReporter:
         self._hass = hass
         self._entry = entry
         self._polled = polled
-        self._name = line_name(hass, polled.line.target)
         self._line_reported = False
         self._displays_reported: set[str] = set()
         self._ask_at = 0.0
+
+    @property
+    def _name(self) -> str:
+        return line_label(self._hass, self._entry)
 
     def check(self, devices: Iterable[DisplayDevice]) -> None:
         """Report what has changed since the last check."""

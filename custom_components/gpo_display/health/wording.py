@@ -6,6 +6,7 @@ from typing import Final, NamedTuple
 from homeassistant.core import HomeAssistant
 
 from ..devices.display import DisplayDevice
+from ..devices.names import own_name
 from ..devices.registry import loaded_lines
 from ..devices.subentry import SubentryDevice
 from ..rules.coverage import Coverage
@@ -88,7 +89,8 @@ def hint_for(problem: Status, devices: Sequence[SubentryDevice]) -> Hint | None:
         return Hint("hint_hours", {"entity": entity, "name": hours.name}) if entity else None
     if problem is Status.LINE_DOWN:
         is_one_line = all(device.entry is first.entry for device in devices)
-        return Hint("hint_line", {"line": first.entry.title}) if is_one_line else None
+        name = own_name(first.hass, first.entry) or first.entry.title
+        return Hint("hint_line", {"line": name}) if is_one_line else None
     return _hint_at_a_break(first.hass, devices) if problem is Status.NOT_ANSWERING else None
 
 

@@ -52,11 +52,11 @@ def test_a_missing_area_says_nothing_and_an_empty_one_means_none():
         ("1,Door\n\nTotal,2", "row 3 must have"),
         ("1,Door\n101,Bar", "row 2 must have"),
         ("Display 1,Entrance,Lobby\n2,Bar,Lobby", "row 1 must have .* not 'Display 1'"),
-        ("7,Door, left,Lobby", "row 1, set ID 7: too many"),
+        ("7,Door, left,Lobby", "row 1 has too many"),
         ('1,Door\n2,"Bar\n3,Hall', "row 2 has a quote that is not closed"),
-        ("1,Door\n7", "row 2, set ID 7: too many or too few"),
-        ("7," + "x" * 51, "row 1, set ID 7: names are 1 to 50"),
-        ("7,Door\x07", "row 1, set ID 7: names"),
+        ("1,Door\n7", "row 2 has too many or too few"),
+        ("7," + "x" * 51, "row 1: names are 1 to 50"),
+        ("7,Door\x07", "row 1: names"),
         ("No,Device ID,Name,Area\n1,7,Door,Lobby", "'Device ID' or a number column"),
         ("No.,Name,Area\n1,Door,Lobby\n2,Bar,Cafe", "'No.' may only count the rows"),
         ("Name,#\nDoor,4\nBar,5", "'#' may only count the rows"),
@@ -105,7 +105,7 @@ def test_what_is_ignored_is_known():
 )
 def test_addresses(text):
     first, second = read_roster(text, with_addresses=True).entries
-    assert (first[1:], second[1:4]) == (
+    assert (first[1:5], second[1:4]) == (
         ("10.0.0.5", 1, "Door", "Lobby"),
         ("kiosk.local:4001", None, ""),
     )

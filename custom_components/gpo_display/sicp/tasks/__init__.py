@@ -19,7 +19,15 @@ from .pasted import MOST_CHARACTERS, as_text_cell, tidy
 from .raw import raw_request, send_raw
 from .remote import is_muted, press_keys, set_mute, show_itself, step_volume, unmuted_volume
 from .report import AS_ASSUMED, DIFFERENT, NOT_TRIED, REPORT_VERSION, CheckReport
-from .roster import Roster, RosterEntry, RosterRow, format_roster, is_usable_name, read_roster
+from .roster import (
+    Roster,
+    RosterEntry,
+    RosterRow,
+    format_roster,
+    has_addresses,
+    is_usable_name,
+    read_roster,
+)
 from .scanning import Progress, anything_answers, identify, scan, sweep
 from .schedule import Schedule, clock_offset, set_schedule, sync_clock
 from .set_id import check_alone, write_set_id
@@ -66,6 +74,7 @@ __all__ = [
     "find_setting",
     "for_each",
     "format_roster",
+    "has_addresses",
     "identify",
     "is_muted",
     "is_usable_name",

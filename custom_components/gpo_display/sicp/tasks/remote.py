@@ -5,6 +5,7 @@ With `keep`, a change in standby becomes pending instead of raising.
 
 from collections.abc import Iterable
 from contextlib import AsyncExitStack
+from itertools import islice
 from typing import Final
 
 from ..display import NOT_READY, Display
@@ -12,6 +13,7 @@ from ..protocol import BadValueError, Number, quote
 from ..protocol import commands as c
 
 _REPEATS: Final = Number(0, 255)
+_MOST_PRESSES: Final = 1000
 _LONGEST_DELAY: Final = 60
 _SHOW_SECONDS: Final = 4.0
 
@@ -20,7 +22,10 @@ async def press_keys(
     display: Display, keys: Iterable[str], *, repeats: int = 1, delay: float = 0.4
 ) -> None:
     """Press keys in order, `delay` seconds apart. All are checked before any is sent."""
-    presses = [c.KEYS.parse(key, "key") for key in keys] * _REPEATS.parse(repeats, "repeats")
+    given, times = list(islice(keys, _MOST_PRESSES + 1)), _REPEATS.parse(repeats, "repeats")
+    if len(given) * max(1, times) > _MOST_PRESSES:
+        raise BadValueError("too_many_keys", maximum=_MOST_PRESSES)
+    presses = [c.KEYS.parse(key, "key") for key in given] * times
     if not 0 <= delay <= _LONGEST_DELAY:
         raise BadValueError("invalid_delay", value=quote(delay), maximum=_LONGEST_DELAY)
     async with display.keys_lock:

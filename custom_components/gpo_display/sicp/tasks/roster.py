@@ -6,26 +6,29 @@ from dataclasses import dataclass, field
 from itertools import takewhile
 from typing import Final, NamedTuple
 
-from ..protocol import BadValueError, fold, quote
+from ..protocol import BadValueError, Number, fold, public_name, quote, socket_url
 from ..protocol import commands as c
 from .pasted import PastedRow, format_rows, split_rows
 
 _LONGEST_NAME: Final = 50
-_ADDRESS, _SET_ID, _NAME, _AREA = "Address", "Set ID", "Name", "Area"
+_ADDRESS, _SET_ID, _NAME, _AREA, _PORT = "Address", "Set ID", "Name", "Area", "Port"
+# In an inventory, this is as often a record's number or code.
+_ANY_ID: Final = "id"
 # These may only count the rows. They head set IDs only if their numbers do not count up by one.
 _COUNTERS: Final = ("no", "nr", "number", "#", "row", "item", "nummer", "numéro", "número", "n°")
 # What each column may be headed, best first.
 _WORDS: Final = {
     _ADDRESS: ("address", "ipaddress", "host", "hostname", "ip", "adresse", "ipadresse", "adres"),
-    _SET_ID: ("setid", "displayid", "screenid", "monitorid", "sicpid", "id", *_COUNTERS),
+    _SET_ID: ("setid", "displayid", "screenid", "monitorid", "sicpid", _ANY_ID, *_COUNTERS),
     _NAME: (
-        "name", "displayname", "screenname", "kioskname", "nom", "naam", "nombre", "nome",
-        "bezeichnung", "display", "screen", "kiosk",
+        "name", "displayname", "screenname", "kioskname", "devicename", "nom", "naam", "nombre",
+        "nome", "bezeichnung", "display", "screen", "kiosk",
     ),
     _AREA: (
         "area", "room", "location", "zone", "bereich", "raum", "ruimte", "pièce", "salle", "zona",
         "área",
     ),
+    _PORT: ("port", "tcpport", "ipport", "puerto"),
 }  # fmt: skip
 # Persian, Indic scripts and emoji are spelled with these, though they print nothing themselves.
 _JOINERS = re.compile(r"(?<=\S)[\u200c\u200d](?=\S)")
@@ -50,10 +53,12 @@ class RosterEntry(NamedTuple):
     """It may be left empty beside an address."""
     name: str
     area: str | None
+    is_id_in_doubt: bool = False
+    """Whether `set_id` is from a column that may hold the numbers of records instead."""
 
     def error(self, reason: str, **details: object) -> BadValueError:
         """Build an error that says where in the table it is."""
-        return BadValueError(reason, row=self.row, set_id=self.set_id or "-", **details)
+        return BadValueError(reason, row=self.row, set_id=self.set_id, **details)
 
     def check_names(self, unchanged: Collection[str] = ()) -> None:
         """Raise for a name or area that will not do. One that the user has already will."""
@@ -96,14 +101,16 @@ def read_roster(text: str, *, with_addresses: bool = False) -> Roster:
             with_addresses and _NEARLY_AN_ADDRESS.fullmatch(cell)
         )
 
-    fields, rows = list(_WORDS)[0 if with_addresses else 1 :], split_rows(text, is_data)
+    fields = [_ADDRESS, _SET_ID, _NAME, _AREA][0 if with_addresses else 1 :]
+    rows, doubts_ids = split_rows(text, is_data), False
     roster, columns, width = Roster(), {name: n for n, name in enumerate(fields)}, len(fields)
     # Whatever stands above the first row of data is a header or a title.
     above = list(takewhile(lambda row: row.cells and not is_data(row.cells[0]), rows))
     for index, (_, cells) in enumerate(above):
         if cells and (found := _header(cells, fields)):
-            columns, width = found, len(cells)
             roster.ignored_rows, rows = rows[:index], rows[index + 1 :]
+            columns, width = _of_an_inventory(found, cells, rows), len(cells)
+            doubts_ids = _has_doubtful_ids(columns, cells)
             roster.ignored_columns = {
                 n + 1: heading
                 for n, heading in enumerate(cells)
@@ -119,13 +126,69 @@ def read_roster(text: str, *, with_addresses: bool = False) -> Roster:
         # `Display 1,Entrance` is more likely a row with a mistake than a title.
         roster.ignored_rows = list(takewhile(lambda row: not _is_numbered(row.cells), above))
         rows = rows[len(roster.ignored_rows) :]
-    roster.entries = [_entry(row, columns, width) for row in rows]
+    roster.entries = [_entry(r, columns, width)._replace(is_id_in_doubt=doubts_ids) for r in rows]
     if not roster.entries:
         raise BadValueError("roster_empty")
     for heading, name in roster.guessed_columns.items():
         if name == _SET_ID and fold(heading) in _COUNTERS and _counts_up(roster.entries):
             raise BadValueError("roster_counter", value=quote(heading))
     return roster
+
+
+def has_addresses(text: str) -> bool:
+    """Whether a table can be read with addresses, and has any that looks like one."""
+    try:
+        entries = read_roster(text, with_addresses=True).entries
+    except BadValueError:
+        return False
+    return any(_NEARLY_AN_ADDRESS.fullmatch(entry.address) for entry in entries)
+
+
+def _has_doubtful_ids(columns: dict[str, int], headings: list[str]) -> bool:
+    return columns.keys() >= {_ADDRESS, _SET_ID} and fold(headings[columns[_SET_ID]]) == _ANY_ID
+
+
+def _of_an_inventory(
+    columns: dict[str, int], headings: list[str], rows: list[PastedRow]
+) -> dict[str, int]:
+    """Add a column of TCP ports, and drop a column `ID` whose cells cannot be set IDs."""
+
+    def filled(column: int) -> list[str]:
+        return [cells[column] for _, cells in rows if cells and any(cells[column : column + 1])]
+
+    if _ADDRESS not in columns:
+        return columns
+    columns, addresses = dict(columns), filled(columns[_ADDRESS])
+    for n, heading in enumerate(headings):
+        # A port such as Gi1/0/5 is that of a network switch.
+        if fold(heading) in _WORDS[_PORT] and any(map(str.isdecimal, filled(n))):
+            columns.setdefault(_PORT, n)
+    # Displays that share an address need their IDs, so a bad one among them is a mistake.
+    are_kiosks = len({*addresses}) == len(addresses) or _PORT in columns
+    is_free_to_drop = are_kiosks and _has_doubtful_ids(columns, headings)
+    if is_free_to_drop and None in map(_set_id_in, filled(columns[_SET_ID])):
+        del columns[_SET_ID]
+    return columns
+
+
+def _set_id_in(cell: str) -> int | None:
+    try:
+        return c.SET_ID.parse(cell.removeprefix("'"))
+    except BadValueError:
+        return None
+
+
+def _with_port(entry: RosterEntry, port: str) -> RosterEntry:
+    """Put a port into the address. One that the address has already must be the same."""
+    try:
+        target = socket_url(entry.address, Number(1, 65535).parse(port, _PORT))
+    except BadValueError as error:
+        if error.reason == "invalid_host":
+            return entry  # A serial port, or a mistake that is told later.
+        raise entry.error("roster_port", value=quote(port)) from None
+    if not target.endswith(f":{port}"):
+        raise entry.error("roster_port", value=quote(port))
+    return entry._replace(address=public_name(target))
 
 
 def _counts_up(entries: list[RosterEntry]) -> bool:
@@ -171,10 +234,9 @@ def _entry(row: PastedRow, columns: dict[str, int], width: int) -> RosterEntry:
     if row.cells is None:
         raise BadValueError("roster_quotes", row=row.number)
     if set_id or _ADDRESS not in columns:
-        try:
-            entry = entry._replace(set_id=c.SET_ID.parse(set_id.removeprefix("'")))
-        except BadValueError:
-            raise BadValueError("roster_set_id", row=row.number, value=quote(set_id)) from None
+        if (number := _set_id_in(set_id)) is None:
+            raise entry.error("roster_set_id", value=quote(set_id))
+        entry = entry._replace(set_id=number)
     if any(cells[width:]) or (len(cells) < 2 and not address):
         raise entry.error("roster_cells")
-    return entry
+    return _with_port(entry, given[_PORT]) if given.get(_PORT) and address else entry
