@@ -28,11 +28,13 @@ from custom_components.gpo_display.sicp.emulator import (
 from ..inside import home_assistant, line_entry
 from ..instance import eventually, until
 from .difference import add_neighbours, differences
+from .generated import untrue
 from .house import FAMILIES, furnish, misheard
 from .limits import check_limits
 from .people import check_a_lecture_room
 from .trouble import check_a_takeover_gets_through
 
+_GENERATED: Final = 150
 _PLUG: Final = {"id": "plug", "initial": True}
 
 
@@ -366,6 +368,9 @@ async def _run() -> None:
         if wrong:
             raise AssertionError("\n".join(wrong))
         print(f"passed: {count} sentences, with and without ours", flush=True)
+        if wrong := await untrue(hass, chain, _GENERATED):
+            raise AssertionError("\n".join(wrong))
+        print(f"passed: {_GENERATED} generated sentences", flush=True)
         await check_limits(hass)
         print("passed: areas, permissions and a wall that moves", flush=True)
         await check_a_takeover_gets_through(hass)

@@ -5,11 +5,12 @@ from homeassistant.components import conversation
 from homeassistant.components.homeassistant.exposed_entities import async_expose_entity
 from homeassistant.core import Context
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers import chat_session, llm
+from homeassistant.helpers import chat_session, intent, llm
 from homeassistant.helpers import device_registry as dr
 from homeassistant.setup import async_setup_component
 
 from devtools.acceptance.difference import add_neighbours, differences
+from devtools.acceptance.generated import untrue
 from devtools.acceptance.house import FAMILIES as HOUSE
 from devtools.acceptance.house import furnish, misheard, say
 from tests.virtual_time import until
@@ -42,6 +43,70 @@ async def test_what_works_without_our_sentences_is_unchanged(rig, hass, house):
     count, wrong = await differences(hass, rig.chain)
     assert not wrong, "\n".join(wrong)
     assert count >= 60
+
+
+@pytest.mark.parametrize("count", [60, pytest.param(400, marks=pytest.mark.wide)])
+async def test_generated_sentences_claim_and_change_only_what_is_true(rig, hass, house, count):
+    wrong = await untrue(hass, rig.chain, count)
+    assert not wrong, "\n".join(wrong)
+
+
+async def guess(hass, kind, sentence, language="en", platform="conversation", **slots):
+    """Hand a sentence to one of Home Assistant's intents, as its guesser does."""
+    slots = {key: {"value": value} for key, value in ({"name": "Display 1"} | slots).items()}
+    response = await intent.async_handle(
+        hass, platform, kind, slots, sentence, language=language, assistant="conversation"
+    )
+    return response.speech.get("plain", {}).get("speech", "")
+
+
+@pytest.mark.parametrize(
+    ("kind", "sentence", "slots", "frames", "said"),
+    [
+        ("HassSetVolume", "um, display one to hdmi two", {"volume_level": 2}, "MINWHD2", "HDMI 2"),
+        ("HassSetVolume", "um, display 1 to 60", {"volume_level": 60}, "", "Which setting?"),
+        ("HassSetVolume", "display 1 audio at 60", {"volume_level": 60}, "VOLW060", "60 percent"),
+        ("HassSetVolume", "display 1 timer volume 9", {"volume_level": 9}, "", "not understand"),
+        ("HassSetVolumeRelative", "display 1 up by 7", {"volume_step": 7}, "VOLW057", "Changed"),
+        ("HassSetVolumeRelative", "crank display 1", {"volume_step": "up"}, "VOLW055", "Turned up"),
+        ("HassToggle", "toggle display 1", {}, "PWRWOFF", "Turned off"),
+        ("HassTurnOff", "kill the sound of display 1", {}, "", "not understand"),
+        ("HassTurnOff", "did you turn off display 1", {}, "", "Display 1 is on."),
+        ("HassTurnOff", "should it be off", {}, "", "No opening hours"),
+        ("HassTurnOff", "display 1 off and dim display 2", {}, "PWRWOFF", "Turned off"),
+        ("HassGetState", "display 1 on or what", {"state": "on"}, "", "Display 1 is on."),
+        ("HassGetState", "is display 1 playing", {"state": "playing"}, "", ""),
+    ],
+)
+async def test_a_guess_is_checked_against_the_words(rig, hass, kind, sentence, slots, frames, said):
+    chain = await rig.start("dk", "dk")
+    assert said in await guess(hass, kind, sentence, **slots)
+    assert writes(chain) == [f"001{frames}0".encode()] * bool(frames)
+
+
+async def test_another_language_and_a_model_are_told_of_a_failure(rig, hass):
+    chain = await rig.start("dk", "dk")
+    chain[2].behaviour.dead = True
+    await asyncio.sleep(30)
+    assert await guess(hass, "HassTurnOff", "zet Display 1 uit", "nl") == ""
+    assert writes(chain) == [b"001PWRWOFF0"]
+    with pytest.raises(intent.IntentHandleError, match="unreachable"):
+        await guess(hass, "HassTurnOff", "zet Display 2 uit", "nl", name="Display 2")
+    said = await guess(hass, "HassTurnOn", None, platform="model", name="Display 2")
+    assert said == "Display 2: not answering."
+
+
+async def test_should_it_be_on_gives_the_reason_that_holds(rig, hass, shop):
+    chain = await rig.start("dk", "dk")
+    await shop.set_hours()
+    await shop.set_takeover(power="off", device_id=rig.device_id(1))
+    await shop.switch("alarm", True)
+    chain[2].behaviour.dead = True
+    await asyncio.sleep(60)
+    assert await say(hass, "should the screens be on") == (
+        "The takeover Alarm decides that now: Display 1. "
+        "Open now, and meant to be on: Display 2. Display 2: not answering."
+    )
 
 
 async def test_a_display_that_is_unplugged_is_never_said_to_have_obeyed(rig, hass):
@@ -195,6 +260,7 @@ async def test_the_sentences_go_with_the_last_line(rig, hass, tmp_path):
     await asyncio.sleep(5)
     assert not list(tmp_path.rglob("gpo_display.yaml"))
     assert "Muted" not in await say(hass, "mute screen one")
+    assert not [one for one in intent.async_get(hass) if "gpo" in type(one).__module__]
 
 
 async def test_a_folder_that_cannot_be_written_costs_only_the_sentences(rig, caplog, tmp_path):

@@ -16,7 +16,6 @@ from ..devices.display import DisplayDevice
 from ..rules.coverage import Coverage
 from ..statuses import Status
 from ..texts import source_name
-from ..walls.device import WallDevice
 from .phrases import Speakable
 
 _PLAYER: Final = "media_player"
@@ -37,7 +36,12 @@ _ACTIONS: Final[dict[str, tuple[str, str, Callable[[Any], dict[str, Any]]]]] = {
     "source": (_PLAYER, "select_source", lambda source: {"source": source}),
     "brightness": ("number", "set_value", lambda level: {"value": level}),
 }
-_STEPS: Final = {"brighter": _BRIGHTNESS_STEP, "dimmer": -_BRIGHTNESS_STEP}
+# The command that each step is made with, and its size unless that is given.
+_STEPS: Final = {
+    "brighter": ("brightness", _BRIGHTNESS_STEP),
+    "dimmer": ("brightness", -_BRIGHTNESS_STEP),
+    "volume_by": ("volume", 0),
+}
 _SIGNALS: Final = {
     "normal": "good",
     "power_off": "standby",
@@ -71,23 +75,28 @@ class Assistant:
             await asyncio.wait(tasks.values(), timeout=_PATIENCE_SECONDS)
         return [_outcome(one, tasks.get(one.player)) for one in targets]
 
-    async def _do(self, command: str, one: Speakable, value: object) -> str:
-        if command in _STEPS:
-            if (level := self.facts(one)["brightness"]) is None:
-                return "unable"
-            command, value = "brightness", min(100, max(0, level + _STEPS[command]))
-        platform, action, data = _ACTIONS[command]
+    async def _do(self, command: str, one: Speakable, value: Any) -> str:
+        command, step = _STEPS.get(command, (command, None))
+        platform, action, _ = _ACTIONS[command]
         state = self._state(one, platform, _PLAYER if platform == _PLAYER else command)
         if state is None:
             return "unable"
         is_missing = all(panel.display.power.missing for panel in one.device.displays)
         if action != _SET_POWER and (state.state == STATE_UNAVAILABLE or is_missing):
             return "unreachable"
+        if step is not None:
+            if (level := self.facts(one)[command]) is None:
+                return "level_unknown"
+            value = min(100, max(0, level + (value or step)))
+        return await self._call(command, state.entity_id, value)
+
+    async def _call(self, command: str, entity_id: str, value: object) -> str:
+        platform, action, data = _ACTIONS[command]
         try:
             await self._hass.services.async_call(
                 DOMAIN if action == _SET_POWER else platform,
                 action,
-                {ATTR_ENTITY_ID: state.entity_id, **data(value)},
+                {ATTR_ENTITY_ID: entity_id, **data(value)},
                 blocking=True,
                 context=self._context,
             )
@@ -101,7 +110,7 @@ class Assistant:
             if command == "source" and str(error.translation_key).startswith("not_a_choice"):
                 return "no_such_source"
             return f"{str(error).rstrip('.')}."
-        after = self._hass.states.get(state.entity_id)
+        after = self._hass.states.get(entity_id)
         waits = after and after.attributes.get("pending") and not command.startswith("turn_")
         return PENDING if waits else DONE
 
@@ -123,7 +132,7 @@ class Assistant:
             self._hass, self._assistant, thermometer.entity_id
         ):
             thermometer = None
-        signal = self._state(one, "sensor", "signal")
+        signal, first = self._state(one, "sensor", "signal"), next(iter(one.device.displays), None)
         source, volume = (player.attributes.get(name) for name in ("source", "volume_level"))
         return {
             "name": one.device.name,
@@ -136,13 +145,13 @@ class Assistant:
             "brightness": _number(self._state(one, "number", "brightness")),
             "temperature": _number(thermometer),
             "signal": _SIGNALS.get(signal.state) if signal else None,
-            "opening_hours": self._opening_hours(one),
+            "opening_hours": self._opening_hours(first),
+            "reason": first and first.reason,
+            "held_by": first and first.held_by,
         }
 
-    def _opening_hours(self, one: Speakable) -> str | None:
+    def _opening_hours(self, first: DisplayDevice | None) -> str | None:
         """Return `open`, `closed`, `paused` or `none`. A wall has those of its first display."""
-        displays = one.device.members if isinstance(one.device, WallDevice) else [one.device]
-        first = next((device for device in displays if isinstance(device, DisplayDevice)), None)
         if not (hours := first and Coverage.of(self._hass).hours_of(first)):
             return "none"
         return (

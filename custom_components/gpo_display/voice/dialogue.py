@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any, Final
+from typing import Any, Final, NamedTuple
 
 from homeassistant.const import STATE_UNAVAILABLE, STATE_UNKNOWN
 
@@ -23,7 +23,6 @@ _QUESTIONS: Final = {
     "ask_brightness": "brightness",
     "ask_volume": "volume",
     "ask_signal": "signal",
-    "ask_hours": "opening_hours",
 }
 # Asked where no display is, these are about all of them.
 ABOUT_ALL: Final = ("which_on", "which_off", "attention")
@@ -31,10 +30,34 @@ _FEW: Final = 3
 _POWER_ASKED: Final = {"which_on": ("on", "idle"), "which_off": ("off",)}
 
 
+UNCLEAR: Final = "unclear"
+WHICH_SETTING: Final = "which_setting"
+
+
+class Request(NamedTuple):
+    """A command or a question, or one of the two above for a sentence that is neither."""
+
+    intent: str
+    value: object = None
+    """A level as a number, or a source as it was said."""
+
+
+class Answer(NamedTuple):
+    """What to say."""
+
+    speech: str
+    not_done: Sequence[Speakable] = ()
+    """The displays that have not obeyed a command, or not yet."""
+
+
+def _is_unheard(facts: dict[str, Any]) -> bool:
+    is_lost = facts["status"] in (Status.NOT_ANSWERING, Status.LINE_DOWN)
+    return is_lost or facts["power"] == STATE_UNAVAILABLE
+
+
 def _is_known(facts: dict[str, Any]) -> bool:
     """Whether a display's power state is current, and not only its last known one."""
-    is_unheard = facts["status"] in (Status.NOT_ANSWERING, Status.LINE_DOWN)
-    return facts["power"] not in (STATE_UNAVAILABLE, STATE_UNKNOWN) and not is_unheard
+    return facts["power"] != STATE_UNKNOWN and not _is_unheard(facts)
 
 
 class Dialogue:
@@ -45,16 +68,33 @@ class Dialogue:
         self._language = language
         self._answers = language.answers
 
-    async def answer(self, intent_name: str, targets: list[Speakable], value: str) -> str:
-        """Carry out an intent, and say what happened."""
-        if intent_name in COMMANDS:
-            return await self._command(intent_name, targets, value)
+    async def answer(self, request: Request, targets: list[Speakable]) -> Answer:
+        """Carry out a request, and say what happened."""
+        if request.intent in COMMANDS:
+            return await self._command(request, targets)
         facts = [self._assistant.facts(one) for one in targets]
-        if intent_name in _POWER_ASKED:
-            return self._power(intent_name, facts)
-        if intent_name in _QUESTIONS:
-            return self._tell(intent_name, targets, facts)
-        return self._attention(targets)
+        if request.intent in _POWER_ASKED:
+            return Answer(self._power(request.intent, facts))
+        if request.intent == "ask_hours":
+            return Answer(self._plan(targets, facts))
+        if request.intent in _QUESTIONS:
+            return Answer(self._tell(request.intent, targets, facts))
+        return Answer(self._attention(targets))
+
+    def _plan(self, targets: list[Speakable], facts: list[dict[str, Any]]) -> str:
+        """Say what decides each display's power now, and which do not answer."""
+        answers = self._answers["ask_hours"]
+
+        def wording(known: dict[str, Any]) -> tuple[str, str | None]:
+            causes = (known["status"], known["reason"], known["opening_hours"])
+            text = next((answers[one] for one in causes if one in answers), None)
+            return text or self._answers["not_known"], known["held_by"]
+
+        found = self._grouped(targets, [wording(known) for known in facts])
+        said = [text.format(names=names, value=rule) for (text, rule), names in found.items()]
+        if silent := [known["name"] for known in facts if _is_unheard(known)]:
+            said.append(self._answers["unreachable"].format(names=self._language.listing(silent)))
+        return " ".join(said)
 
     def _attention(self, targets: list[Speakable]) -> str:
         """Say each cause once, in the words of the triggers and the dashboard."""
@@ -80,7 +120,7 @@ class Dialogue:
         answer, fact = self._answers[question], _QUESTIONS[question]
 
         def wording(known: dict[str, Any]) -> tuple[str, object]:
-            if known["power"] == STATE_UNAVAILABLE and question != "ask_hours":
+            if _is_unheard(known):
                 return self._answers["unreachable"], None
             if (value := known[fact]) is None:
                 return self._answers["not_known"], None
@@ -107,14 +147,11 @@ class Dialogue:
             )
         return " ".join(said) or str(self._answers[intent_name.replace("which", "none")])
 
-    async def _command(self, command: str, targets: list[Speakable], said: str) -> str:
-        value: object = None
-        spoken = ""
+    async def _command(self, request: Request, targets: list[Speakable]) -> Answer:
+        command, value = request
+        spoken = str(value)
         if command == "source":
-            value, spoken = self._source(targets, said)
-        elif said:
-            value = self._language.level(said)
-            spoken = str(value)
+            value, spoken = self._source(targets, spoken)
         outcomes = await self._assistant.do(command, targets, value)
         found, speech = self._grouped(targets, outcomes), []
         if names := found.pop(DONE, None):
@@ -127,7 +164,8 @@ class Dialogue:
             )
         if untold := sum(map(outcomes.count, list(found)[_FEW:])):
             speech.append(self._answers["more_failed"].format(count=untold))
-        return " ".join(speech)
+        pairs = zip(targets, outcomes, strict=True)
+        return Answer(" ".join(speech), [one for one, outcome in pairs if outcome != DONE])
 
     def _source(self, targets: list[Speakable], said: str) -> tuple[str, str]:
         """Return the source to ask for, and its name. Numbers may have been said as words."""

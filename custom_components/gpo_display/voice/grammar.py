@@ -24,7 +24,6 @@ from .phrases import Phrases
 
 INTENT: Final = "GpoDisplay"
 _WILDCARDS: Final = ("words", "more", "rest")
-_SETTING: Final = "<setting>"
 _MOST_SAMPLES: Final = 200
 
 
@@ -42,31 +41,34 @@ def grammar(phrases: Phrases, theirs: Collection[str]) -> dict[str, Any]:
     level, source = rule(language.levels), rule(phrases.sources)
     units = "|".join(data["percent"])
 
-    def sentence(template: str, targets: Iterable[str]) -> str:
-        target = rule(targets)
+    article, opener, filler = data["article"], *map(language.expand, ("<opener>", "<filler>"))
+    area = rule(phrases.areas) and f" [{language.expand('<in>')} [{article}] {rule(phrases.areas)}]"
+
+    def sentence(template: str, targets: set[str]) -> str:
+        named = targets - phrases.groups - phrases.here
+        choices = (rule(named) and f"{rule(named)}{area}", rule(targets - named))
+        target = "|".join(filter(None, choices))
         return target and (
-            template.replace("{target}", f"[{data['article']}] {target}")
+            template.replace("{target}", f"[{article}] ({target})")
             .replace("{level}", f"{level}[[ ]({units})]")
-            .replace("{source}", f"[{data['article']}] {source}")
+            .replace("{source}", f"[{article}] {source}")
             .replace("{", "{gpo_")
         )
 
-    sentences = []
-    for templates, targets in (
-        *((templates, everything) for templates in data["intents"].values()),
-        (data["guessed_wrong"], phrases.exact),
-        (data["with_exceptions"], phrases.groups),
-    ):
-        for template in map(language.expand, templates):
-            if _SETTING in template:
-                for settings, own in _by_free_words(targets, language.settings, clashes).items():
-                    sentences.append(sentence(template.replace(_SETTING, rule(settings)), own))
-                continue
-            words = {data["article"], *re.findall(r"[\w']+", template)}
-            sentences.append(
-                sentence(template, targets - {n for n, rest in clashes if rest <= words})
-            )
-    sentences = [*filter(None, sentences)]
+    def free_for(template: str, targets: set[str]) -> set[str]:
+        words = {article, *re.findall(r"[\w']+", template)}
+        return targets - {name for name, rest in clashes if rest <= words}
+
+    sentences = [
+        f"[{opener}] {one} [{filler}] [{filler}]"
+        for templates in data["intents"].values()
+        for template in map(language.expand, templates)
+        if (one := sentence(template, free_for(template, everything)))
+    ] + [
+        one
+        for template in map(language.expand, data["with_exceptions"])
+        if (one := sentence(template, free_for(template, phrases.groups)))
+    ]
     return {
         "language": language.code,
         # The filter would be one regular expression for each sentence, with every name in it.
@@ -76,20 +78,6 @@ def grammar(phrases: Phrases, theirs: Collection[str]) -> dict[str, Any]:
         "expansion_rules": {name: template for template, name in names.items()},
         "lists": {f"gpo_{name}": {"wildcard": True} for name in _WILDCARDS},
     }
-
-
-def _by_free_words(
-    names: Iterable[str], words: set[str], clashes: Iterable[tuple[str, set[str]]]
-) -> dict[frozenset[str], list[str]]:
-    """Group display names by the words that can follow them without naming another device."""
-    taken: defaultdict[str, set[str]] = defaultdict(set)
-    for name, rest in clashes:
-        taken[name] |= rest
-    groups: defaultdict[frozenset[str], list[str]] = defaultdict(list)
-    for name in sorted(names):
-        if free := frozenset(words - taken[name]):
-            groups[free].append(name)
-    return groups
 
 
 def _clashes(ours: Collection[str], theirs: Iterable[str]) -> Iterator[tuple[str, set[str]]]:

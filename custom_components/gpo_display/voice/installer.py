@@ -21,6 +21,7 @@ from homeassistant.util.event_type import EventType
 from homeassistant.util.file import write_utf8_file
 
 from ..const import ASSIST, DOMAIN, LOGGER
+from .builtin import unwrap_handlers, wrap_handlers
 from .grammar import INTENT, grammar, users_sentences
 from .intent_handler import DisplayIntent
 from .language import Language, all_languages
@@ -93,6 +94,7 @@ class _Installer:
         intent.async_register(self._hass, self._handler)
         undo = [
             lambda: intent.async_remove(self._hass, INTENT),
+            lambda: unwrap_handlers(self._hass),
             self._update.async_shutdown,
             async_listen_entity_updates(self._hass, ASSIST, changed),
             bus.async_listen(EVENT_STATE_CHANGED, changed, _comes_or_goes),
@@ -103,6 +105,8 @@ class _Installer:
         return stop
 
     async def _async_update(self) -> None:
+        if not self._stopped:
+            wrap_handlers(self._hass, lambda: self._handler.phrases)
         async with self._writing:
             # The debouncer drops a call that comes meanwhile, so look again after each rewrite.
             while (house := self._survey()) != self._house:

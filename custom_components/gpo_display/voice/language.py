@@ -70,6 +70,9 @@ class Language:
         """The words that show a sentence to be about a setting."""
         self.settings -= {*self.data["not_settings"]}
         self._except = re.compile(rf"\s{self.expand('<except>')}\s")
+        self.before_an_area = re.compile(rf" {self.expand('<in>')} ({self.data['article']} )?")
+        opener, filler = map(self.expand, ("<opener>", "<filler>"))
+        self._fillers = re.compile(rf"^\W*{opener}\b\W*|(\W+{filler})+\W*$", re.IGNORECASE)
         templates: defaultdict[str, list[str]] = defaultdict(list)
         for name, sentences in self.data["intents"].items():
             templates[name] += (self.expand(f"{one} [<except> {{but}}]") for one in sentences)
@@ -92,7 +95,9 @@ class Language:
     def parse(self, sentence: str) -> list[Reading]:
         """Return each way to understand a sentence, the shortest value first."""
         found = []
-        for result in recognize_all(sentence, self._intents):
+        # A name may end in such a word, so the sentence is also read as it is.
+        ways = dict.fromkeys((sentence, self._fillers.sub("", sentence)))
+        for result in (one for way in ways for one in recognize_all(way, self._intents)):
             said = {name: entity.text.strip(" .!?") for name, entity in result.entities.items()}
             target, *inside = self._except.split(tidy(said["target"]), maxsplit=1)
             slot = next((name for name in _SLOTS if name in said), "")

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cache
 from typing import Final, NamedTuple
 
@@ -34,8 +35,6 @@ class Speakable(NamedTuple):
     player: str
     names: list[str]
     area_id: str | None
-    known_to_assist: list[str]
-    """The names that Home Assistant's own sentences take."""
 
 
 def exposed(hass: HomeAssistant, assistant: str) -> list[Speakable]:
@@ -49,9 +48,7 @@ def exposed(hass: HomeAssistant, assistant: str) -> list[Speakable]:
             and async_should_expose(hass, assistant, player)
         ):
             names = intent.async_get_entity_aliases(hass, registry.async_get(player), state=state)
-            found.append(
-                Speakable(device, player, [*names, device.name], area_id(hass, player), names)
-            )
+            found.append(Speakable(device, player, [*names, device.name], area_id(hass, player)))
     return found
 
 
@@ -142,8 +139,11 @@ class Phrases:
         """Phrases that mean the displays where the speaker is."""
         self.groups = groups - taken
         """Phrases for all displays, or those of an area."""
-        self.exact = {tidy(name) for one in house.ours for name in one.known_to_assist} - taken
-        """Names that Home Assistant's own sentences take."""
+        self.areas = {
+            way: ids for name, ids in house.areas.items() for way in language.spellings(name)
+        }
+        """The areas that each name of an area or a floor means."""
+        self.other_names = {language.in_digits(name) for name in house.other_names} - {""}
         connectors = (way for one in language.data["sources"] for way in _expansions(one))
         self.sources = {
             way for name in (*house.sources, *connectors) for way in language.spellings(tidy(name))
@@ -171,6 +171,19 @@ class Phrases:
                 ways |= self._ways("name", self._nouns, [], name=way)
         return ways
 
+    def meaning_of(self, words: str) -> list[Speakable] | None:
+        """Return the displays that a phrase means. A name may come with its area."""
+        if words in self.meanings:
+            return self.meanings[words]
+        for joint in self.language.before_an_area.finditer(words):
+            named, area_ids = (
+                self.meanings.get(words[: joint.start()]),
+                self.areas.get(words[joint.end() :]),
+            )
+            if named and area_ids:
+                return [one for one in named if one.area_id in area_ids]
+        return None
+
     def knows(self, reading: Reading) -> bool:
         """Whether every word of a reading is one of ours."""
         values = {
@@ -179,7 +192,7 @@ class Phrases:
             "source": self.language.bare(reading.value) in self.sources,
         }
         return (
-            (reading.target in self.meanings or reading.target in self.here)
+            (reading.target in self.here or self.meaning_of(reading.target) is not None)
             and values[reading.slot]
             and self.named_in(reading.exceptions) is not None
         )
@@ -198,6 +211,12 @@ class Phrases:
         if words and words[0] in self.language.data["joining_words"]:
             return self.named_in(" ".join(words[1:]))
         return None if words else []
+
+
+def phrases_in(known: Sequence[Phrases], language: str) -> Phrases | None:
+    """Return the phrases of a language, which may be given with its region."""
+    code = language.replace("_", "-").partition("-")[0]
+    return next((one for one in known if one.language.code == code), None)
 
 
 @cache

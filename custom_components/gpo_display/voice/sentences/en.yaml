@@ -34,6 +34,11 @@ rules:
   volume: (volume|sound)
   what: (what is|what's|whats|tell me)
   except: (except|but not|but|apart from)
+  # Between a name and its area.
+  in: (in|on|at)
+  # Words that add nothing, at the start and at the end of a sentence. Assist itself skips "please".
+  opener: (just|now|ok|okay|hey|so|and|also|quickly|go ahead and)
+  filler: (right now|right away|straight away|for now|now|again|once more|immediately|quickly|as well|too|then|thanks|thank you)
 
 intents:
   turn_on: ["((turn|switch|power) on|wake [up]) {target}", "[turn|switch|power] {target} [back] on"]
@@ -80,6 +85,7 @@ intents:
     - "<switch> [the] <source> [back] to {source} <of> {target}"
     - "<switch> {target} [back|over] (to|on|onto) [<source>] {source}"
     - "(show|select|put) {source} on {target}"
+  which_setting: ["<set> {target} to {level}"]
   which_on: ["(which|what|how many) [of] {target} (are|is) [turned|switched] on", "(is|are) [any [of]] {target} [turned|switched] on"]
   which_off: ["(which|what|how many) [of] {target} (are|is) [turned|switched] off", "(is|are) [any [of]] {target} [turned|switched] off"]
   attention:
@@ -108,18 +114,19 @@ intents:
     - "should {target} be (on|off)"
     - "(is|are) {target} (in|within) opening hours"
 
-# <setting> is any word in the names of a display's entities, and any of these.
-settings: [backlight, input, contrast, sharpness, colour, color, saturation, tint, hue, bass, treble, balance, channel, schedule, fans, timers]
-# Words in those names that say nothing about a setting, or that Home Assistant's own sentences need.
+# A guess is turned down if its sentence has a word from the names of a display's entities, or one of these.
+settings: [backlight, input, contrast, sharpness, colour, color, saturation, tint, hue, bass, treble, balance, channel, schedule, fans, timers, bright, brighter, brighten, dim, dimmer, darker, degrees]
+# Words in those names that say nothing about a setting.
 not_settings: ["on", "off", of, out, and, start, all, displays, needs, attention, open, active, hours, power, volume]
-
-# Home Assistant's guesser would take these for a volume, or for the power of one display. They are
-# ours only with a display's exact name, and are turned down so that a language model still gets them.
-guessed_wrong:
-  - "[{words} ]{target} [{more} ]<setting>[ {rest}]"
-  - "[{words} ]<setting> [{more} ]{target}[ {rest}]"
-  - "<switch> {target} [back|over] (to|on|onto) {words} (1|2|3|4|5|6|7|8|9)"
-  - "[{words} ]{target} [{more} ]and ({level}|{target})[ {rest}]"
+# The words by which guesses.py checks a guess.
+cues:
+  sound: [volume, sound, audio, loud, louder, quiet, quieter, mute, unmute, silence]
+  source: [source, input]
+  clause: [and then, and, then]
+  question: [is, are, was, were, why, when, did, has, have, what, which, who, how]
+  should: [should, supposed, meant]
+  # With one of these, the sentence does not ask to do it now.
+  doubt: [except, but, apart, not, "don't", never, if, unless, when, after, before, until, later, tomorrow, tonight, seconds, minute, minutes, hour, hours]
 
 # The guesser would act on the display that is to be left out.
 with_exceptions: ["{words} {target} [{more}] <except> {rest}"]
@@ -130,6 +137,7 @@ answers:
   more_failed: "{count} more failed."
   many: "{count} displays"
   unclear: "Sorry, I did not understand that. Try: set the brightness of the display to 40."
+  which_setting: "Which setting? Say: set the brightness of {names} to {value}, or set the volume of {names} to {value}."
   which: Which display? Say its name or its area.
   no_such_source: "{names}: no such source."
   pending: "{names}: in standby. It will change when it is next on."
@@ -137,6 +145,7 @@ answers:
   unreachable: "{names}: not answering."
   out_of_service: "{names}: out of service, and left alone."
   unable: "{names}: that cannot be done by voice."
+  level_unknown: "{names}: I do not know its present level. Say a number."
   forbidden: "{names}: you are not allowed to do that."
   turn_on: "Turned on {names}."
   turn_off: "Turned off {names}."
@@ -144,6 +153,7 @@ answers:
   unmute: "Unmuted {names}."
   volume_up: "Turned up {names}."
   volume_down: "Turned down {names}."
+  volume_by: "Changed the volume of {names}."
   brighter: "Made {names} brighter."
   dimmer: "Dimmed {names}."
   volume: "Set the volume of {names} to {value} percent."
@@ -163,7 +173,13 @@ answers:
   ask_brightness: "{names}: {value} percent."
   ask_volume: "{names}: {value} percent."
   ask_signal: { good: "Good signal: {names}.", missing: "No signal: {names}.", standby: "In standby: {names}." }
+  # By status, else by the reason for its power, else by its opening hours.
   ask_hours:
+    out_of_service: "Out of service, and left alone: {names}."
+    takeover: "The takeover {value} decides that now: {names}."
+    resting: "Meant to be off, to cool down: {names}."
+    nobody_there: "Meant to be off, as nobody is there: {names}."
+    by_hand: "Switched by hand, which holds against the opening hours: {names}."
     open: "Open now, and meant to be on: {names}."
     closed: "Closed now, and meant to be off: {names}."
     paused: "Opening hours are paused: {names}."
