@@ -61,13 +61,10 @@ class Member:
         return bool(self.channel.record.refusals[c.POWER.reads[0].code])
 
     @property
-    def is_oddly_silent(self) -> bool:
-        """Whether it has stopped replying, and neither standby nor a known blocker explains it."""
-        power = self.power
-        usually_replies = self.refuses_queries or not power.assumed
-        should_reply = usually_replies and (power.remembered != c.OFF or power.answers_in_standby)
-        is_explained = self.blamed and not self.blamed.power.silences
-        return should_reply and bool(power.silences) and not is_explained
+    def is_lit_and_silent(self) -> bool:
+        """Whether it has stopped replying to power queries, and is not known to be off."""
+        usually_replies = self.refuses_queries or not self.power.assumed
+        return usually_replies and bool(self.power.silences) and self.power.remembered != c.OFF
 
     @property
     def gets_one_frame(self) -> bool:
@@ -162,8 +159,8 @@ class Cabling:
         rests_in_standby = power.phase is Phase.STANDBY and not is_being_switched
         if not (rests_in_standby and member.may_block):
             return
-        # It may be cutting off some displays and not others, if the cables are in another order.
-        if any(n.is_oddly_silent and _may_be_behind(n, member) for n in self.members):
+        # If a lit one with a lower set ID has gone silent, the cables may be in another order.
+        if any(n.is_lit_and_silent for n in self.nearer(member)):
             member.heard_through_at = -math.inf
             return
         # It may have been on unseen until our last power command.
@@ -194,6 +191,8 @@ class Cabling:
         if not blamed or PASSES_FRAMES not in blamed.habits.evidence:
             return
         blockers = {blamed, *(n for n in self.members if n.may_block and n is not member)}
+        if not blamed.power.answers_in_standby:  # It may have been cut off itself, by any other.
+            blockers.update(self.nearer(blamed))
         starting = {n for n in blockers if n.power.is_warming_up(now)}
         # One that was on and comes back in standby has had trouble of its own.
         restarted = member.power.phase is Phase.STANDBY and member.power.since >= member.heard_at
@@ -250,12 +249,6 @@ def _could_be_cutting_off(blocker: Member, silent: Member, *, is_off: bool) -> b
     was_lost_first = silent.power.missing and silent.power.since < blocker.power.since
     both_are_lost = blocker.power.missing and not silent.habits.silent_in_standby
     return may_cut and blocker.is_dark and not (was_lost_first or both_are_lost)
-
-
-def _may_be_behind(silent: Member, dark: Member) -> bool:
-    """Whether a silent display fell silent late enough to have been cut off by a dark one."""
-    went_off_at = dark.power.since - dark.power.allowance(c.OFF)
-    return silent is not dark and silent.power.silent_since >= went_off_at
 
 
 def _is_heard_or_asleep(member: Member, since: float) -> bool:

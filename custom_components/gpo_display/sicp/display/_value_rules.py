@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import Final
 
+from ..protocol import NoAnswerError
 from ..protocol import commands as c
 from ._cabling import Member
 from ._goals import READ, READY, TOGETHER_SECONDS, Goal
@@ -100,6 +101,9 @@ class ValueRules:
         if goal.tried_at < power.warm_until and _may_not_be_ready(m, goal):
             return True
         has_come_on = power.readable(self._line.now) and power.since > goal.asked_at
+        # Tries that it met with silence say nothing against a display that is back since.
+        if isinstance(goal.error, NoAnswerError) and goal.try_began_at < power.back_at:
+            return True
         deserves_a_retry = has_come_on or goal.unattended
         return goal.tries < _ENOUGH_TRIES and deserves_a_retry
 

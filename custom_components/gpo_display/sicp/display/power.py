@@ -32,6 +32,8 @@ class PowerTracker:
         self.asked_at = -math.inf
         """When a power query last ended."""
         self.seen_on_at = -math.inf
+        self.back_at = -math.inf
+        """When it last answered a power query after a long silence."""
         self.told_on_at: float | None = None
         """When the first of the power-ons that it has left unanswered was sent."""
         self.warm_until = -math.inf
@@ -245,6 +247,7 @@ class PowerTracker:
         return self.phase is Phase.UNKNOWN and bool(lasted)
 
     def _take_reply(self, event: Event, now: float) -> None:
+        self.back_at = now if self.long_silent else self.back_at
         self.advance(now)
         self._move(event, now)
         has_cooled_down = self.phase is Phase.STANDBY and now - self.since > self.allowance(c.OFF)
