@@ -16,7 +16,9 @@ from .demo_hours import (
     TAKEOVER_NAME,
     add_history,
     add_opening_hours,
+    check_history,
     check_report,
+    make_things_happen,
 )
 from .instance import PASSWORD, USERNAME, Instance, eventually, running, until
 from .sites import emulated_kiosks, emulated_line, table_of_kiosks, table_of_names
@@ -114,11 +116,13 @@ async def _demo(options: argparse.Namespace) -> None:
         # An MK Diamond shows only what it was last told.
         await instance.api("services/media_player/turn_on", {"entity_id": "all"})
         await add_opening_hours(instance)
+        await make_things_happen(instance, player)
         await open_on_dashboard(instance)
         version = (await instance.api("config"))["version"]
         if options.check:
             await _check(instance, chain, player)
             await check_report(instance)
+            await check_history(instance)
         else:
             print(f"Home Assistant {version} has {count} emulated displays.")
             print(f'They are under the opening hours "{HOURS_NAME}".')

@@ -1,4 +1,4 @@
-"""Opening hours, a presence sensor, a takeover and a made-up week of history for the demo."""
+"""Opening hours, a presence sensor, a takeover and some past for the demo."""
 
 import asyncio
 import json
@@ -78,6 +78,28 @@ def _week(chance: random.Random) -> dict[str, object]:
         days.append(pack(date.today() - timedelta(days=days_ago), seconds))
         totals.update(seconds)
     return {"totals": totals, "days": days}
+
+
+async def make_things_happen(instance: Instance, player: str) -> None:
+    """Give the history some real entries: a drill, a change, and a display out of service."""
+    drill, display = {"entity_id": "switch.fire_drill_active"}, {"entity_id": player}
+    for action, data in (
+        ("switch/turn_on", drill),
+        ("switch/turn_off", drill),
+        (f"{DOMAIN}/set_out_of_service", display | {"note": "Cleaning the glass"}),
+        (f"{DOMAIN}/set_out_of_service", display | {"out_of_service": False}),
+        (f"{DOMAIN}/apply_settings", display | {"settings": {"brightness": 75}}),
+    ):
+        await instance.api(f"services/{action}", data)
+        await asyncio.sleep(2)
+
+
+async def check_history(instance: Instance) -> None:
+    """Raise unless the history has an entry of each kind that `make_things_happen` causes."""
+    answer = await instance.api(f"services/{DOMAIN}/get_history?return_response", {})
+    found = {(one["kind"], one["by"]) for one in answer["service_response"]["entries"]}
+    if not found >= {(kind, "Demo") for kind in ("takeover", "service", "change")}:
+        raise RuntimeError(f"The history lacks something: {answer}")
 
 
 async def check_report(instance: Instance) -> None:

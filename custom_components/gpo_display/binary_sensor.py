@@ -17,7 +17,7 @@ from .rules.coverage import Coverage
 from .rules.hours import OpeningHours
 from .sicp.display import Display
 from .sicp.polling import Health
-from .sicp.protocol import Plain
+from .sicp.protocol import Plain, plain
 from .sicp.protocol import commands as c
 from .sicp.tasks import known_differences
 from .texts import setting_name
@@ -92,8 +92,9 @@ class SettingsChanged(DerivedEntity, BinarySensorEntity):
                 "name": setting_name(key),
                 "saved": saved.settings(self.device.id)[key],
                 "now": now,
-                "pending": self.display.is_pending(c.ROWS[key]),
+                "pending": (is_pending := self.display.is_pending(c.ROWS[key])),
             }
+            | ({"pending_value": plain(self.display.value(c.ROWS[key]))} if is_pending else {})
             for key, now in (self._differences() or {}).items()
         ]
         return {"saved_at": saved_at, "differences": differences}

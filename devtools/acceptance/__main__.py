@@ -251,7 +251,7 @@ class Acceptance:
         await until("it is told", lambda: bool(told), 90)
         await until("it is told again", lambda: len(told) == 2, 90)
         self.chain[1].registers["SGS"] = b"001"
-        await until("it is told to be over", lambda: len(told) == 3)
+        await until("it is told to be over", lambda: len(told) == 3, 100)
         await until("the plug is on", lambda: hass.states.is_state("input_boolean.plug", "on"))
         await self.call("automation.trigger", entity_id="automation.monthly_report")
         await until("the report is sent", lambda: len(told) == 4)

@@ -13,7 +13,7 @@ from homeassistant.helpers import intent
 from custom_components.gpo_display.sicp.emulator import EmulatedChain
 
 from .. import DOMAIN, ROOT
-from .house import writes_that_arrived
+from .house import until_all_is_done, writes_that_arrived
 
 _DIMMABLE: Final = {"supported_color_modes": ["brightness"], "brightness": 128}
 _MOVABLE: Final = {"supported_features": 15, "device_class": "shade", "current_position": 50}
@@ -94,6 +94,7 @@ async def _outcomes(
         )
         # Assist answers before a slow call has ended.
         await hass.async_block_till_done()
+        await until_all_is_done(hass)
         calls.extend(writes_that_arrived(chain))
         thread, response = result.conversation_id, result.response
         speech = str(response.speech.get("plain", {}).get("speech", ""))

@@ -12,7 +12,7 @@ from homeassistant.helpers import entity_registry as er
 
 from custom_components.gpo_display.sicp.emulator import EmulatedChain
 
-from .house import writes_that_arrived
+from .house import until_all_is_done, writes_that_arrived
 
 # In the house of house.py: the set ID and the ways to name each.
 _FREE: Final = (
@@ -55,7 +55,7 @@ def _cases() -> Iterator[_Case]:
     for (set_id, names), filler in product((_FREE, _HELD, _DEAD), (*_FILLERS, *_ODD_FILLERS)):
         for name, verb in product(names, (*_VERBS, *_THAT_MAY_WRITE_NOTHING)):
             frame = f"{set_id:03}{_VERBS[verb]}0" if verb in _VERBS else None
-            is_refused = set_id == _HELD[0] and "MUT" not in (frame or "")
+            is_refused = set_id == _HELD[0]
             answer = "Drill" if is_refused else "not answering" if set_id == _DEAD[0] else ""
             yield _Case(
                 filler.format(verb.format(name)),
@@ -88,6 +88,7 @@ async def untrue(hass: HomeAssistant, chain: EmulatedChain, count: int) -> list[
         nonlocal thread
         chain.requests.clear()
         result = await conversation.async_converse(hass, sentence, thread, Context())
+        await until_all_is_done(hass)
         thread, response = result.conversation_id, result.response
         speech = str(response.speech.get("plain", {}).get("speech", ""))
         return speech, writes_that_arrived(chain), [one.id for one in response.success_results]

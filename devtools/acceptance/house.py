@@ -13,9 +13,11 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import floor_registry as fr
 
+from custom_components.gpo_display.rules.config import line_entries
 from custom_components.gpo_display.sicp.emulator import EmulatedChain
 
 from .. import ROOT
+from ..instance import until
 
 FAMILIES: Final = ("dk", "dn", "mk", "ts21", "dk", "dk")
 _NAMES: Final = {3: "Menu Board", 4: "Bar", 5: "Secret", 6: "Window"}
@@ -78,6 +80,13 @@ async def say(hass: HomeAssistant, sentence: str, device_id: str | None = None) 
     """Return Assist's answer."""
     result = await conversation.async_converse(hass, sentence, None, Context(), device_id=device_id)
     return str(result.response.speech.get("plain", {}).get("speech", ""))
+
+
+async def until_all_is_done(hass: HomeAssistant) -> None:
+    """Wait for the calls that Assist has left running."""
+    lines = [entry.runtime_data for entry in line_entries(hass)]
+    displays = [device.display for line in lines for device in line.devices.active]
+    await until("no call is left", lambda: not any(one.is_busy for one in displays), 120)
 
 
 def writes_that_arrived(chain: EmulatedChain) -> list[str]:

@@ -332,6 +332,8 @@ class Bench:
         self.report("An unrelated entity: targets resolved again", resolved, "", 0)
         step = await scale.longest_step_of_a_report(hass, sites)
         self.report("A report over 400 days: longest step of the loop", 1000 * step, "ms", 100)
+        step = await scale.longest_step_of_the_history(hass)
+        self.report("A full history: longest step of the loop", 1000 * step, "ms", 100)
         await scale.remove_rules(hass)
         for site in sites:
             await hass.config_entries.async_remove(site.entry.entry_id)

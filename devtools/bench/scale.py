@@ -1,6 +1,7 @@
-"""What rules and reports cost at a site of a thousand displays."""
+"""What rules, reports and the history cost at a site of a thousand displays."""
 
 import asyncio
+import random
 from collections.abc import Awaitable, Sequence
 from datetime import timedelta
 from time import perf_counter, process_time
@@ -14,11 +15,15 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.storage import Store
 from homeassistant.util import dt as dt_util
 
+from custom_components.gpo_display.devices.deeds import Act, report_deed
+from custom_components.gpo_display.devices.registry import active_devices
+from custom_components.gpo_display.report.history import HISTORY
 from custom_components.gpo_display.rules import coverage
+from custom_components.gpo_display.storage.history import MOST_ENTRIES, Entry, Kind, Member
 
 from .. import DOMAIN
 from .cost import cpu_share
-from .site import Site
+from .site import Site, wait_until
 
 _DISPLAYS_IN_AN_AREA: Final = 5
 # A rule looks for repair issues ten seconds after a change.
@@ -72,6 +77,33 @@ async def longest_step_of_a_report(hass: HomeAssistant, sites: Sequence[Site]) -
     return await longest_step(
         hass.services.async_call(DOMAIN, "get_report", data, blocking=True, return_response=True)
     )
+
+
+async def longest_step_of_the_history(hass: HomeAssistant) -> float:
+    """Fill the history past its bounds, read it all, and return the event loop's longest stall."""
+    devices, now = list(active_devices(hass).values()), dt_util.utcnow().timestamp()
+    store, chance = hass.data[HISTORY].store, random.Random(0)
+
+    async def fill_and_read() -> None:
+        for number in range(MOST_ENTRIES + 2000):
+            some = devices if number % 200 == 0 else chance.sample(devices, 3)
+            members = {one.id: Member(one.device_id, one.name) for one in some}
+            time = now - 86400 * 390 + 2000 * number
+            store.recent.append(
+                Entry(str(number), time, Kind.PROBLEM, members, "no_signal", ended=time)
+            )
+            if number % 200 == 199:
+                store.changed(list(store.recent))
+                await wait_until(lambda: not store.recent)
+        for device in devices:
+            report_deed(device, Act.APPLIED, None)
+        data = {"start": (dt_util.now() - timedelta(days=399)).date().isoformat()}
+        answer = await hass.services.async_call(
+            DOMAIN, "get_history", data, blocking=True, return_response=True
+        )
+        assert (answer or {})["dropped"], "the history must have reached its bounds"
+
+    return await longest_step(fill_and_read())
 
 
 async def longest_step(work: Awaitable[object]) -> float:

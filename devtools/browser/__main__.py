@@ -16,7 +16,7 @@ from ..configuration import free_port
 from ..demo_hours import add_history, add_opening_hours
 from ..instance import Instance, running
 from ..sites import emulated_kiosks, emulated_line, table_of_names
-from . import cards, dashboard, opening_hours, plans, questions, set_up, walls
+from . import cards, dashboard, history, opening_hours, plans, questions, set_up, walls
 from .tour import Tour
 
 _CHROMIUM_FLAGS: Final = (
@@ -82,10 +82,15 @@ async def _full_line(
     await dashboard.look_at(staff, url, "staff")
     await questions.put_right(staff, url, bridge)
     await plans.take_over(staff, url, bridge.chain)
-    await plans.close_early(staff, url, bridge.chain)
+    await plans.close_early(staff, instance, url, bridge.chain)
     await plans.empty_the_cafe(staff, instance, url)
     await plans.take_out_of_service(staff, url)
-    await dashboard.look_in_german(staff, url)
+    await history.see_who_did_it(staff, url, by=None)
+    await history.see_who_did_it(owner, url, by="staff")
+    await owner.page.goto("about:blank")
+    await history.snooze(staff, url)
+    await history.see_that_it_cannot_be_checked(staff, url)
+    await dashboard.look_in_german(staff, instance, url)
     await staff.page.close()
     await questions.break_the_chain(owner, instance, url, bridge)
     await questions.lose_the_line(owner, instance, url, bridge)
@@ -123,12 +128,13 @@ async def _run(chromium: str, pictures: Path | None) -> None:
             await owner.see_the_baud_rate()
             await cards.see_one_display_and_a_wide_wall(owner, instance, url, hundred)
             await walls.use(owner, instance, url)
-            await plans.replace_a_screen(owner, instance)
+            await plans.replace_a_screen(owner, instance, url)
             await set_up.make_mistakes(owner, instance)
             await owner.add_kiosks(kiosks)
             if await owner.go_to_dashboard() != url:
                 raise AssertionError("a second dashboard was added")
             await dashboard.look_at(owner, url, "kiosks")
+            await dashboard.see_areas_beside_two_walls(owner, instance, url)
         except Exception:
             traceback.print_exc()  # In case a picture of a page that hangs fails too.
             for name, tour in (("owner", owner), ("staff", staff)):

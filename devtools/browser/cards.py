@@ -1,6 +1,8 @@
 """The cards while displays come and go, on a dashboard of the user's own, and on small sites."""
 
 import re
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager
 
 from playwright.async_api import expect
 
@@ -31,20 +33,34 @@ async def stay_with_their_display(
     await instance.websocket(update, device_id=welcome, disabled_by=None)
 
 
+@asynccontextmanager
+async def own_dashboard(
+    tour: Tour, instance: Instance, cards: Sequence[object]
+) -> AsyncIterator[None]:
+    """Have a dashboard of these cards open for editing meanwhile."""
+    path, config = "own-cards", {"views": [{"cards": cards}]}
+    await instance.websocket("lovelace/dashboards/create", url_path=path, title="Own")
+    await instance.websocket("lovelace/config/save", url_path=path, config=config)
+    await tour.page.goto(f"{instance.url}/{path}/0?edit=1")
+    yield
+    await tour.page.goto("about:blank")
+    await instance.websocket("lovelace/dashboards/delete", dashboard_id=path.replace("-", "_"))
+
+
 async def pick_and_edit(tour: Tour, instance: Instance) -> None:
     """Find a card in the picker, and open its editor. Cards that lack their displays say so."""
-    page, path = tour.page, "own-cards"
     cards = [
         {"type": "custom:gpo-display-group"},
         {"type": "custom:gpo-display-attention", "device": "gone"},
     ]
-    await instance.websocket("lovelace/dashboards/create", url_path=path, title="Own")
-    await instance.websocket(
-        "lovelace/config/save", url_path=path, config={"views": [{"cards": cards}]}
-    )
-    await page.goto(f"{instance.url}/{path}/0?edit=1")
-    await expect(card(tour, "group")).to_contain_text("No displays")
-    await expect(card(tour, "attention")).to_contain_text("This display is missing")
+    async with own_dashboard(tour, instance, cards):
+        await expect(card(tour, "group")).to_contain_text("No displays")
+        await expect(card(tour, "attention")).to_contain_text("This display is missing")
+        await _add_a_group(tour)
+
+
+async def _add_a_group(tour: Tour) -> None:
+    page = tour.page
     await tour.press("Add card")
     await page.get_by_text("By card").click()
     await page.locator("hui-card-picker input").first.fill("GPO Display")
@@ -56,8 +72,6 @@ async def pick_and_edit(tour: Tour, instance: Instance) -> None:
     await offered.locator(".overlay").click()
     await expect(page.locator("hui-form-editor").get_by_text("Folded")).to_be_visible()
     await tour.photograph("card-editor")
-    await page.goto("about:blank")
-    await instance.websocket("lovelace/dashboards/delete", dashboard_id=path.replace("-", "_"))
 
 
 async def see_one_display_and_a_wide_wall(
@@ -74,6 +88,9 @@ async def see_one_display_and_a_wide_wall(
     await expect(card(tour, "pending").first).to_contain_text("Source")
     await expect(card(tour, "pending").nth(1)).to_contain_text("Volume")
     await tour.photograph("one-display", whole_page=True)
+    await page.set_viewport_size({"width": 1400, "height": 900})
+    await tour.photograph("one-display-desktop", whole_page=True)
+    await page.set_viewport_size({"width": 390, "height": 844})
     await instance.remove_entry(line)
     line = await instance.add_line(bridge.url, ",".join(map(str, panels)))
     displays = [await instance.device_id(f"Display {set_id}") for set_id in panels]

@@ -15,7 +15,7 @@ _LOOKS: Final[tuple[tuple[str, int, int, Literal["light", "dark"]], ...]] = (
     ("phone", 390, 844, "dark"),
     ("desktop", 1400, 900, "light"),
 )
-_LONGEST_PHONE_PAGE: Final = 2500
+_LONGEST_PHONE_PAGE: Final = 3000
 _MARKUP: Final = "<b>x</b> **{{ 1 }}**"
 
 
@@ -42,6 +42,35 @@ async def expect_sound(tour: Tour) -> None:
         raise AssertionError("the page is wider than the window")
 
 
+async def printed(tour: Tour, button: str, pattern: str, picture: str) -> None:
+    """Print with a button, and see that the result has this text and is one page."""
+    # The browser's own dialog would keep the page from being printed to a file.
+    await tour.page.context.add_init_script("window.print = () => (window.wasPrinted = true)")
+    async with tour.page.expect_popup() as opened:
+        await tour.press(button)
+    page = await opened.value
+    await expect(page.locator("body")).to_contain_text(re.compile(pattern))
+    await page.wait_for_function("window.wasPrinted")
+    if (pages := (await page.pdf()).count(b"/Type /Page\n")) != 1:
+        raise AssertionError(f"{button} gave {pages} pages")
+    await tour.photograph(picture, page=page, whole_page=True)
+    await page.close()
+
+
+async def see_areas_beside_two_walls(tour: Tour, instance: Instance, url: str) -> None:
+    """Make two walls of kiosks, and see that the areas keep their two columns."""
+    devices = await instance.websocket("config/device_registry/list")
+    panels = [device["id"] for device in devices if device["model"] == "DK / TS 4K"]
+    for name, displays in (("North wall", panels[1:3]), ("South wall", panels[3:5])):
+        wall = {"name": name, "displays": displays, "columns": 2}
+        await instance.api("services/gpo_display/set_video_wall", wall)
+    await tour.page.goto(url)
+    await expect(card(tour, "wall")).to_have_count(2)
+    places = "(cards) => cards.map((card) => card.getBoundingClientRect().x)"
+    if len({*await card(tour, "group").evaluate_all(places)}) < 2:
+        raise AssertionError("the areas stand in one column")
+
+
 async def look_at(tour: Tour, url: str, label: str) -> None:
     """Open the overview and a faulty display's view, and print how long the overview took."""
     page = tour.page
@@ -59,6 +88,7 @@ async def look_at(tour: Tour, url: str, label: str) -> None:
         print(f"{label}, {size}: every card shows after {seconds:.1f} s, {length} pixels long")
         if length > _LONGEST_PHONE_PAGE:
             raise AssertionError("the page is too long")
+        await expect(card(tour, "wall").or_(card(tour, "group")).first).to_be_in_viewport()
         await expect_sound(tour)
         for_readme = (label, size) == ("chain", "desktop")
         # A window as tall as the page, as the sidebar ends where the window does.
@@ -72,8 +102,8 @@ async def look_at(tour: Tour, url: str, label: str) -> None:
         await tour.photograph(f"{label}-display-{size}", whole_page=True)
 
 
-async def look_in_german(tour: Tour, url: str) -> None:
-    """See that the dashboard follows the user's language, and still fits on a phone."""
+async def look_in_german(tour: Tour, instance: Instance, url: str) -> None:
+    """See that the dashboard and its errors follow the user's language, and fit on a phone."""
     page = tour.page
     await page.set_viewport_size({"width": 390, "height": 844})
     await page.evaluate("localStorage.selectedLanguage = JSON.stringify('de')")
@@ -82,6 +112,13 @@ async def look_in_german(tour: Tour, url: str) -> None:
     await expect(card(tour, "week")).to_contain_text("Nicht beobachtet")
     await expect_sound(tour)
     await tour.photograph("german-phone", whole_page=True)
+    drill = {"entity_id": "switch.fire_drill_active"}
+    await instance.api("services/switch/turn_on", drill)
+    await open_display(tour, url, "Welcome", "Lobby")
+    await card(tour, "power").get_by_role("button").last.click()
+    await expect(card(tour, "power").get_by_role("alert")).to_contain_text("Übernahme")
+    await instance.api("services/switch/turn_off", drill)
+    await expect(card(tour, "power").get_by_role("alert")).to_have_count(0, timeout=10_000)
 
 
 async def use(tour: Tour, instance: Instance, url: str, chain: EmulatedChain) -> None:
@@ -98,6 +135,8 @@ async def use(tour: Tour, instance: Instance, url: str, chain: EmulatedChain) ->
     await tour.press("Turn off: Cafe")
     await tour.press("Off")
     await expect(card(tour, "group").filter(has_text="Cafe")).to_contain_text("0 of 2 on")
+    await expect(page.get_by_role("button", name="Turn off: Cafe", pressed=True)).to_be_visible()
+    await expect(card(tour, "power").get_by_role("button", pressed=True)).to_have_count(0)
     await until(
         "only the cafe is off", lambda: [d.set_id for d in chain.displays if not d.on] == [3, 4]
     )

@@ -8,7 +8,7 @@ from playwright.async_api import expect
 from custom_components.gpo_display.sicp.emulator import TcpBridge
 
 from ..instance import Instance, until
-from .dashboard import card, open_display
+from .dashboard import card, open_display, printed
 from .tour import Tour
 
 
@@ -77,17 +77,8 @@ async def put_right(tour: Tour, url: str, bridge: TcpBridge) -> None:
 async def _print_last_month(tour: Tour) -> None:
     await tour.press("Last month")
     await expect(card(tour, "week").locator(".day").nth(27)).to_be_visible()
-    # The browser's own dialog would keep the page from being printed to a file.
-    await tour.page.context.add_init_script("window.print = () => (window.wasPrinted = true)")
-    async with tour.page.expect_popup() as opened:
-        await tour.press("Print")
-    printed = await opened.value
-    await expect(printed.locator("body")).to_contain_text(re.compile("%.*Areas.*Lobby.*Causes"))
-    await printed.wait_for_function("window.wasPrinted")
-    if (pages := (await printed.pdf()).count(b"/Type /Page\n")) != 1:
-        raise AssertionError(f"the report has {pages} pages")
-    await tour.photograph("printed", page=printed)
-    await printed.close()
+    await expect(card(tour, "week").locator(".scale")).to_contain_text("100%")
+    await printed(tour, "Print", "downtime in all.*100%.*Areas.*Lobby.*Total.*Causes", "printed")
 
 
 async def break_the_chain(tour: Tour, instance: Instance, url: str, bridge: TcpBridge) -> None:
@@ -129,5 +120,6 @@ async def lose_the_line(tour: Tour, instance: Instance, url: str, bridge: TcpBri
     await expect(card(tour, "wall").get_by_role("link", name="Line down")).to_have_count(2)
     await expect(card(tour, "wall").locator(".note").first).not_to_contain_text("Off")
     await tour.photograph("line-down")
+    await printed(tour, "Fault sheet", "Welcome.*set ID 100 on.*Last faults", "full-fault-sheet")
     await page.get_by_role("link", name="See how to repair it").click()
     await expect(page.get_by_text("network module is not in server mode")).to_be_visible()

@@ -227,6 +227,9 @@ class Tour:
         await page.locator("add-automation-element-dialog input").first.fill("display problem")
         await page.get_by_text("Display problem started").first.click()
         await expect(page.get_by_text("Not answering").first).to_be_visible()
+        editor = page.locator("ha-automation-editor")
+        if not await editor.evaluate("(editor) => editor.config.triggers[0].options.group"):
+            raise AssertionError("Group by cause shows ticked, and is not stored")
         await self.photograph("trigger")
         for action, label in (
             ("apply_settings", "Copy from"),
@@ -238,6 +241,9 @@ class Tour:
             await expect(page.get_by_text(label).first).to_be_visible()
             await self.photograph(action)
         await page.goto(f"{url}/config/tools/action?service=gpo_display.save_settings")
+        await page.get_by_role("button", name="Add target").click()
+        await self._pick("All GPO displays")
+        await self.press("Remove")
         await (
             page.locator("ha-settings-row", has_text="All displays").locator("ha-checkbox").click()
         )

@@ -8,6 +8,7 @@ from custom_components.gpo_display.sicp.emulator import EmulatedChain
 
 from ..instance import Instance, until
 from ..sites import plain_line
+from .cards import own_dashboard
 from .dashboard import card
 from .tour import Tour
 
@@ -66,7 +67,8 @@ class _Installer:
         )
         self._chain[3].behaviour.dead = True
         await expect(marked).to_contain_text("Display 3")
-        await expect(attention).to_contain_text("Check its mains power and its cable")
+        await self._instance.state_becomes("sensor.big_wall_status", "incomplete", 60)
+        await expect(attention).to_contain_text(re.compile("attention: 1.*3 is not answering"))
         self._chain[3].behaviour.dead = False
         await expect(marked).to_have_count(0)
         panel = {"entity_id": "switch.display_2_video_wall"}
@@ -101,6 +103,26 @@ class _Installer:
         await switch.locator("ha-control-switch, ha-control-button").last.click()
         await self._places_become(1, 2, 3, 4, 2)
 
+    async def misuse_cards(self) -> None:
+        """Give cards a wall, which they count by its panels or turn down."""
+        wall, fifth = [await self._instance.device_id(name) for name in ("Big wall", "Display 5")]
+        cards = [
+            {"type": "custom:gpo-display-group", "devices": [wall, fifth]},
+            {"type": "custom:gpo-display-settings", "device": wall},
+            {"type": "custom:gpo-display-takeover", "device": wall},
+            {"type": "custom:gpo-display-takeover", "device": "gone"},
+        ]
+        async with own_dashboard(self._tour, self._instance, cards):
+            await expect(card(self._tour, "group")).to_contain_text("5 of 5 on")
+            await expect(card(self._tour, "settings")).to_contain_text("for a single display")
+            takeovers = card(self._tour, "takeover")
+            await expect(takeovers).to_contain_text(["for a takeover", "takeover is missing"])
+            await self._page.locator("hui-card-options").nth(1).get_by_text("Edit").click()
+            await self._page.locator("hui-form-editor ha-device-picker").click()
+            choices = await self._tour.opened_list()
+            await expect(choices).to_contain_text("Display 5")
+            await expect(choices).not_to_contain_text("Small wall")
+
     async def make_it_smaller(self) -> None:
         """Take the lower row out in the form, and see it leave wall mode."""
         await self._tour.integration_page()
@@ -110,15 +132,20 @@ class _Installer:
             await pickers.nth(place).locator(".clear").click()
             await expect(pickers).to_have_count(place + 1)
         await self._tour.press("Submit")
+        await expect(self._page.get_by_text("Each panel of Big wall")).to_be_visible()
         await self._places_become(1, 2, 0, 0, 2)
 
     async def delete_it_while_on(self) -> None:
-        """Have the repair issue separate the panels."""
+        """See it leave wall mode, and have the repair issue separate a panel that was away."""
+        self._instance.expect_complaint("Display 1 on .* does not answer")
+        self._chain[1].behaviour.dead = True
         await self._delete("Big wall")
+        await self._places_become(1, 0, 0, 0, 2)
         await self._page.goto(f"{self._instance.url}/config/repairs")
         await self._page.locator("ha-config-repairs").get_by_role("button").first.click()
         await expect(self._page.get_by_text(re.compile("Big wall.*Display 1"))).to_be_visible()
         await self._tour.photograph("stray-panels")
+        self._chain[1].behaviour.dead = False
         await self._tour.press("Submit")
         await self._places_become(0, 0, 0, 0, 2)
 
@@ -130,6 +157,7 @@ class _Installer:
         await self._instance.state_becomes("sensor.small_wall_status", "incomplete", 60)
         await self._tour.photograph("wall-gap")
         await self._delete("Display 5")
+        await self._places_become(0, 0, 0, 0, 0)
         await expect(self._row("Small wall")).to_have_count(0)
 
 
@@ -142,6 +170,7 @@ async def use(tour: Tour, instance: Instance, url: str) -> None:
         await installer.see_flaws()
         await installer.exclude_it()
         await installer.share_a_panel()
+        await installer.misuse_cards()
         await installer.make_it_smaller()
         await installer.delete_it_while_on()
         await installer.delete_panels()

@@ -61,7 +61,11 @@ class Assistant:
         self._context = context
 
     async def do(
-        self, command: str, targets: Sequence[Speakable], value: object = None
+        self,
+        command: str,
+        targets: Sequence[Speakable],
+        value: object = None,
+        patience: float | None = _PATIENCE_SECONDS,
     ) -> list[str]:
         """Return for each target `done`, a short word for why not, or an error's text."""
         tasks = {
@@ -72,7 +76,7 @@ class Assistant:
             if len(targets) == 1 or one.device.own_status is not Status.OUT_OF_SERVICE
         }
         if tasks:
-            await asyncio.wait(tasks.values(), timeout=_PATIENCE_SECONDS)
+            await asyncio.wait(tasks.values(), timeout=patience)
         return [_outcome(one, tasks.get(one.player)) for one in targets]
 
     async def _do(self, command: str, one: Speakable, value: Any) -> str:

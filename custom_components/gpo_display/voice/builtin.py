@@ -118,7 +118,8 @@ async def _async_without_words(
 ) -> intent.IntentResponse:
     """In a language that we have no answers in, let Assist say whether it worked."""
     assistant = Assistant(heard.hass, heard.assistant or ASSIST, heard.context)
-    outcomes = await assistant.do(request.intent, targets, request.value)
+    # It has no words for "still at work", so this waits until the call has ended.
+    outcomes = await assistant.do(request.intent, targets, request.value, patience=None)
     if failures := {*outcomes} - {DONE}:
         raise intent.IntentHandleError(f"Not every display obeyed: {', '.join(sorted(failures))}")
     response = heard.create_response()

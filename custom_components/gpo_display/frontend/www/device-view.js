@@ -76,6 +76,7 @@ export function deviceSections(hass, say, device, { isAlone = false } = {}) {
       entities.temperature && { type: "history-graph", entities: [entities.temperature], show_names: false },
       entities.settings_changed && ourCard("settings", { device: id }),
       tile(entities.out_of_service, { hide_state: true, ...inline("toggle") }),
+      ourCard("history", { device: id }),
     ],
     remote(say, entities.remote),
     [
@@ -91,4 +92,4 @@ export function deviceSections(hass, say, device, { isAlone = false } = {}) {
 const subview = (title, id, sections) => ({ type: "sections", title, path: viewPath({ id }), subview: true, max_columns: 2, sections });
 
 export const deviceView = (hass, say, device) => subview(device.name, device.id, deviceSections(hass, say, device));
-export const missingView = (say, id) => subview(say("missing"), id, [section([ourCard("power", { device: id })])]);
+export const missingView = (say, id) => subview(say("missing_screen"), id, [section([ourCard("power", { device: id })])]);

@@ -2,6 +2,7 @@
 
 import { AttentionCard } from "./cards/attention.js";
 import { GroupCard } from "./cards/group.js";
+import { HistoryCard } from "./cards/history.js";
 import { HoursCard } from "./cards/hours.js";
 import { PendingCard } from "./cards/pending.js";
 import { PowerCard } from "./cards/power.js";
@@ -15,6 +16,7 @@ import { Strategy } from "./strategy.js";
 const ELEMENTS = {
   "gpo-display-attention": AttentionCard,
   "gpo-display-group": GroupCard,
+  "gpo-display-history": HistoryCard,
   "gpo-display-hours": HoursCard,
   "gpo-display-pending": PendingCard,
   "gpo-display-power": PowerCard,

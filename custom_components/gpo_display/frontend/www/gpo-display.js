@@ -8,5 +8,15 @@ window.customStrategies.push({
   description: "Every GPO display on one page, with those that need attention first.",
 });
 
+// Developer tools refuse an action whose target has been removed, but take one that is empty.
+window.addEventListener(
+  "value-changed",
+  ({ detail }) => {
+    const call = detail?.value;
+    if (call?.data?.all_displays && call.action?.startsWith?.("gpo_display.")) call.target ??= {};
+  },
+  { capture: true },
+);
+
 // The frontend replaces the element registry while it starts, and would not see an earlier definition.
 export const ready = customElements.whenDefined("home-assistant").then(() => import("./elements.js"));

@@ -11,3 +11,9 @@ export const takeoversInForce = (hass) =>
   takeoversOf(hass).map(({ id, entities }) =>
     ourCard("takeover", { device: id, visibility: [{ condition: "state", entity: entities.active, state: "on" }] }),
   );
+
+/** Returns the card of the other takeovers, which shows only while there are any. */
+export function idleTakeovers(hass) {
+  const conditions = takeoversOf(hass).map(({ entities }) => ({ condition: "state", entity: entities.active, state_not: "on" }));
+  return conditions.length > 0 && ourCard("takeover", { idle: true, visibility: [{ condition: "or", conditions }] });
+}

@@ -1,12 +1,14 @@
-// The first view: the site as a whole, then its walls and areas.
+// The first view: what needs attention, the walls and areas, and then the plans and the past.
 
 import { deviceSections } from "./device-view.js";
-import { heading, ourCard, section, takeoversInForce } from "./layout.js";
-import { displaysOf, gridOf, panelsOf, siteOf, takeoversOf, wallsOf } from "./site.js";
+import { heading, idleTakeovers, ourCard, section, takeoversInForce } from "./layout.js";
+import { displaysOf, gridOf, panelsOf, siteOf, wallsOf } from "./site.js";
 
 // A site with more displays than this folds its areas.
 const FEW = 12;
 const COLUMNS = 3;
+// A wall with more columns than this is too wide for one of the view's.
+const NARROW = 4;
 
 /** Returns the displays by area. On a large site, areas with one display share a group. */
 function groups(hass, say, displays, folded) {
@@ -21,11 +23,20 @@ function groups(hass, say, displays, folded) {
   );
 }
 
-/** Shares cards out over some sections, in order. A section for each would leave wide gaps. */
-function inColumns(cards, count) {
-  const size = Math.ceil(cards.length / count);
-  const columns = Array.from({ length: count }, (_, column) => cards.slice(column * size, (column + 1) * size));
-  return columns.filter(({ length }) => length).map((column) => section(column));
+/** Shares cards out over two sections of about the same height, in order. */
+function inTwoColumns(hass, cards) {
+  const rowsOf = ({ device, devices, folded }) => {
+    const grid = device && gridOf(hass, siteOf(hass).byId.get(device));
+    return 1 + (grid ? grid.places.length / grid.columns : folded ? 0 : devices.length);
+  };
+  const half = cards.reduce((sum, card) => sum + rowsOf(card), 0) / 2;
+  const [left, right] = [[], []];
+  let above = 0;
+  for (const card of cards) {
+    (above + rowsOf(card) / 2 <= half ? left : right).push(card);
+    above += rowsOf(card);
+  }
+  return [left, right].filter(({ length }) => length).map((column) => section(column));
 }
 
 function sections(hass, say) {
@@ -34,19 +45,21 @@ function sections(hass, say) {
   const panels = new Set(walls.flatMap((wall) => panelsOf(hass, wall)));
   const displays = displaysOf(hass).filter(shown);
   const alone = displays.filter((display) => !panels.has(display));
-  const schedule = [ourCard("hours"), takeoversOf(hass).length > 0 && ourCard("takeover")];
+  const schedule = [ourCard("hours"), idleTakeovers(hass)];
   if (siteOf(hass).onLines.length === 1 && displays.length === 1) {
     const [first, ...others] = deviceSections(hass, say, displays[0], { isAlone: true });
     return [section([...takeoversInForce(hass), ...first.cards]), ...others, section(schedule), section([ourCard("week")])];
   }
+  const wide = walls.filter((wall) => gridOf(hass, wall).columns > NARROW);
+  const wallCard = ({ id }) => ourCard("wall", { device: id });
+  const places = [...walls.filter((wall) => !wide.includes(wall)).map(wallCard), ...groups(hass, say, alone, displays.length > FEW)];
   return [
-    section([...takeoversInForce(hass), ourCard("attention")]),
-    section([ourCard("power"), ...schedule, ourCard("settings")]),
+    section([...takeoversInForce(hass), ourCard("attention"), ourCard("power")]),
+    ...inTwoColumns(hass, places),
+    ...wide.map((wall) => section([wallCard(wall)], { column_span: Math.ceil(gridOf(hass, wall).columns / NARROW) })),
+    section([...schedule, ourCard("settings")]),
     section([ourCard("week")]),
-    ...walls.map((wall) =>
-      section([ourCard("wall", { device: wall.id })], { column_span: Math.ceil(gridOf(hass, wall).columns / 4) }),
-    ),
-    ...inColumns(groups(hass, say, alone, displays.length > FEW), COLUMNS - (walls.length % COLUMNS)),
+    section([ourCard("history")]),
   ];
 }
 

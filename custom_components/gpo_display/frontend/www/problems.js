@@ -1,6 +1,6 @@
 // What is wrong with the site, from the status sensors.
 
-import { areaOf, siteOf, stateOf } from "./site.js";
+import { areaOf, panelsOf, siteOf, stateOf, takeoversOf } from "./site.js";
 
 const WELL = ["ok", "standby", "starting", "out_of_service", "unknown"];
 const OF_A_LINE = ["line_down", "not_loaded"];
@@ -27,8 +27,24 @@ function listed(hass, device) {
   const { displays = [], causes = [] } = stateOf(hass, line, "needs_attention")?.attributes ?? {};
   // The line remembers the beginning across restarts, and a state does not.
   const state = stateOf(hass, device, "status") ?? stateOf(hass, device, "media_player");
-  const since = Date.parse(displays.find(({ device_id }) => device_id === device.id)?.since ?? state.last_changed);
-  return { line, since, cause: causes.find(({ device_ids }) => device_ids.includes(device.id)) };
+  const own = displays.find(({ device_id }) => device_id === device.id);
+  const cause = causes.find(({ device_ids }) => device_ids.includes(device.id));
+  return { line, since: Date.parse(own?.since ?? state.last_changed), cause, snoozedUntil: own?.snoozed_until };
+}
+
+/** Whether a wall is incomplete only because of panels that have a problem of their own. */
+function isToldByItsPanels(hass, wall) {
+  const flaws = stateOf(hass, wall, "status")?.attributes.flaws ?? [];
+  const flawed = panelsOf(hass, wall).filter((_, place) => flaws[place]);
+  return flawed.length > 0 && flawed.every((panel) => panel && problemOf(hass, panel));
+}
+
+/** Returns whatever may now make a call fail, each as a text. */
+export function obstaclesOf(hass) {
+  const { onLines, hours } = siteOf(hass);
+  const isActive = (rule) => stateOf(hass, rule, "active")?.state === "on";
+  const devices = [...onLines.filter((one) => problemOf(hass, one)), ...takeoversOf(hass).filter(isActive), ...hours.filter((one) => !isActive(one))];
+  return [...devices.map(({ id }) => id), ...(hass.connected ? [] : ["disconnected"])];
 }
 
 /** Returns a row for each cause of a problem of these devices, longest first. */
@@ -36,14 +52,15 @@ export function problemsOf(hass, devices) {
   const rows = new Map();
   for (const device of devices) {
     const problem = problemOf(hass, device);
-    if (!problem) continue;
-    const { line, since, cause } = listed(hass, device);
+    if (!problem || (problem === "incomplete" && isToldByItsPanels(hass, device))) continue;
+    const { line, since, cause, snoozedUntil } = listed(hass, device);
     const isOfLine = OF_A_LINE.includes(problem);
     const key = cause?.id ?? (isOfLine ? device.line : device.id);
-    if (!rows.has(key)) rows.set(key, { problem, since, devices: [], lines: new Set() });
+    if (!rows.has(key)) rows.set(key, { problem, since, snoozedUntil, isAnnounced: Boolean(cause), devices: [], lines: new Set() });
     const row = rows.get(key);
     row.devices.push(device);
     row.since = Math.min(row.since, since);
+    row.snoozedUntil &&= snoozedUntil;
     row.hint ??= cause?.hint;
     if (isOfLine && line) row.lines.add(line);
   }
@@ -62,4 +79,15 @@ export function messageOf(hass, say, { problem, devices, lines, hint }) {
   const who = areas.length ? say.common("who_in", { who: named, areas: list(areas, "many_areas") }) : named;
   const said = say.common(`problem_${problem}_${devices.length > 1 ? "many" : "one"}`, { who });
   return hint && lines.size < 2 ? `${said} ${say.common(hint.key, hint.names)}` : said;
+}
+
+/** Returns why a row's line is down, if its network module has said. There is then a repair issue. */
+export function bridgeProblemOf(hass, { lines }) {
+  return lines.size === 1 ? stateOf(hass, [...lines][0], "connection")?.attributes.cause : undefined;
+}
+
+/** Returns what to try, unless the row's message says that already. */
+export function adviceOf(hass, say, row) {
+  const cause = bridgeProblemOf(hass, row);
+  return cause ? say.path(`issues.${cause}.title`) : !(row.hint && row.lines.size < 2) && say(`try_${row.problem}`);
 }

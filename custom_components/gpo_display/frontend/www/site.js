@@ -57,6 +57,15 @@ export function panelsOf(hass, wall) {
   return (gridOf(hass, wall)?.places ?? []).map((player) => byId.get(hass.entities[player]?.device_id));
 }
 
+/** Returns the displays that these devices stand for, each once: a wall stands for its panels. */
+export function displaysIn(hass, devices) {
+  const own = devices.flatMap((device) => (gridOf(hass, device) ? panelsOf(hass, device) : [device]));
+  return [...new Set(own)].filter((device) => device?.line || device?.entities.media_player);
+}
+
+// What a card's `device` may be.
+export const KINDS = { display: displaysOf, screen: (hass) => siteOf(hass).onLines, wall: wallsOf, takeover: takeoversOf };
+
 export const stateOf = (hass, device, key) => hass.states[device?.entities[key]];
 export const areaOf = (hass, device) => hass.areas[device.area]?.name;
 export const viewPath = (device) => `display-${device.id}`;

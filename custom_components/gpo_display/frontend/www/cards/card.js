@@ -1,9 +1,9 @@
 // What our cards share. They build elements and never parse markup, so a name is always text.
 
-import { problemOf } from "../problems.js";
-import { siteOf } from "../site.js";
+import { obstaclesOf } from "../problems.js";
+import { KINDS, siteOf } from "../site.js";
 import { loadWords } from "../words.js";
-import { STYLES } from "./styles.js";
+import { CHART_STYLES, STYLES } from "./styles.js";
 
 const MINUTE = 60_000;
 const ERRORS_STAY = 2 * MINUTE;
@@ -51,13 +51,17 @@ export function patch(parent, children) {
 
 /** A card whose `render(hass, say)` returns its `ha-card`, described with `h`. */
 export class Card extends HTMLElement {
+  /** Which of `KINDS` its `device` may be. */
+  static kind = "screen";
+
   #hass;
+  #say;
   #due = false;
   #timer;
   #busy = new Set();
   #errors = [];
   #failedAt = 0;
-  #mostTroubled = 0;
+  #obstacles = new Set();
   expanded = false;
 
   constructor() {
@@ -97,30 +101,38 @@ export class Card extends HTMLElement {
     if (this.#due || !this.#hass || !this.config) return;
     this.#due = true;
     requestAnimationFrame(async () => {
-      const say = await loadWords(this.#hass).finally(() => (this.#due = false));
-      const isMissing = this.config.device && !siteOf(this.#hass).byId.has(this.config.device);
-      const card = isMissing
-        ? h("ha-card", {}, header("mdi:help-circle-outline", say("missing"), note(say("missing_about"))))
-        : this.render(this.#hass, say);
+      const say = (this.#say = await loadWords(this.#hass).finally(() => (this.#due = false)));
+      const card = this.#complaint(say) ?? this.render(this.#hass, say);
       this.#dropOldErrors();
       const errors = this.#errors.map((text) => h("p", { class: "red below", role: "alert" }, text));
-      patch(this.shadowRoot, [h("style", {}, STYLES), { ...card, children: [...card.children, ...errors] }]);
+      patch(this.shadowRoot, [h("style", {}, STYLES, CHART_STYLES), { ...card, children: [...card.children, ...errors] }]);
     });
   }
 
-  /** An error goes once a display has recovered, or after a while. */
+  /** Returns what to show in place of the card, if its device is gone or of another kind. */
+  #complaint(say) {
+    const { kind } = this.constructor;
+    const device = siteOf(this.#hass).byId.get(this.config.device);
+    if (!this.config.device || KINDS[kind](this.#hass).includes(device)) return undefined;
+    const [title, about] = device ? [device.name, say(`not_a_${kind}`)] : [say(`missing_${kind}`), say("missing_about")];
+    return h("ha-card", {}, header("mdi:help-circle-outline", title, note(about)));
+  }
+
+  /** An error goes once something that may have caused it has gone, or after a while. */
   #dropOldErrors() {
     if (!this.#errors.length) return;
-    const troubled = siteOf(this.#hass).onLines.filter((device) => problemOf(this.#hass, device)).length;
-    if (troubled < this.#mostTroubled || Date.now() - this.#failedAt > ERRORS_STAY) this.#errors = [];
-    this.#mostTroubled = Math.max(this.#mostTroubled, troubled);
+    const present = new Set(obstaclesOf(this.#hass));
+    const hasAnyGone = [...this.#obstacles].some((obstacle) => !present.has(obstacle));
+    if (hasAnyGone || Date.now() - this.#failedAt > ERRORS_STAY) this.#errors = [];
+    this.#obstacles = present;
   }
 
   /**
    * A button that waits for `action`. What that throws, and the texts that it resolves to, are shown
-   * as errors in the card. `label` tells it from other buttons with the same text.
+   * as errors in the card. `label` tells it from other buttons with the same text, and `pressed` marks the
+   * one of a pair that holds.
    */
-  button(text, action, { label = text, confirm } = {}) {
+  button(text, action, { label = text, confirm, pressed } = {}) {
     const onclick = async () => {
       if (this.#busy.has(label) || (confirm && !(await this.#confirmed(confirm, text)))) return;
       this.#busy.add(label);
@@ -129,13 +141,13 @@ export class Card extends HTMLElement {
       try {
         this.#errors = (await action()) ?? [];
       } catch (error) {
-        this.#errors = [error.message ?? String(error)];
+        this.#errors = [this.#say.error(error)];
       }
-      [this.#failedAt, this.#mostTroubled] = [Date.now(), 0];
+      [this.#failedAt, this.#obstacles] = [Date.now(), new Set()];
       this.#busy.delete(label);
       this.update();
     };
-    return h("button", { onclick, "aria-label": label, "aria-disabled": this.#busy.has(label) }, text);
+    return h("button", { onclick, "aria-label": label, "aria-disabled": this.#busy.has(label), "aria-pressed": pressed }, text);
   }
 
   async #confirmed(text, confirmText) {

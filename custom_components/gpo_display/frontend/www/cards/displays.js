@@ -1,15 +1,16 @@
 // How the cards show one display, and count and switch several.
 
 import { problemOf, statusOf } from "../problems.js";
-import { stateOf } from "../site.js";
+import { displaysIn, stateOf } from "../site.js";
 import { h } from "./card.js";
 
 const powerOf = (hass, device) => stateOf(hass, device, "media_player");
 const isOn = (hass, device) => ["on", "idle"].includes(powerOf(hass, device)?.state);
+const isOff = (hass, device) => powerOf(hass, device)?.state === "off";
 
 export function countOn(hass, say, displays) {
   const on = displays.filter((display) => isOn(hass, display)).length;
-  const unknown = displays.length - on - displays.filter((display) => powerOf(hass, display)?.state === "off").length;
+  const unknown = displays.length - on - displays.filter((display) => isOff(hass, display)).length;
   return say(unknown ? "count_on_unknown" : "count_on", { on, unknown, count: displays.length });
 }
 
@@ -43,9 +44,10 @@ export function whyOf(hass, say, device) {
 }
 
 /** On and Off for these displays. Both always work, and Off for more than one asks first. */
-export function powerButtons(card, say, name, displays) {
+export function powerButtons(card, say, name, devices) {
+  const { hass } = card;
   // A display that is out of service is switched only from its own view.
-  const meant = displays.filter((one) => card.config.device === one.id || statusOf(card.hass, one) !== "out_of_service");
+  const meant = displaysIn(hass, devices).filter((one) => card.config.device === one.id || statusOf(hass, one) !== "out_of_service");
   const count = meant.length;
   const call = (power) => () => card.call("gpo_display.set_power", { device_id: meant.map(({ id }) => id) }, { power });
   if (!count) return false;
@@ -53,7 +55,7 @@ export function powerButtons(card, say, name, displays) {
   return h(
     "div",
     { class: "buttons" },
-    card.button(say("on"), call("on"), { label: say("turn_on", { name }) }),
-    card.button(say("off"), call("off"), { label: say("turn_off", { name }), confirm }),
+    card.button(say("on"), call("on"), { label: say("turn_on", { name }), pressed: meant.every((one) => isOn(hass, one)) }),
+    card.button(say("off"), call("off"), { label: say("turn_off", { name }), confirm, pressed: meant.every((one) => isOff(hass, one)) }),
   );
 }

@@ -1,7 +1,7 @@
 // The displays of an area. While it is folded, it lists only those that have a problem.
 
 import { problemOf } from "../problems.js";
-import { areaOf, linkTo, siteOf } from "../site.js";
+import { areaOf, displaysIn, linkTo, siteOf } from "../site.js";
 import { Card, h, icon, note } from "./card.js";
 import { countOn, looksOf, powerButtons } from "./displays.js";
 
@@ -16,7 +16,7 @@ export class GroupCard extends Card {
 
   render(hass, say) {
     const { name = say("title"), devices = [] } = this.config;
-    const displays = devices.map((id) => siteOf(hass).byId.get(id)).filter(Boolean);
+    const displays = displaysIn(hass, devices.map((id) => siteOf(hass).byId.get(id)).filter(Boolean));
     const troubled = displays.filter((display) => problemOf(hass, display));
     const title = h(
       "button",

@@ -8,10 +8,10 @@ const ADD_HOURS = "/config/integrations/dashboard/add?domain=gpo_display";
 const DAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 const HOUR = 3_600_000;
 
-/** Returns the full hour after the next, as a date and time field holds it. */
-function inAWhile(hass) {
+/** Returns the last full hour up to a time, as a date and time field holds it. */
+function fullHour(hass, time) {
   const timeZone = hass.locale.time_zone === "server" ? hass.config.time_zone : undefined;
-  return `${new Date(Date.now() + 2 * HOUR).toLocaleString("sv", { timeZone }).slice(0, 13).replace(" ", "T")}:00`;
+  return `${new Date(time).toLocaleString("sv", { timeZone }).slice(0, 13).replace(" ", "T")}:00`;
 }
 
 function navigate(path) {
@@ -53,7 +53,7 @@ export class HoursCard extends Card {
   #set(hass, say, hours) {
     const { name, entities } = hours;
     const open = stateOf(hass, hours, "open");
-    const { hours: source, week, next_change, held_until, closed_by = [], overridden = [] } = open.attributes;
+    const { hours: source, week, next_change, closed_by = [], overridden = [] } = open.attributes;
     const paused = stateOf(hass, hours, "active")?.state === "off";
     const closers = closed_by.map((entity) => hass.states[entity]?.attributes.friendly_name ?? entity).join(", ");
     const facts = [
@@ -74,7 +74,7 @@ export class HoursCard extends Card {
         source && h("div", { class: "buttons" }, this.button(edit, showsWeekHere ? toggleWeek : () => this.#openWeek(hass, source), { label: `${edit}: ${name}` })),
       ),
       week && this.#showsWeekOf === hours.id && weekTable(hass, say, week),
-      !paused && this.#override(hass, say, hours, open.state, held_until),
+      !paused && this.#override(hass, say, hours, open),
       (paused || overridden.length > 0) &&
         h(
           "div",
@@ -90,7 +90,8 @@ export class HoursCard extends Card {
     ];
   }
 
-  #override(hass, say, { id, name, entities }, state, heldUntil) {
+  #override(hass, say, { id, name, entities }, { state, attributes }) {
+    const { held_until: heldUntil, next_change: nextChange } = attributes;
     const hold = async (data) => {
       await this.call("gpo_display.override_hours", { entity_id: entities.open }, data);
       this.#asking = undefined;
@@ -116,7 +117,12 @@ export class HoursCard extends Card {
       const text = say(state === "on" ? "held_open" : "held_closed", { time: moment(hass, heldUntil) });
       return row(h("p", { class: "grow" }, text), this.button(say("usual_hours"), () => hold({ state: "usual" }), { label: `${say("usual_hours")}: ${name}` }));
     }
-    const ask = (wanted, key) => choice(say(key), { id, wanted, text: say(key), suggested: inAWhile(hass) });
+    const ask = (wanted, key) => {
+      // To stay as it is means something only after the next change.
+      const staysAsItIs = (wanted === "open") === (state === "on") && nextChange;
+      const time = staysAsItIs ? Date.parse(nextChange) + HOUR : Date.now() + 2 * HOUR;
+      return choice(say(key), { id, wanted, text: say(key), suggested: fullHour(hass, time) });
+    };
     return row(ask("open", state === "on" ? "stay_open_until" : "open_until"), ask("closed", "close_until"));
   }
 

@@ -1,4 +1,5 @@
 // Wraps a stock tile, and marks it while its value waits for the display to come on.
+// A control keeps what the user chose even if that was refused, so the tile is then made anew.
 
 import { loadWords } from "../words.js";
 
@@ -8,16 +9,37 @@ const STYLES = `
   .pending { border: 2px dashed var(--warning-color); border-radius: var(--ha-card-border-radius, 12px); padding: 2px; }
 `;
 
+// How long the entity may take to follow its control.
+const PATIENCE = 2000;
+
 export class PendingCard extends HTMLElement {
   #frame = document.createElement("div");
   #tile = document.createElement("hui-card");
   #mark = document.createElement("p");
+  #timer;
 
   constructor() {
     super();
     const style = Object.assign(document.createElement("style"), { textContent: STYLES });
     this.#frame.append(this.#tile, this.#mark);
     this.attachShadow({ mode: "open" }).append(style, this.#frame);
+    // The controls stop their events on the way up.
+    this.#frame.addEventListener("pointerdown", () => clearTimeout(this.#timer), { capture: true });
+    for (const type of ["value-changed", "change"]) this.#frame.addEventListener(type, () => this.#awaitChange(), { capture: true });
+  }
+
+  #awaitChange() {
+    const stateNow = () => this.#tile.hass.states[this.#tile.config.entity];
+    const before = stateNow();
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => stateNow() === before && this.#renew(), PATIENCE);
+  }
+
+  #renew() {
+    const { hass, config } = this.#tile;
+    const tile = Object.assign(document.createElement("hui-card"), { hass, config });
+    this.#tile.replaceWith(tile);
+    this.#tile = tile;
   }
 
   setConfig({ card }) {

@@ -9,6 +9,8 @@ const MOST_ERRORS = 3;
 const sensorOf = (hass, display) => stateOf(hass, display, "settings_changed");
 
 export class SettingsCard extends Card {
+  static kind = "display";
+
   render(hass, say) {
     const own = siteOf(hass).byId.get(this.config.device);
     if (own) {
@@ -39,8 +41,8 @@ export class SettingsCard extends Card {
     const { saved_at, differences = [] } = sensorOf(hass, display)?.attributes ?? {};
     const spell = (setting, value) =>
       typeof value === "boolean" ? say(value ? "on" : "off") : (say.path(`entity.select.${setting}.state.${value}`) ?? value);
-    const line = ({ setting, name, saved, now, pending }) => {
-      const text = say(pending ? "difference_pending" : "difference", { name, now: spell(setting, now), saved: spell(setting, saved) });
+    const line = ({ setting, name, saved, now, pending, pending_value }) => {
+      const text = say(pending ? "difference_pending" : "difference", { name, now: spell(setting, now), saved: spell(setting, saved), next: spell(setting, pending_value) });
       return h("p", { class: pending ? "pending" : "" }, text);
     };
     const button = (verb, confirm) =>

@@ -35,14 +35,10 @@ export const STYLES = `
     min-height: 32px; padding: 0 8px; border: 1px solid var(--divider-color); border-radius: 8px;
     background: none; color: inherit; font: inherit; color-scheme: light dark;
   }
-  button[aria-pressed="true"] { border-color: var(--primary-color); background: var(--secondary-background-color); }
+  button[aria-pressed="true"] { border-color: transparent; background: color-mix(in srgb, var(--primary-color) 22%, transparent); color: var(--primary-text-color); }
   .tabs { gap: 4px; }
   .tabs button { padding: 0 8px; font-size: 0.9em; }
   .large { font-size: 1.8rem; }
-  .days { display: flex; align-items: end; gap: 2px; height: 48px; }
-  .day { flex: 1; max-width: 48px; min-height: 3px; border-radius: 2px; background: var(--success-color); }
-  .day.short { background: var(--warning-color); }
-  .day.none { background: var(--divider-color); }
   .grid { display: grid; gap: 4px; }
   .narrow { gap: 2px; font-size: 0.75em; }
   .narrow .panel { padding: 4px 1px; }
@@ -51,4 +47,19 @@ export const STYLES = `
   .panel.on { border-color: var(--primary-color); }
   .panel.red { border-color: var(--error-color); }
   .panel.empty { border-style: dashed; }
+`;
+
+// The printed report has no theme, so these have colours to fall back on.
+export const CHART_STYLES = `
+  .chart { display: grid; grid-template-columns: auto minmax(0, 1fr); gap: 4px 8px; margin: 20px 0 4px; font-size: 0.8em; color: var(--secondary-text-color, #444); }
+  .scale { display: flex; flex-direction: column; justify-content: space-between; margin: -0.6em 0; line-height: 1.2; text-align: end; }
+  .days, .dates { display: flex; gap: 3px; }
+  .days {
+    align-items: end; height: 72px; border: solid var(--divider-color, #bbb); border-width: 1px 0; print-color-adjust: exact;
+    background: linear-gradient(var(--divider-color, #bbb) 0 0) center / 100% 1px no-repeat;
+  }
+  .day { flex: 1; max-width: 56px; min-height: 2px; border-radius: 3px 3px 0 0; background: var(--primary-color, #678); }
+  .day.none { background: var(--disabled-text-color, #bbb); }
+  .dates { grid-column: 2; }
+  .dates span { display: flex; flex: 1; justify-content: center; min-width: 0; max-width: 56px; white-space: nowrap; }
 `;

@@ -1,13 +1,16 @@
-// Every takeover, with Start or End. With `device`, that takeover alone.
+// Every takeover, with Start or End. With `device`, that takeover alone. With `idle`, those not in force.
 
 import { siteOf, stateOf, takeoversOf } from "../site.js";
 import { moment } from "../words.js";
 import { Card, h, header, note } from "./card.js";
 
 export class TakeoverCard extends Card {
+  static kind = "takeover";
+
   render(hass, say) {
-    const { device } = this.config;
-    const takeovers = device ? [siteOf(hass).byId.get(device)].filter(Boolean) : takeoversOf(hass);
+    const { device, idle } = this.config;
+    const isListed = (takeover) => !idle || stateOf(hass, takeover, "active").state !== "on";
+    const takeovers = device ? [siteOf(hass).byId.get(device)] : takeoversOf(hass).filter(isListed);
     if (!takeovers.length) return h("ha-card", {}, header("mdi:bullhorn-outline", say("no_takeovers")));
     const isInForce = device && stateOf(hass, takeovers[0], "active")?.state === "on";
     return h(

@@ -5,6 +5,8 @@ import { Card, h, header, link, note } from "./card.js";
 import { countOn, looksOf, powerButtons } from "./displays.js";
 
 export class WallCard extends Card {
+  static kind = "wall";
+
   render(hass, say) {
     const wall = siteOf(hass).byId.get(this.config.device);
     const grid = wall && gridOf(hass, wall);
