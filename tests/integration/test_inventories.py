@@ -11,6 +11,7 @@ SHEETS = {
     "ID,Display,Status,IP Address\n4,Foyer,1,{address}": (None, "Nothing answered at ID 4"),
     "id,name,ip,model,location\nP_0001,Foyer,{address},Model 1,Hall": ("Hall", "Column 1"),
     "device_name,ip_address,port,category\nFoyer,127.0.0.1,{port},Screen": (None, "category"),
+    "Name;IP;Port;Kind\nFoyer;127.0.0.1;{port}.0;Screen": (None, "Kind"),
     "ID,Name,IP,Port\n4711,Foyer,{address},Gi1/0/5": (None, "Port"),
 }
 

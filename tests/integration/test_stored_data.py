@@ -185,6 +185,34 @@ async def test_opening_hours_in_the_middle_of_a_day(rig, hass, hass_storage, sho
     assert [display.registers["DIM"] for display in chain.displays[:4]] == [b"080"] * 4
 
 
+async def test_version_6(rig, hass, hass_storage, shop):
+    """Display 1 is dimmed for heat, 2 is away, 3 has a snoozed problem, and 4 has left its wall."""
+    shop.at("2027-03-10 13:00")
+    chain = await rig.wire(*["dk"] * 5)
+    chain[1].registers.update(TPS=b"078", DIM=b"050")
+    chain[3].registers["SGS"] = b"002"
+    await shop.say("on", 0)
+    rig.entry, *_ = await start_from(DATA / "stored-v6", hass, hass_storage, rig.target)
+    await asyncio.sleep(10)
+    assert writes(chain) == []
+    assert hass.states.get("switch.display_2_out_of_service").attributes["note"] == "New board"
+    listed = hass.states.get("sensor.display_line_needs_attention").attributes["displays"]
+    assert [one["name"] for one in listed if "snoozed_until" in one] == ["Display 3"]
+    assert rig.entry.runtime_data.health.closings.of["display5"].stays_powered
+    history = await rig.call("gpo_display.get_history", response=True)
+    messages = [entry["message"] for entry in history["entries"]]
+    assert {"No signal: Display 3.", "Takeover Alarm: Display 5."} <= {*messages}
+    assert messages[-1] == "Display 5: switched to HDMI 2."
+    report = await rig.call("gpo_display.get_report", response=True)
+    assert report["displays"][0]["peak_temperature"] == 78
+    await rig.act("restore_settings", 4)
+    assert chain[4].registers["VDW"] == b"OFF"
+    chain[1].registers["TPS"] = b"040"
+    await asyncio.sleep(400)
+    assert chain[1].registers["DIM"] == b"080"
+    assert "not_delivered" in shop.issues()
+
+
 async def test_the_log_speaks_of_no_migration_where_there_is_none(rig, hass, shop, caplog):
     await load_registries(hass)
     await rig.start("dk")

@@ -105,7 +105,7 @@ class Referee:
                 self._wrong_since.setdefault(set_id, now())
             else:
                 self._wrong_since.pop(set_id, None)
-            is_due = is_watched and self.is_watching and self.oracle.should_show_a_picture(screen)
+            is_due = self.is_watching and self.oracle.should_show_a_picture(screen)
             if is_due and not (is_right and display.on) and set_id not in self.unplugged:
                 self._dark.add(set_id)
 

@@ -161,7 +161,7 @@ def _of_an_inventory(
     columns, addresses = dict(columns), filled(columns[_ADDRESS])
     for n, heading in enumerate(headings):
         # A port such as Gi1/0/5 is that of a network switch.
-        if fold(heading) in _WORDS[_PORT] and any(map(str.isdecimal, filled(n))):
+        if fold(heading) in _WORDS[_PORT] and any(cell[0].isdecimal() for cell in filled(n)):
             columns.setdefault(_PORT, n)
     # Displays that share an address need their IDs, so a bad one among them is a mistake.
     are_kiosks = len({*addresses}) == len(addresses) or _PORT in columns
@@ -181,12 +181,12 @@ def _set_id_in(cell: str) -> int | None:
 def _with_port(entry: RosterEntry, port: str) -> RosterEntry:
     """Put a port into the address. One that the address has already must be the same."""
     try:
-        target = socket_url(entry.address, Number(1, 65535).parse(port, _PORT))
+        target = socket_url(entry.address, number := Number(1, 65535).parse(port, _PORT))
     except BadValueError as error:
         if error.reason == "invalid_host":
             return entry  # A serial port, or a mistake that is told later.
         raise entry.error("roster_port", value=quote(port)) from None
-    if not target.endswith(f":{port}"):
+    if not target.endswith(f":{number}"):
         raise entry.error("roster_port", value=quote(port))
     return entry._replace(address=public_name(target))
 
