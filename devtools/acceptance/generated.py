@@ -39,7 +39,7 @@ _THAT_MAY_WRITE_NOTHING: Final = (
     "turn off {} in 5 minutes", "don't turn off {}", "why is {} off", "should {} be off",
     "set {} to camera 2", "turn off {} auto dimming",
 )  # fmt: skip
-_LAMPS: Final = ("Window spots", "Menu board lights", "Display 1 uplighter")
+_LAMPS: Final = ("Window spots", "Window backlight", "Display 1 uplighter")
 _CLAIMS: Final = ("turned", "switched", "set", "muted", "volume set", "done", "changed")
 
 

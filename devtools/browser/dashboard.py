@@ -143,7 +143,7 @@ async def use(tour: Tour, instance: Instance, url: str, chain: EmulatedChain) ->
     await tour.press("Turn off: All displays")
     await tour.press("Off")
     await until("all are off", lambda: not any(display.on for display in chain.displays))
-    await expect(page.get_by_text("Nothing needs attention")).to_be_visible()
+    await expect(page.get_by_text("No problem is known")).to_be_visible()
     brightness = {"entity_id": "number.display_1_brightness", "value": 40}
     await instance.api("services/number/set_value", brightness)
     await card(tour, "group").get_by_text("A change waits for power-on").click()

@@ -9,7 +9,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
-from itertools import combinations, groupby, islice
+from itertools import chain, combinations, groupby, islice
 from operator import itemgetter
 from pathlib import Path
 from typing import Any, Final
@@ -55,19 +55,15 @@ def grammar(phrases: Phrases, theirs: Collection[str]) -> dict[str, Any]:
             .replace("{", "{gpo_")
         )
 
-    def free_for(template: str, targets: set[str]) -> set[str]:
-        words = {article, *re.findall(r"[\w']+", template)}
-        return targets - {name for name, rest in clashes if rest <= words}
+    def sentences_of(templates: Iterable[str], targets: set[str]) -> Iterator[str]:
+        for template in map(language.expand, templates):
+            for wording, names in _without_clashes(template, targets, clashes, article).items():
+                yield from filter(None, [sentence(wording, names)])
 
+    commands = sentences_of(chain(*data["intents"].values()), everything)
     sentences = [
-        f"[{opener}] {one} [{filler}] [{filler}]"
-        for templates in data["intents"].values()
-        for template in map(language.expand, templates)
-        if (one := sentence(template, free_for(template, everything)))
-    ] + [
-        one
-        for template in map(language.expand, data["with_exceptions"])
-        if (one := sentence(template, free_for(template, phrases.groups)))
+        *(f"[{opener}] {one} [{filler}] [{filler}]" for one in commands),
+        *sentences_of(data["with_exceptions"], phrases.groups),
     ]
     return {
         "language": language.code,
@@ -78,6 +74,31 @@ def grammar(phrases: Phrases, theirs: Collection[str]) -> dict[str, Any]:
         "expansion_rules": {name: template for template, name in names.items()},
         "lists": {f"gpo_{name}": {"wildcard": True} for name in _WILDCARDS},
     }
+
+
+def _without_clashes(
+    template: str, targets: set[str], clashes: Iterable[tuple[str, set[str]]], article: str
+) -> dict[str, set[str]]:
+    """Group names by the wording of a template in which they cannot mean another device.
+
+    A word that would name the other device is dropped if it is one of several choices. Otherwise
+    the name does not get this template.
+    """
+    wordings = dict.fromkeys(targets, template)
+    for name, rest in clashes:
+        if name in wordings and rest <= _words_in(wordings[name]) | {article}:
+            word = re.escape(max(rest, key=len, default=""))
+            wordings[name] = re.sub(rf"\|{word}(?=[|)])|(?<=\(){word}\|", "", wordings[name])
+            if rest <= _words_in(wordings[name]) | {article}:
+                del wordings[name]
+    groups: defaultdict[str, set[str]] = defaultdict(set)
+    for name in sorted(wordings):
+        groups[wordings[name]].add(name)
+    return groups
+
+
+def _words_in(template: str) -> set[str]:
+    return set(re.findall(r"[\w']+", template))
 
 
 def _clashes(ours: Collection[str], theirs: Iterable[str]) -> Iterator[tuple[str, set[str]]]:
