@@ -7,7 +7,10 @@ from pathlib import Path
 import homeassistant
 from homeassistant.const import BASE_PLATFORMS
 
-_WANTED = ("usb", "conversation", "dhcp", "recorder", "history", "logbook", "diagnostics")
+_WANTED = (
+    "usb", "conversation", "dhcp", "recorder", "history", "logbook", "diagnostics",
+    "local_calendar",
+)  # fmt: skip
 
 
 def _strings_assigned_to(name: str, source: Path) -> set[str]:

@@ -36,7 +36,7 @@ _VERBS: Final = {
 }
 _THAT_MAY_WRITE_NOTHING: Final = (
     "set {} to 60 percent", "set {} contrast to 40", "turn off the timer of {}",
-    "turn off {} in 5 minutes", "don't turn off {}", "why is {} off", "should {} be off",
+    "turn off {} tomorrow", "don't turn off {}", "why is {} off", "should {} be off",
     "set {} to camera 2", "turn off {} auto dimming",
 )  # fmt: skip
 _LAMPS: Final = ("Window spots", "Window backlight", "Display 1 uplighter")

@@ -40,7 +40,7 @@ async def check_a_takeover_gets_through(hass: HomeAssistant) -> None:
         for _ in range(3):
             second.switch(False, hass.loop.time())
             await until("display 2 is put back", lambda: second.on)
-            await asyncio.sleep(1)
+            await asyncio.sleep(7)  # Until it has been seen on, "off" may mean that it is starting.
         second.switch(False, hass.loop.time())
         await asyncio.sleep(12)
         if second.on:
