@@ -47,8 +47,8 @@ function sections(hass, say) {
   const alone = displays.filter((display) => !panels.has(display));
   const schedule = [ourCard("hours"), idleTakeovers(hass)];
   if (siteOf(hass).onLines.length === 1 && displays.length === 1) {
-    const [first, ...others] = deviceSections(hass, say, displays[0], { isAlone: true });
-    return [section([...takeoversInForce(hass), ...first.cards]), ...others, section(schedule), section([ourCard("week")])];
+    const [controls, state, ...others] = deviceSections(hass, say, displays[0], { isAlone: true });
+    return [section([...takeoversInForce(hass), ...controls.cards]), section([...state.cards, ...schedule]), ...others, section([ourCard("week")])];
   }
   const wide = walls.filter((wall) => gridOf(hass, wall).columns > NARROW);
   const wallCard = ({ id }) => ourCard("wall", { device: id });

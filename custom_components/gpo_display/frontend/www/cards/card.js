@@ -170,8 +170,8 @@ export class Card extends HTMLElement {
   };
 
   /** Lists the first `most` items, with a button for the rest. */
-  shortList(say, items, most, row) {
-    const more = say(this.expanded ? "show_fewer" : "show_all", { count: items.length });
+  shortList(say, items, most, row, showMore = "show_all") {
+    const more = say(this.expanded ? "show_fewer" : showMore, { count: items.length });
     return [
       h("ul", {}, (this.expanded ? items : items.slice(0, most)).map((item) => h("li", { class: "item" }, row(item)))),
       items.length > most && h("button", { class: "below", onclick: this.toggleExpanded, "aria-expanded": this.expanded }, more),

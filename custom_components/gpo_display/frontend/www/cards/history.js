@@ -32,7 +32,7 @@ export class HistoryCard extends Card {
       "ha-card",
       {},
       header("mdi:history", say("history"), note(state, lost > 0 && say("dropped", { count: lost })), h("div", { class: "buttons" }, save)),
-      this.shortList(say, entries, 3, (entry) => this.#row(hass, say, entry)),
+      this.shortList(say, entries, 3, (entry) => this.#row(hass, say, entry), "show_last"),
     );
   }
 
