@@ -39,12 +39,12 @@ function isToldByItsPanels(hass, wall) {
   return flawed.length > 0 && flawed.every((panel) => panel && problemOf(hass, panel));
 }
 
-/** Returns whatever may now make a call fail, each as a text. */
+/** Returns the IDs of the devices whose state may now make a call fail. */
 export function obstaclesOf(hass) {
   const { onLines, hours } = siteOf(hass);
   const isActive = (rule) => stateOf(hass, rule, "active")?.state === "on";
   const devices = [...onLines.filter((one) => problemOf(hass, one)), ...takeoversOf(hass).filter(isActive), ...hours.filter((one) => !isActive(one))];
-  return [...devices.map(({ id }) => id), ...(hass.connected ? [] : ["disconnected"])];
+  return devices.map(({ id }) => id);
 }
 
 /** Returns a row for each cause of a problem of these devices, longest first. */
