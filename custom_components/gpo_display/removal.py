@@ -45,9 +45,10 @@ async def async_release_displays(hass: HomeAssistant, entry: ConfigEntry) -> Non
             async with Line(entry.data[CONF_DEVICE], options.timing(entry.options)) as line:
                 await asyncio.gather(*(release(line, key) for key in keys))
         except SicpError as error:
-            LOGGER.warning(
-                "The displays of %s did not get their usual values: %s", entry.title, error
-            )
+            if usual:
+                LOGGER.warning(
+                    "Displays of %s did not get their usual values: %s", entry.title, error
+                )
     for key in split:
         report_still_split(hass, key, entry.subentries[key].title)
     if PANELS in hass.data:

@@ -82,5 +82,7 @@ async def test_one_lines_names_take_no_row_of_another_kiosk(rig, hass):
     sheet = f"Set ID,Name,Address\n1,Till,{bar}"
     flow = await name_with(rig, await rig.reconfigure_flow(first), sheet)
     assert flow["errors"] == {"base": "roster_elsewhere"}
+    flow = await rig.submit(flow, {"table": f"{sheet}\n1,Gate,{door}\n1,Twin,{door}"})
+    assert flow["errors"] == {"base": "roster_twice"}
     await rig.submit(await rig.submit(flow, {"table": f"{sheet}\n1,Gate,{door}"}))
     assert site(hass) == {"Gate": None, "Bar": None}

@@ -176,9 +176,9 @@ async def test_adding_changing_and_deleting_on_the_integrations_page(rig, hass):
     ):
         chain.requests.clear()
         flow = await rig.entry.start_subentry_reconfigure_flow(hass, wall)
-        assert (await rig.submit(flow, pair | {"edge_vertical": 12} | change))[
-            "reason"
-        ] == "wall_renamed"
+        assert (await rig.submit(flow, pair | {"edge_vertical": 12} | change))["reason"] == (
+            "wall_changed" if written else "wall_renamed"
+        )
         assert bool(writes(chain)) == written
     await asyncio.sleep(1)
     assert hass.states.get(PLAYER).name == "Hall wall"

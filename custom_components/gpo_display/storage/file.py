@@ -93,7 +93,8 @@ class StoredFile:
             return deepcopy(newer)
         form, reader = self._format, _Reader(self._hass, self.key, self._version)
         try:
-            if (found := await reader.async_load()) is None:
+            found = await reader.async_load()
+            if found is None and reader.found <= self._version:
                 return {}
         except _UNREADABLE as error:
             LOGGER.warning("%s cannot be read: %r", self.key, error)
@@ -132,7 +133,7 @@ class StoredFile:
     def _suffix(self) -> str:
         return f".unread-{dt_util.utcnow():%Y%m%d-%H%M%S}"
 
-    async def _async_copy(self, found: Data, version: Version) -> str | None:
+    async def _async_copy(self, found: Any, version: Version) -> str | None:
         copy = _store_for(self._hass, self.key + self._suffix, version)
         return copy.key if await _async_save(copy, found) else None
 

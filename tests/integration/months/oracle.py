@@ -191,11 +191,12 @@ class Oracle:
 
     def should_show_a_picture(self, screen):
         """Whether a dark display would be downtime, for one under opening hours."""
+        if screen.out_of_service or not screen.has_hours:
+            return False
+        if self.takeovers:
+            return self.taken_over["PWR"] == ON
         is_blanked = self.of_hours(screen)["PWR"] == OFF and "PWR" not in screen.by_hand
-        is_wanted = (
-            self.taken_over["PWR"] == ON if self.takeovers else self.is_open and not is_blanked
-        )
-        return screen.has_hours and is_wanted and not screen.out_of_service
+        return self.is_open and not is_blanked
 
     def set_by_hand(self, screen, register, value, now):
         lower, screen.changed_at[register] = self.of_hours(screen), now

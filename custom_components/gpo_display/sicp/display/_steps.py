@@ -70,8 +70,13 @@ class LineView:
         goal, blockers = m.goals.power, [n for n in self.nearer(m) if n.may_block]
         is_being_woken = goal and goal.value == c.ON and goal.unanswered and not m.gets_one_frame
         others = self.order if is_being_woken and m.power.silences else ()
-        reached = (n for n in others if n.power.phase is Phase.STARTING or not n.power.silences)
-        return [*blockers, *(n for n in reached if n is not m)]
+        return [*blockers, *(n for n in others if n is not m and self._is_in_reach(n))]
+
+    def _is_in_reach(self, n: Member) -> bool:
+        """Whether it answers or is starting. If nobody polls it, only time ends its start."""
+        if n.power.phase in (Phase.STARTING, Phase.WAKING):
+            return self.now < n.power.warm_until
+        return not n.power.silences
 
     def path_is_opening(self, m: Member) -> bool:
         """Whether a display that may cut this one off is coming on."""
