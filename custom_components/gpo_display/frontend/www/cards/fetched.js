@@ -1,6 +1,6 @@
 // A response that a card shows, and asks for again when it may be out of date.
 
-const RETRY_AFTER = 10_000;
+const RETRY_AFTER = 30_000;
 
 export class Fetched {
   value;
