@@ -262,3 +262,18 @@ async def test_an_incident_that_grows_is_told_again(rig, shop, automate, phone):
     assert len(rig.notifications()) == 1, "it is the same incident"
     await shop.restart()
     assert await phone.after(400) == []
+
+
+async def test_an_all_clear_waits_for_the_problem_that_has_followed(rig, fired):
+    chain = await rig.start(*["dk"] * 3)
+    grouped = {"options": {"group": True}}
+    told = await fired(("started", grouped), ("cleared", grouped))
+    chain[2].behaviour.dead = True
+    await asyncio.sleep(200)
+    chain[2].registers["SGS"], chain[2].behaviour.dead = b"002", False
+    await asyncio.sleep(300)
+    assert [one["message"] for one in told] == [
+        "Display 2 is not answering.",
+        "Display 2 has no signal.",
+        "Not answering is over for Display 2.",
+    ]

@@ -32,6 +32,9 @@ _CONFIRM_SECONDS: Final = 30
 # On a long chain, the displays behind a break are found silent one after the other.
 _QUIET_SECONDS: Final = 15
 _LONGEST_GATHERING_SECONDS: Final = 180
+# An all-clear waits this long at most for the message about a problem that has followed.
+_LONGEST_HOLD_SECONDS: Final = 300
+_HOLD_STEP_SECONDS: Final = 5
 _NAMES_IN_USE: HassKey[set[str]] = HassKey(f"{DOMAIN}_grouping_triggers")
 
 type _Watched = dict[str, list[SubentryDevice]]
@@ -258,7 +261,9 @@ class GroupedCleared(_Grouped):
             is_solved = any(incident.cases[key].fate is Fate.SOLVED for key in keys)
             away = max(self._watch.wait, incident.quiet_seconds if is_solved else 0)
             left = max(incident.ended_at[key] for key in keys) + away - now
-            if left <= 0:
+            if -_LONGEST_HOLD_SECONDS < left <= 0 and self._has_news_to_come(incident, watched):
+                waits.append(_HOLD_STEP_SECONDS)
+            elif left <= 0:
                 self._tell_the_end(incident, list(self._followed.pop(incident)), watched)
             elif any(incident.problem in self._incidents.of(key) for key in keys):
                 del self._followed[incident]  # It is back as another, whose end will be told.
@@ -266,9 +271,22 @@ class GroupedCleared(_Grouped):
                 waits.append(left)
         return min(waits, default=math.inf)
 
+    def _was_told(self, incident: Incident | None) -> bool:
+        return any(
+            name.startswith(self._subject) for name in (incident.told_at if incident else ())
+        )
+
+    def _has_news_to_come(self, incident: Incident, watched: _Watched) -> bool:
+        """Whether a display has another problem by now, which an all-clear alone would hide."""
+        statuses = ((one.id, one.own_status) for one in _affected([*incident.cases], watched))
+        return self._was_told(incident) and any(
+            not self._was_told(self._incidents.of(key).get(status))
+            for key, status in statuses
+            if status and status is not incident.problem and status in self._watch.problems
+        )
+
     def _tell_the_end(self, incident: Incident, keys: list[str], watched: _Watched) -> None:
         solved = [k for k in keys if incident.cases[k].fate is Fate.SOLVED and k in watched]
         unwatched = [incident.cases[key].name for key in keys if key not in solved]
         details = of_an_end(incident.problem, _affected(solved, watched), unwatched)
-        was_told = any(name.startswith(self._subject) for name in incident.told_at)
-        self._tell(incident, keys, details | {"was_told": was_told})
+        self._tell(incident, keys, details | {"was_told": self._was_told(incident)})

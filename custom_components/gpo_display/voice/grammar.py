@@ -9,6 +9,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
+from functools import cache
 from itertools import chain, combinations, groupby, islice
 from operator import itemgetter
 from pathlib import Path
@@ -34,8 +35,12 @@ def grammar(phrases: Phrases, theirs: Collection[str]) -> dict[str, Any]:
     clashes = list(_clashes(everything, theirs))
     names: dict[str, str] = {}
 
+    @cache
+    def tree(ways: frozenset[str]) -> str:
+        return _tree([way.split() for way in sorted(ways)])
+
     def rule(ways: Iterable[str]) -> str:
-        template = _tree([way.split() for way in sorted(ways)])
+        template = tree(frozenset(ways))
         return template and f"<{names.setdefault(template, f'gpo_{len(names)}')}>"
 
     level, source = rule(language.levels), rule(phrases.sources)
@@ -92,9 +97,9 @@ def _without_clashes(
             if rest <= _words_in(wordings[name]) | {article}:
                 del wordings[name]
     groups: defaultdict[str, set[str]] = defaultdict(set)
-    for name in sorted(wordings):
-        groups[wordings[name]].add(name)
-    return groups
+    for name, wording in wordings.items():
+        groups[wording].add(name)
+    return dict(sorted(groups.items()))
 
 
 def _words_in(template: str) -> set[str]:
