@@ -117,7 +117,9 @@ class _Installer:
             await expect(card(self._tour, "settings")).to_contain_text("for a single display")
             takeovers = card(self._tour, "takeover")
             await expect(takeovers).to_contain_text(["for a takeover", "takeover is missing"])
-            await self._page.locator("hui-card-options").nth(1).get_by_text("Edit").click()
+            # Home Assistant sometimes draws its Edit button before it has the word for it.
+            options = self._page.locator("hui-card-options").nth(1)
+            await options.locator(".card-actions ha-button").first.click()
             await self._page.locator("hui-form-editor ha-device-picker").click()
             choices = await self._tour.opened_list()
             await expect(choices).to_contain_text("Display 5")
