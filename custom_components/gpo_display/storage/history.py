@@ -10,7 +10,7 @@ import asyncio
 import json
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum, auto
 from typing import Annotated, Any, Final, NamedTuple
 
@@ -113,6 +113,19 @@ def _decode(data: Mapping[str, Any]) -> list[Entry]:
     return [from_file(Entry, one, members=groups[one["group"]]) for one in fields]
 
 
+def _sharing_groups(batch: list[Entry], archived: list[Entry]) -> list[Entry]:
+    """Return copies of new entries, whose `members` are those of an equal group if there is one.
+
+    The archived ones are not made anew: so many objects would set off a full garbage collection.
+    """
+    distinct = {id(entry.members): entry.members for entry in archived}
+    groups = {json.dumps(members): members for members in distinct.values()}
+    return [
+        replace(one, members=groups.setdefault(json.dumps(one.members), dict(one.members)))
+        for one in batch
+    ]
+
+
 def _within_bounds(entries: list[Entry]) -> tuple[list[Entry], list[Entry]]:
     """Return the entries to keep, and those to drop: the oldest of whatever happens most often."""
     newer, places = Counter[object](), {}
@@ -174,8 +187,8 @@ class HistoryStore(DelayedStore):
     def _with(self, batch: list[Entry]) -> tuple[list[Entry], dict[str, Dropped], dict[str, Any]]:
         # By the batch's oldest time, so that a clock that has jumped ahead deletes nothing.
         too_old = min(entry.time for entry in batch) - (DAYS_KEPT + 1) * 86400
-        young = (e for e in (*self.archived, *batch) if (e.ended or e.time) > too_old)
-        entries, lost = _within_bounds(_decode(_encode(young)))
+        every = (*self.archived, *_sharing_groups(batch, self.archived))
+        entries, lost = _within_bounds([e for e in every if (e.ended or e.time) > too_old])
         dropped = {kind: one for kind, one in self.dropped.items() if one.last > too_old}
         for entry in lost:
             count, first, last = dropped.get(entry.kind, (0, entry.time, entry.time))
