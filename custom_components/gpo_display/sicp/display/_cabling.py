@@ -8,6 +8,7 @@ The cables are taken to follow the set IDs.
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Final
 from weakref import WeakSet
@@ -15,7 +16,7 @@ from weakref import WeakSet
 from ..line import Traffic
 from ..protocol import commands as c
 from ._channel import Channel
-from ._goals import Goals
+from ._goals import Goal, Goals
 from .abilities import Abilities
 from .habits import PASSES_FRAMES, Habits
 from .phases import COMING_ON, GOING_OFF, Event, Phase
@@ -107,6 +108,13 @@ class Member:
     def blind_until(self) -> float:
         """Until when it may still be starting, if reads cannot show that it has started."""
         return 0.0 if self.tells_readiness else self.power.warm_until
+
+    def would_cut_off_an_answer(self, goal: Goal, line: Iterable["Member"]) -> bool:
+        """Whether its first power-off, sent now, could cut off an acknowledgement that is late."""
+        is_lit = self.power.shown != c.OFF and not self.power.is_unheard
+        may_cut_off = goal.value == c.OFF and not goal.tries and self.may_block and is_lit
+        behind = (n for n in line if n.channel.set_id > self.channel.set_id)
+        return may_cut_off and any(n.owes_acknowledgement for n in behind)
 
     def was_blind_at(self, moment: float) -> bool:
         """Whether that was before `blind_until`."""

@@ -191,11 +191,7 @@ class Driver:
     def _require_its_turn(self, goal: Goal) -> None:
         """Also take a power-off back that was queued behind one whose acknowledgement is late."""
         self._require([goal])
-        m = self.member
-        behind = (n for n in self._cabling.members if n.channel.set_id > m.channel.set_id)
-        is_lit = m.power.shown != c.OFF and not m.power.is_unheard
-        may_cut_off = goal.value == c.OFF and not goal.tries and m.may_block and is_lit
-        if may_cut_off and any(n.owes_acknowledgement for n in behind):
+        if self.member.would_cut_off_an_answer(goal, self._cabling.members):
             raise SicpError("withdrawn")
 
     def _require(self, goals: list[Goal]) -> None:

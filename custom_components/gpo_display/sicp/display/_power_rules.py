@@ -63,6 +63,8 @@ class PowerRules:
             return self._retry(m, goal)
         if earlier.is_asking and goal.value == c.ON:
             return wait("displays go on from near to far")
+        if m.would_cut_off_an_answer(goal, self._line.order):
+            return wait("a display behind it has yet to acknowledge")
         return Step(Action.SWITCH, "it was asked for", goal.asked_at + TOGETHER_SECONDS)
 
     def _retry(self, m: Member, goal: Goal) -> Step:
