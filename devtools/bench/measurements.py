@@ -29,6 +29,7 @@ from .site import SETTINGS, Site, at_random_moments, p95, wait_until
 EXCHANGE_SECONDS: Final = 26 * 10 / 9600
 _OPEN: Final = "binary_sensor.open"
 _ALARM: Final = "binary_sensor.alarm"
+_TAKEOVER: Final = "Benchmark takeover"
 _UNTIL_STEADY_SECONDS: Final = 15
 _DEAD: Final = list(range(5, 101, 10))
 _ONE: Final = LineKind("one", 1)
@@ -267,14 +268,14 @@ class Bench:
         await self._takeover(site, line)
         await self._silent_under_a_claim(site)
         for entry in hass.config_entries.async_entries(DOMAIN):
-            if entry is site.entry or entry.title in (data["name"], "Lit"):
+            if entry is site.entry or entry.title in (data["name"], _TAKEOVER, "Lit"):
                 await hass.config_entries.async_remove(entry.entry_id)
 
     async def _takeover(self, site: Site, line: str) -> None:
         """Take a lit site over with a source, a brightness and a volume, three times."""
         hass, delays = self._hass, []
         hass.states.async_set(_ALARM, "off")
-        data = {"device_id": line, "name": "Benchmark", "when": _ALARM, "source": "hdmi1"}
+        data = {"device_id": line, "name": _TAKEOVER, "when": _ALARM, "source": "hdmi1"}
         data |= {"brightness": "100", "volume": "90"}
         await hass.services.async_call(DOMAIN, "set_takeover", data, blocking=True)
         for _ in range(3):
@@ -282,6 +283,9 @@ class Bench:
             hass.states.async_set(_ALARM, "on")
             delays.append(await self._seconds_until_all_show(site, b"HD1"))
             await asyncio.sleep(15)
+            # By its switch, as it would be held for five minutes after the third time.
+            switch = {"entity_id": "switch.benchmark_takeover_active"}
+            await hass.services.async_call("switch", "turn_off", switch, blocking=True)
             hass.states.async_set(_ALARM, "off")
             await self._seconds_until_all_show(site, b"HD2")
         self.report("Takeover: all 100 show its source, worst of 3", max(delays), "s", 4)
