@@ -123,7 +123,9 @@ async def replace_a_screen(tour: Tour, instance: Instance, url: str) -> None:
         await instance.remove_entry(line)
 
 
+# A page that reconnects may draw its dashboard anew, so this one never does.
 _LOSE_THE_NEXT_CALL = """() => {
+  window.WebSocket = class extends EventTarget {};
   const { socket } = document.querySelector("home-assistant").hass.connection;
   const send = socket.send.bind(socket);
   socket.send = (message) => (message.includes("set_power") ? socket.close() : send(message));
