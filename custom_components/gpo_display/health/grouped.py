@@ -34,7 +34,7 @@ _QUIET_SECONDS: Final = 15
 _LONGEST_GATHERING_SECONDS: Final = 180
 # An all-clear waits this long at most for the message about a problem that has followed.
 _LONGEST_HOLD_SECONDS: Final = 300
-_HOLD_STEP_SECONDS: Final = 5
+_HOLD_STEP_SECONDS: Final = 5.0
 _NAMES_IN_USE: HassKey[set[str]] = HassKey(f"{DOMAIN}_grouping_triggers")
 
 type _Watched = dict[str, list[SubentryDevice]]
