@@ -9,22 +9,22 @@ from collections.abc import Callable, Sequence
 from typing import Any, Final, override
 
 from homeassistant.core import HomeAssistant
+from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import intent
 
 from ..const import ASSIST
 from .abilities import COMMANDS, DONE, Assistant
-from .dialogue import Request
+from .dialogue import LIT, Request
 from .guesses import checked
 from .intent_handler import as_results, async_respond, states_of
 from .phrases import Phrases, Speakable, exposed, phrases_in
 
 type _Meaning = Callable[[dict[str, Any], Speakable], Request | None]
-_LIT: Final = ("on", "idle")
 
 
 def _toggle(_: dict[str, Any], first: Speakable) -> Request:
     state = first.device.hass.states.get(first.player)
-    return Request("turn_off" if state and state.state in _LIT else "turn_on")
+    return Request("turn_off" if state and state.state in LIT else "turn_on")
 
 
 def _volume_step(slots: dict[str, Any], _: Speakable) -> Request:
@@ -92,8 +92,8 @@ class _Wrapper(intent.IntentHandler):
             name=name,
             area_name=slots.get("area"),
             floor_name=slots.get("floor"),
-            domains=_listed(slots.get("domain")) or self.platforms,
-            device_classes=_listed(slots.get("device_class")),
+            domains=cv.ensure_list(slots.get("domain") or None) or self.platforms,
+            device_classes=cv.ensure_list(slots.get("device_class") or None) or None,
             assistant=heard.assistant,
         )
         nearby = intent.MatchTargetsPreferences(
@@ -107,10 +107,6 @@ class _Wrapper(intent.IntentHandler):
             one for one in exposed(heard.hass, heard.assistant or ASSIST) if one.player in players
         ]
         return ours if len(ours) == len(players) else []
-
-
-def _listed(given: Any) -> list[str] | None:
-    return ([given] if isinstance(given, str) else [*given]) if given else None
 
 
 async def _async_without_words(

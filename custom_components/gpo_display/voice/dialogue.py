@@ -27,7 +27,9 @@ _QUESTIONS: Final = {
 # Asked where no display is, these are about all of them.
 ABOUT_ALL: Final = ("which_on", "which_off", "attention")
 _FEW: Final = 3
-_POWER_ASKED: Final = {"which_on": ("on", "idle"), "which_off": ("off",)}
+LIT: Final = ("on", "idle")
+"""The states of a player whose display is on."""
+_POWER_ASKED: Final = {"which_on": LIT, "which_off": ("off",)}
 
 
 UNCLEAR: Final = "unclear"

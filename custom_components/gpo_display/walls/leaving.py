@@ -1,6 +1,6 @@
 """Takes panels out of wall mode when their wall, their display or their line is deleted."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Final
 
 from homeassistant.core import HomeAssistant
@@ -59,14 +59,14 @@ def dissolve_wall(hass: HomeAssistant, layout: str) -> None:
     split = [p for p in panels if store.placed[p.id] != LEFT and not p.is_out_of_service]
     leaving.update(panel.id for panel in split)
 
-    async def separate(panels: Sequence[DisplayDevice]) -> None:
+    async def separate() -> None:
         try:
-            await async_separate(panels)
+            await async_separate(split)
         finally:
-            leaving.difference_update(panel.id for panel in panels)
+            leaving.difference_update(panel.id for panel in split)
         report_stray_panels(hass)
 
-    hass.async_create_task(separate(split), "GPO wall deleted")
+    hass.async_create_task(separate(), "GPO wall deleted")
 
 
 def take_deleted_panels(hass: HomeAssistant, keys: Iterable[str]) -> list[str]:
