@@ -26,18 +26,28 @@ _BEING_ASKED: Final = wait("it is being asked something, before its first frame"
 class Earlier(NamedTuple):
     """What was decided for the goals before this one, so that it does not overtake them."""
 
-    switching: frozenset[Member] = frozenset()
-    """The displays whose power frame is about to be sent."""
     is_asking: bool = False
     """Whether a nearer display is being asked before its power-on."""
+    sent_off: frozenset[Member] = frozenset()
+    """The farther displays that only go off, and whose last frame has gone or is about to."""
+    is_another_next: bool = False
+    """Whether a farther one that answers waits for its power-off or its repeat, and no more."""
 
     def then(self, m: Member, goal: Goal, step: Step, now: float) -> "Earlier":
         """Return this, with one more decision."""
-        if step.action is Action.SWITCH and step.at <= now:
-            return self._replace(switching=self.switching | {m})
-        if goal.value == c.ON and step in (_ASK_FIRST, _BEING_ASKED):
-            return self._replace(is_asking=True)
-        return self
+        if goal.value == c.ON:
+            return self._replace(is_asking=self.is_asking or step in (_ASK_FIRST, _BEING_ASKED))
+        if not _only_goes_off(m):
+            return self
+        # A frame under way may be that of a goal which this one replaced.
+        is_sending = m.goals.switching and m.goals.busy is goal
+        is_due = step.action is Action.SWITCH and step.at <= now
+        if not any((goal.tries, is_sending, is_due)):
+            return self._replace(is_another_next=self.is_another_next or m.power.is_steadily_on)
+        # A display that cannot be read may have been starting, and so may ignore the first frame.
+        if m.was_blind_at(goal.asked_at):
+            return self._replace(is_another_next=self.is_another_next or not goal.error)
+        return self._replace(sent_off=self.sent_off | {m})
 
 
 class PowerRules:
@@ -198,7 +208,7 @@ class PowerRules:
         if not all(self._can_do_without(m, n, earlier) for n in behind):
             return wait("it might cut off a display that is still being changed")
         # Also if it has passed frames on in standby: another screen may have taken its place.
-        if not goal.tries and any(_is_next_to_go_off(n, earlier) for n in self._line.farther(m)):
+        if not goal.tries and earlier.is_another_next:
             return wait("displays go off from far to near")
         quiet_at = max(n.goals.active_at for n in (m, *behind)) + TOGETHER_SECONDS
         return _MORE_CALLS._replace(at=quiet_at) if self._line.now < quiet_at else None
@@ -213,14 +223,10 @@ class PowerRules:
 
     def _can_do_without(self, m: Member, behind: Member, earlier: Earlier) -> bool:
         """Whether this display may go off, as the one behind it needs no more frames."""
-        if not behind.goals:
-            return True
-        if not (off := _only_goes_off(behind)):
-            return False
+        if behind not in earlier.sent_off:
+            return not behind.goals
         in_a_hurry = self._many and not (m.habits.seems_to_block or behind.confirms_late)
-        needs_no_proof = in_a_hurry or behind.power.missing
-        is_last_frame_sent = _is_sent(behind, off, earlier) and not _will_be_repeated(behind, off)
-        return is_last_frame_sent and needs_no_proof
+        return in_a_hurry or behind.power.missing
 
     def _after_switching(self, m: Member, goal: Goal) -> Step | None:
         """After a frame that was not acknowledged, look at the result, then wait or give up."""
@@ -305,30 +311,10 @@ def _should_answer(m: Member, goal: Goal) -> bool:
     return has_answered and not (has_silent_habit or may_be_asleep)
 
 
-def _is_sent(m: Member, goal: Goal, earlier: Earlier) -> bool:
-    """Whether this goal's frame has gone or is about to, and not that of a goal it replaced."""
-    is_sending = m.goals.switching and m.goals.busy is goal
-    return any((goal.tries, is_sending, m in earlier.switching))
-
-
-def _only_goes_off(m: Member) -> Goal | None:
-    """Return a display's power-off, if it has no other goal."""
+def _only_goes_off(m: Member) -> bool:
+    """Whether a display has a power-off, and no other goal."""
     goal = m.goals.power
-    return goal if goal and goal.value == c.OFF and not m.goals.others else None
-
-
-def _is_next_to_go_off(m: Member, earlier: Earlier) -> bool:
-    """Whether a display that answers waits for its power-off or its repeat, and nothing else."""
-    if not (goal := _only_goes_off(m)):
-        return False
-    is_sent = _is_sent(m, goal, earlier)
-    awaits_its_repeat = is_sent and _will_be_repeated(m, goal) and not goal.error
-    return awaits_its_repeat or (m.power.is_steadily_on and not is_sent)
-
-
-def _will_be_repeated(m: Member, power_off: Goal) -> bool:
-    """Whether a display that cannot be read may have been starting, and so may ignore it."""
-    return m.was_blind_at(power_off.asked_at)
+    return bool(goal and goal.value == c.OFF and not m.goals.others)
 
 
 def _may_stop_unheard(m: Member) -> bool:

@@ -6,11 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Final
 
-from ..protocol import BusyError, Frame, Priority, Request, SicpError
+from ..protocol import SET_IDS, BusyError, Frame, Priority, Request, SicpError
 
 QUEUE_LIMIT: Final = 500
 TRIES: Final = 3
-_COMMANDS_IN_A_ROW: Final = 50
+# One command for each display of a full line goes through without a poll in between.
+_COMMANDS_IN_A_ROW: Final = len(SET_IDS)
 
 
 @dataclass(frozen=True, slots=True)
