@@ -128,9 +128,9 @@ def _sharing_groups(batch: list[Entry], archived: list[Entry]) -> list[Entry]:
 
 def _within_bounds(entries: list[Entry]) -> tuple[list[Entry], list[Entry]]:
     """Return the entries to keep, and those to drop: the oldest of whatever happens most often."""
-    newer, places = Counter[object](), {}
+    newer, places = Counter[str](), {}
     for entry in reversed(entries):
-        source = (entry.kind, entry.about, id(entry.members))
+        source = f"{entry.kind} {entry.about} {id(entry.members)}"
         places[entry], newer[source] = newer[source], newer[source] + 1
     kept, groups, members = set[Entry](), set[int](), 0
     for entry in sorted(places, key=places.__getitem__)[:MOST_ENTRIES]:
