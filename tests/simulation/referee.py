@@ -383,6 +383,8 @@ class Referee:
             elif self._blockers(set_id):
                 if not reported and shown != "off":
                     self.fail(f"display {set_id} is out of reach, and shows {shown}")
+                elif not reported and real != "off" and not self._silence_confirms_off(set_id):
+                    self.fail(f"display {set_id} is lit and out of reach, and shows off")
             elif real == "off" and emulated.behaviour.standby in HIDES_STANDBY:
                 if not reported and shown != "off":
                     self.fail(f"display {set_id} is off, and shows {shown}")
