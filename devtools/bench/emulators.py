@@ -137,7 +137,7 @@ class Emulators:
             self._pipe.send((method, *arguments))
             return await asyncio.to_thread(self._pipe.recv)
 
-    def stop(self) -> None:
+    def close(self) -> None:
         """End the process."""
         self._pipe.send(None)
         self._process.join()

@@ -65,12 +65,13 @@ async def _stall_of_a_command() -> float:
 
 
 class Bench:
-    """Runs the measurements in order, printing each."""
+    """Takes measurements, and prints each. A public coroutine is a part of the benchmark."""
 
-    def __init__(self, hass: HomeAssistant, emulators: Emulators) -> None:
+    def __init__(self, hass: HomeAssistant, emulators: Emulators, minutes: float) -> None:
         self.missed: list[str] = []
         self._hass = hass
         self._emulators = emulators
+        self._minutes = minutes
 
     def report(self, what: str, value: float, unit: str, most: float | None = None) -> None:
         """Print a figure, and note if it is over its target."""
@@ -88,7 +89,7 @@ class Bench:
     async def _site(self, kind: LineKind = _MIXED) -> Site:
         return Site(self._hass, await self._emulators.call("add", kind), kind)
 
-    async def bare_loop(self) -> None:
+    async def _bare_loop(self) -> None:
         """Send and wait on a plain socket."""
         address = urlsplit(await self._emulators.call("add", _MIXED))
         reader, writer = await asyncio.open_connection(address.hostname, address.port)
@@ -102,19 +103,32 @@ class Bench:
 
     async def scans(self) -> None:
         """Scan all set IDs, with family detection."""
+        await self._bare_loop()
         for count in (1, 100):
             async with Line(await self._emulators.call("add", LineKind("scan", count))) as line:
                 began = perf_counter()
                 assert len(await scan(line)) == count
                 self.report(f"Scan, {count} present", perf_counter() - began, "s", 20)
 
-    async def one_line(self) -> Site:
-        """Measure the first hundred displays, and their cost."""
-        # One display first, so that what is loaded only once is not counted.
+    async def commands(self) -> None:
+        """Measure a hundred displays, and commands to them in each of their states."""
+        site = await self._first_line()
+        self._report_p95("Volume command while polling", await site.volume_latencies(60), 2.2)
+        await self._power(site)
+        await self._warm_up(site)
+        await self._burst(site)
+        await self._overlaps(site)
+        await self._dead_displays(site)
+        await self._just_set_up(site)
+
+    async def _note_idle_cost(self) -> None:
+        """Measure Home Assistant with one display, so that what is loaded once is not counted."""
         await (await self._site(_ONE)).set_up()
         self._idle_cpu = await cpu_share(30)
         self._idle_memory = Memory.now()
 
+    async def _first_line(self) -> Site:
+        await self._note_idle_cost()
         site = await self._site()
         began = perf_counter()
         await site.set_up()
@@ -124,7 +138,6 @@ class Bench:
         await wait_until(site.all_have_values, 0.5)
         await asyncio.sleep(_UNTIL_STEADY_SECONDS)
         await self._cost_so_far("One line", 100)
-        self._report_p95("Volume command while polling", await site.volume_latencies(60), 2.2)
         return site
 
     async def _cost_so_far(self, what: str, count: int, most_cpu: int | None = None) -> None:
@@ -166,7 +179,7 @@ class Bench:
         self.report("100 kiosks: processor time, of one core", 100 * figures["cpu"], "%", 5)
         self.report("100 kiosks: all off", figures["off"], "s", 1)
 
-    async def power(self, site: Site) -> None:
+    async def _power(self, site: Site) -> None:
         """Turn all off by address and on from outside, at five points of the poll cycle."""
         offs, ons = [], []
         for phase in range(5):
@@ -183,14 +196,14 @@ class Bench:
         )
         self.report("All 100 on from outside, until shown, worst of 5", max(ons), "s", 10)
 
-    async def warm_up(self, site: Site) -> None:
-        """Measure commands while each is read back, after `power`, and wait that time out."""
+    async def _warm_up(self, site: Site) -> None:
+        """Measure commands while each is read back, after `_power`, and wait that time out."""
         half = Timing().warm_up / 2
         latencies = await site.volume_latencies(half)
         self._report_p95("Volume command in the warm-up time", latencies, None)
         await asyncio.sleep(half)
 
-    async def burst(self, site: Site) -> None:
+    async def _burst(self, site: Site) -> None:
         """Change one display's volume fifty times at once."""
         await self._emulators.call("writes", site.url)
         await asyncio.gather(
@@ -200,12 +213,12 @@ class Bench:
         assert writes[-1] == b"001VOLW0600", "the last must win"
         self.report("50 simultaneous volume changes", len(writes), "writes", 6)
 
-    async def overlaps(self, site: Site) -> None:
+    async def _overlaps(self, site: Site) -> None:
         """Count the requests so far that were sent while a reply was due."""
         count = await self._emulators.call("overlaps", site.url)
         self.report("Requests sent while a reply was due", count, "", 0)
 
-    async def just_set_up(self, settled: Site) -> None:
+    async def _just_set_up(self, settled: Site) -> None:
         """Measure commands on lines that have only just been added, and on the baseline.
 
         The slowest ones meet the recorder's first commit, which stalls all of Home Assistant.
@@ -226,7 +239,7 @@ class Bench:
         beyond = (p95(latencies) - p95(stalls)) / EXCHANGE_SECONDS
         self.report("The command, beyond that stall", beyond, "exchanges", 2.2)
 
-    async def dead_displays(self, site: Site) -> None:
+    async def _dead_displays(self, site: Site) -> None:
         """Measure commands from the moment that ten displays die."""
         await self._emulators.call("kill", site.url, _DEAD)
         dying = await site.volume_latencies(20, _DEAD)
@@ -267,9 +280,6 @@ class Bench:
         self.report("Opening hours: one switched off is back, worst of 5", max(delays), "s", 20)
         await self._takeover(site, line)
         await self._silent_under_a_claim(site)
-        for entry in hass.config_entries.async_entries(DOMAIN):
-            if entry is site.entry or entry.title in (data["name"], _TAKEOVER, "Lit"):
-                await hass.config_entries.async_remove(entry.entry_id)
 
     async def _takeover(self, site: Site, line: str) -> None:
         """Take a lit site over with a source, a brightness and a volume, three times."""
@@ -307,12 +317,12 @@ class Bench:
                 await asyncio.sleep(0.05)
         return perf_counter() - began
 
-    async def ten_lines(self, first: Site) -> None:
+    async def ten_lines(self) -> None:
         """Measure a thousand displays."""
-        sites = [first]
-        for _ in range(9):
-            sites.append(await self._site())
-            await sites[-1].set_up()
+        await self._note_idle_cost()
+        sites = [await self._site() for _ in range(10)]
+        for site in sites:
+            await site.set_up()
         await wait_until(sites[-1].all_have_values, 0.5)
         await asyncio.sleep(_UNTIL_STEADY_SECONDS)
         await self._cost_so_far("Ten lines", 1000, most_cpu=160)
@@ -338,13 +348,10 @@ class Bench:
         self.report("A report over 400 days: longest step of the loop", 1000 * step, "ms", 100)
         step = await scale.longest_step_of_the_history(hass)
         self.report("A full history: longest step of the loop", 1000 * step, "ms", 100)
-        await scale.remove_rules(hass)
-        for site in sites:
-            await hass.config_entries.async_remove(site.entry.entry_id)
 
-    async def long_run(self, minutes: float) -> None:
+    async def long_run(self) -> None:
         """Add a line of each kind, and see how fresh its values are."""
-        sites, filling = [], []
+        sites, filling, minutes = [], [], self._minutes
         for kind in _WATCHED:
             sites.append(site := await self._site(kind))
             await self._emulators.call("put", site.url, 1, "TPS", HOT)

@@ -1,6 +1,7 @@
 """What rules, reports and the history cost at a site of a thousand displays."""
 
 import asyncio
+import gc
 import random
 from collections.abc import Awaitable, Sequence
 from datetime import timedelta
@@ -40,7 +41,9 @@ async def seconds_to_add_rules(hass: HomeAssistant, sites: Sequence[Site]) -> fl
             dr.async_get(hass).async_update_device(device.device_id, area_id=area)
     hass.states.async_set("binary_sensor.rooms_open", "on")
     await asyncio.sleep(_SETTLE_SECONDS)
-    idle, began, used = await cpu_share(_SETTLE_SECONDS), perf_counter(), process_time()
+    idle = await cpu_share(_SETTLE_SECONDS)
+    gc.collect()  # So that only the collections that the rules set off count.
+    began, used = perf_counter(), process_time()
     for area in areas:
         data = {"name": area, "area_id": area}
         hours = data | {"hours": "binary_sensor.rooms_open"}
@@ -107,7 +110,11 @@ async def longest_step_of_the_history(hass: HomeAssistant) -> float:
 
 
 async def longest_step(work: Awaitable[object]) -> float:
-    """Return the longest time for which the event loop ran nothing else during some work."""
+    """Return the longest time for which the event loop ran nothing else during some work.
+
+    A full garbage collection takes a second at this size, and counts if the work sets one off.
+    """
+    gc.collect()  # Or one that the set-up has made due would fall into the work.
     task, longest = asyncio.ensure_future(work), 0.0
     while not task.done():
         began = perf_counter()
