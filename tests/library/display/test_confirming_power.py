@@ -9,6 +9,7 @@ from custom_components.gpo_display.sicp import FAMILIES, Display, NoAnswerError,
 from custom_components.gpo_display.sicp.emulator import Fault, Manner
 from custom_components.gpo_display.sicp.protocol import commands as c
 from custom_components.gpo_display.sicp.tasks import power_all
+from tests.virtual_time import now
 from tests.wires import make_chain
 
 
@@ -101,3 +102,19 @@ async def test_a_key_waits_for_a_blocker_also_if_its_display_was_never_asked(con
     polling = asyncio.create_task(ask_all([first]))
     await asyncio.gather(first.set(c.POWER, "on"), second.set(c.REMOTE, "up"), polling)
     assert list(chain.requests).count(b"002RMTW-UP0") == 1
+
+
+async def test_one_that_is_cut_off_before_it_acknowledges_power_on_is_not_shown_off(displays_on):
+    chain = make_chain("dk", "dk")
+    chain[1].behaviour.blocks_in_standby = True
+    chain[2].behaviour.power_ack_delay = 2.5
+    _, second = displays = await displays_on(chain)
+    await second.set(c.POWER, "off")
+    await ask_all(displays)
+    turning_on = asyncio.create_task(second.set(c.POWER, "on"))
+    await asyncio.sleep(1)
+    chain[1].switch(False, now())
+    await ask_all(displays)
+    with pytest.raises(NoAnswerError):
+        await turning_on
+    assert (chain[2].on, second.value(c.POWER)) == (True, None)

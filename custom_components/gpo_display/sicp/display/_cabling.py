@@ -116,6 +116,15 @@ class Member:
         behind = (n for n in line if n.channel.set_id > self.channel.set_id)
         return may_cut_off and any(n.owes_acknowledgement for n in behind)
 
+    def may_have_woken_unheard(self, in_front: Iterable["Member"]) -> bool:
+        """Whether a display in front went off before this one could answer a power-on."""
+        told_at = self.power.told_on_at
+        if told_at is None or self.heard_at > told_at:
+            return False
+        return any(
+            n.may_block and n.power.state == c.OFF and n.power.since > told_at for n in in_front
+        )
+
     def was_blind_at(self, moment: float) -> bool:
         """Whether that was before `blind_until`."""
         return moment < self.power.warm_until and not self.tells_readiness
@@ -141,11 +150,13 @@ class Cabling:
         power, habits = silent.power, silent.habits
         if power.phase is Phase.TOLD_OFF:
             return Event.ASLEEP if self._silence_confirms_off(silent) else Event.SILENT
+        nearer = self.nearer(silent)
+        if silent.may_have_woken_unheard(nearer):
+            return Event.CUT_OFF
         off = power.remembered == c.OFF
         if off and not power.answers_in_standby:
             return Event.ASLEEP
         # Frames reach the farthest display that still answers, so no nearer one blocks them.
-        nearer = self.nearer(silent)
         reach = max((i for i, n in enumerate(nearer) if n.heard_at > power.silent_since), default=0)
         if not (habits.silent_in_standby or silent.blamed):
             self._blame(silent, nearer[reach:])

@@ -83,11 +83,12 @@ class Driver:
 
     def gave_up(self, goal: Goal, error: SicpError | None) -> None:
         """Learn from a power change that has failed."""
-        power = self.member.power
+        m = self.member
         is_unexplained = error is not None and error.reason == "no_answer"
-        stayed_silent = is_unexplained and power.is_unheard
-        if goal.value == c.ON and stayed_silent:
-            power.take(Event.NOT_WOKEN, loop_time())
+        stayed_silent = is_unexplained and m.power.is_unheard
+        may_be_lit = m.may_have_woken_unheard(self._cabling.nearer(m))
+        if goal.value == c.ON and stayed_silent and not may_be_lit:
+            m.power.take(Event.NOT_WOKEN, loop_time())
             self.publish()
 
     async def _probe(self, goal: Goal) -> None:

@@ -122,7 +122,9 @@ class PowerRules:
     def _is_seen_off(self, m: Member, goal: Goal) -> bool:
         power = m.power
         was_asked_since = goal.tries and power.asked_at >= goal.tried_at
-        if not was_asked_since or power.state != c.OFF or self._may_have_woken_unheard(m):
+        if not was_asked_since or power.state != c.OFF:
+            return False
+        if m.may_have_woken_unheard(self._line.nearer(m)):
             return False
         # A display that is starting may say off and refuse, or be silent. Only time rules it out.
         if isinstance(goal.error, RefusedError):
@@ -133,15 +135,6 @@ class PowerRules:
             return False
         is_silence_clear = power.asleep or not power.silences
         return power.phase is Phase.STANDBY and is_silence_clear
-
-    def _may_have_woken_unheard(self, m: Member) -> bool:
-        """Whether a display in front went off before this one could answer a power-on."""
-        if (told_at := m.power.told_on_at) is None:
-            return False
-        in_front = self._line.nearer(m) if m.heard_at <= told_at else ()
-        return any(
-            n.may_block and n.power.state == c.OFF and n.power.since > told_at for n in in_front
-        )
 
     def _was_asked_on_open_path(self, m: Member) -> bool:
         """Whether no display in front has been starting since this one was last asked."""
