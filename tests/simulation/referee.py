@@ -59,6 +59,8 @@ class Heard:
     acknowledges: bool = False
     off_since: float | None = None
     """Since when it has said or acknowledged off."""
+    was_off: bool = False
+    """Whether it was off at its last reply, which may have been a refusal or met noise."""
     told_on_at: float = -math.inf
     """When it was last sent a power-on, which it may or may not have got."""
     standbys: int = 0
@@ -162,6 +164,8 @@ class Referee:
         heard, is_power_write = self._heard[set_id], request[3:7] == b"PWRW"
         if is_power_write and request[7:10] == b"-ON":
             heard.told_on_at = now()
+        if reply:
+            heard.was_off = not self._chain[set_id].on
         if not reply or self._trouble_until >= now():
             return
         heard.first_at = min(heard.first_at, now())
@@ -383,7 +387,7 @@ class Referee:
             elif self._blockers(set_id):
                 if not reported and shown != "off":
                     self.fail(f"display {set_id} is out of reach, and shows {shown}")
-                elif not reported and real != "off" and not self._silence_confirms_off(set_id):
+                elif not reported and real != "off" and not self._seems_off(set_id):
                     self.fail(f"display {set_id} is lit and out of reach, and shows off")
             elif real == "off" and emulated.behaviour.standby in HIDES_STANDBY:
                 if not reported and shown != "off":
@@ -392,6 +396,10 @@ class Referee:
                 self.fail(f"display {set_id} is {real}, and shows {shown}")
             elif real == "on" and display.value(c.VOLUME) != int(emulated.registers["VOL"]):
                 self.fail(f"display {set_id} shows the wrong volume")
+
+    def _seems_off(self, set_id):
+        """Whether the wire last showed it off. It may have been turned on since, out of reach."""
+        return self._heard[set_id].was_off or self._silence_confirms_off(set_id)
 
     def _may_be_asleep(self, set_id):
         """Whether a silent display could as well be in standby."""
