@@ -206,8 +206,10 @@ async def test_a_new_screen_gets_its_place_in_the_wall(rig, chain, is_saved):
         await rig.act("save_settings", 2)
     await build(rig, FOUR[::-1])
     chain.displays[1] = EmulatedDisplay(2, "dk")
-    await rig.submit(await rig.reconfigure_display("replaced", 2))
+    flow = await rig.submit(await rig.reconfigure_display("replaced", 2))
     assert places(chain) == [4, 3, 2, 1, 0]
+    said = "has the saved settings" if is_saved else "gets its place in the wall"
+    assert said in flow["description_placeholders"]["notes"]
 
 
 async def test_a_deleted_panel_leaves_a_gap_and_the_last_takes_the_wall_along(rig, hass, chain):

@@ -130,5 +130,5 @@ async def _async_set_up(line: LineCoordinator, device: DisplayDevice) -> str:
     """Give a new screen the saved settings and its place in a wall. Return how that went."""
     if line.saved.saved_at(device.id):
         return "pending" if (await async_restore(device))["pending"] else "restored"
-    await apply_settings(device.display, with_its_walls_layout(device, {}), keep=True)
-    return "unsaved"
+    await apply_settings(device.display, layout := with_its_walls_layout(device, {}), keep=True)
+    return "wall_only" if layout else "unsaved"
