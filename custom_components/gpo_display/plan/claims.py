@@ -79,7 +79,7 @@ class Facts(NamedTuple):
 
     @property
     def is_room_empty(self) -> bool:
-        """Whether its presence sensors see nobody. During a film, nobody moves."""
+        """Whether its sensors see nobody, and no source that a person chose has a signal."""
         seen = self.seen
         is_watched = self.state.had_signal and seen.reports_signal and not seen.is_off
         return bool(self.hours and self.hours.nobody_there) and not is_watched
@@ -113,7 +113,7 @@ def out_of_service_wants(facts: Facts) -> list[Wanted]:
 
 
 def rest_wants(facts: Facts) -> list[Wanted]:
-    """Leave it off. A person may still turn it on, and it is then not turned off again."""
+    """Keep a display off while it rests after overheating, unless a person turns it on."""
     return [Wanted({POWER: c.OFF})] if facts.state.rest_until and not facts.seen.is_on else []
 
 

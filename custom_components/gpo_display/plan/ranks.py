@@ -107,7 +107,7 @@ class Plan:
 
     @cached_property
     def is_taken_over(self) -> bool:
-        """Whether a takeover wants a picture, be it that a rest or a repair outranks it."""
+        """Whether a takeover wants a picture, even if a higher claim keeps the display off."""
         takeovers = (one for one in reversed(self.claims) if one.rank is Rank.TAKEOVER)
         return next((one.settings.get(POWER) for one in takeovers), None) == c.ON
 

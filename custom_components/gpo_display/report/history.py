@@ -135,15 +135,16 @@ class History:
 
     def _join_cases(self, entry: Entry, incident: Incident) -> None:
         """Add the displays and walls of an incident. A line stands for its displays."""
-        devices: list[SubentryDevice] = []
-        lines, lasting = loaded_lines(self._hass), incident.open
-        for line in lines:
-            if line.entry.entry_id in lasting:
-                devices += (device for device in line.active if not device.is_out_of_service)
+        lines = {line.entry.entry_id: line for line in loaded_lines(self._hass)}
+        lasting = {
+            key: lines[case.line] for key, case in incident.open.items() if case.line in lines
+        }
+        of_lines = (one for key in lasting if key in lines for one in lines[key].active)
+        devices: list[SubentryDevice] = [one for one in of_lines if not one.is_out_of_service]
         cases = ((key, case) for key, case in incident.cases.items() if key != case.line)
         entry.members = {key: Member(one.device_id, one.name) for key, one in cases} | entry.members
         self._join(entry, devices)
-        devices += (one for line in lines for one in line.in_use if one.id in lasting)
+        devices += filter(None, (line.find(key) for key, line in lasting.items()))
         if devices and len(devices) == len(entry.members):
             hint = hint_for(incident.problem, devices)
             entry.hint = hint.in_words() if hint else entry.hint
