@@ -216,6 +216,8 @@ class PowerTracker:
             self._refusing_since = now
         self.refusals += 1
         reports = self._habits.reports_power
+        if reports is None and self.phase is Phase.TOLD_OFF:
+            self.doubt(c.OFF, now)  # That phase ends as on, which this display has never said.
         # One that answers this query while it is on must be off.
         has_stopped_reporting = reports and self.refusals >= _ENOUGH_IN_A_ROW
         off = self.remembered == c.OFF or has_stopped_reporting
