@@ -216,10 +216,7 @@ class Cabling:
         # One that was on and comes back in standby has had trouble of its own.
         restarted = member.power.phase is Phase.STANDBY and member.power.since >= member.heard_at
         is_back = not (member.power.silences or restarted)
-        is_lit_unannounced = (
-            member.power.phase is Phase.WAKING and not member.habits.acknowledges_power
-        )
-        may_have_been_woken = woken or is_lit_unannounced
+        may_have_been_woken = woken or _is_lit_unannounced(member)
         if not (is_back and blamed in starting):
             blamed.habits.forget_occasions(PASSES_FRAMES)
         elif starting == {blamed} and not may_have_been_woken:
@@ -268,6 +265,14 @@ def _could_be_cutting_off(blocker: Member, silent: Member, *, is_off: bool) -> b
     was_lost_first = silent.power.missing and silent.power.since < blocker.power.since
     both_are_lost = blocker.power.missing and not silent.habits.silent_in_standby
     return may_cut and blocker.is_dark and not (was_lost_first or both_are_lost)
+
+
+def _is_lit_unannounced(member: Member) -> bool:
+    """Whether a display that is back may have taken a power-on without acknowledging it."""
+    power = member.power
+    was_told_on = power.told_on_at is not None and power.told_on_at > power.silent_since
+    has_come_on = power.phase is Phase.WAKING or (power.phase is Phase.FOUND and was_told_on)
+    return has_come_on and not member.habits.acknowledges_power
 
 
 def _is_heard_or_asleep(member: Member, since: float) -> bool:
