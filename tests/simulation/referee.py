@@ -54,13 +54,12 @@ class Call:
 class Heard:
     """What the wire has shown of one display."""
 
+    at: float = -math.inf
     first_at: float = math.inf
     """Since the library last started."""
     acknowledges: bool = False
     off_since: float | None = None
     """Since when it has said or acknowledged off."""
-    was_off: bool = False
-    """Whether it was off at its last reply, which may have been a refusal or met noise."""
     told_on_at: float = -math.inf
     """When it was last sent a power-on, which it may or may not have got."""
     standbys: int = 0
@@ -164,11 +163,9 @@ class Referee:
         heard, is_power_write = self._heard[set_id], request[3:7] == b"PWRW"
         if is_power_write and request[7:10] == b"-ON":
             heard.told_on_at = now()
-        if reply:
-            heard.was_off = not self._chain[set_id].on
         if not reply or self._trouble_until >= now():
             return
-        heard.first_at = min(heard.first_at, now())
+        heard.at, heard.first_at = now(), min(heard.first_at, now())
         if request[3:6] in (b"PWR", b"PWS") and not reply.endswith(b"ERROR"):
             heard.acknowledges |= is_power_write
             is_off = not self._chain[set_id].on
@@ -398,8 +395,9 @@ class Referee:
                 self.fail(f"display {set_id} shows the wrong volume")
 
     def _seems_off(self, set_id):
-        """Whether the wire last showed it off. It may have been turned on since, out of reach."""
-        return self._heard[set_id].was_off or self._silence_confirms_off(set_id)
+        """Whether it went off, and the wire cannot have shown that someone turned it on again."""
+        is_unseen = self._touched_at[set_id, "power"] > self._heard[set_id].at - UNSEEN_SECONDS
+        return is_unseen or self._silence_confirms_off(set_id)
 
     def _may_be_asleep(self, set_id):
         """Whether a silent display could as well be in standby."""
