@@ -38,8 +38,9 @@ def line_entries(hass: HomeAssistant) -> list[ConfigEntry]:
 
 def find_rule(hass: HomeAssistant, kind: RuleKind, name: str) -> ConfigEntry | None:
     """Return the opening hours, or the takeover, of this name."""
-    entries = (e for e in hass.config_entries.async_entries(DOMAIN) if kind_of(e) is kind)
-    return next((entry for entry in entries if entry.title.casefold() == name.casefold()), None)
+    entries = hass.config_entries.async_entries(DOMAIN)
+    named = (entry for entry in entries if entry.title.casefold() == name.casefold())
+    return next((entry for entry in named if kind_of(entry) is kind), None)
 
 
 def with_new_id(data: Any, old: str, new: str) -> Any:

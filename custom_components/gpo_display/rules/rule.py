@@ -11,7 +11,11 @@ from homeassistant.const import STATE_UNAVAILABLE, STATE_UNKNOWN
 from homeassistant.core import Context, CoreState, Event, HassJob, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.event import async_call_later, async_track_state_change_event
+from homeassistant.helpers.event import (
+    async_call_later,
+    async_track_entity_registry_updated_event,
+    async_track_state_change_event,
+)
 from homeassistant.helpers.start import async_at_started
 from homeassistant.helpers.target import TargetSelection
 from homeassistant.util import dt as dt_util
@@ -29,11 +33,6 @@ from .config import RuleConfig, looping
 _FAILING_AFTER_SECONDS: Final = 15 * 60
 # A timer may fire a hair early.
 _LATE_SECONDS: Final = 0.01
-
-
-@callback
-def _is_rename(data: er.EventEntityRegistryUpdatedData) -> bool:
-    return "old_entity_id" in data
 
 
 class Rule[ConfigT: RuleConfig, StateT: (HoursState, TakeoverState)](ABC):
@@ -118,9 +117,6 @@ class Rule[ConfigT: RuleConfig, StateT: (HoursState, TakeoverState)](ABC):
             self._following.close,
             lambda: self._cancel_timer(),  # noqa: PLW0108 - it changes with each update
             async_at_started(self._hass, self.update),
-            self._hass.bus.async_listen(
-                er.EVENT_ENTITY_REGISTRY_UPDATED, self._on_rename, _is_rename
-            ),
             self.store.async_flush,
         ):
             self.entry.async_on_unload(undo)
@@ -141,6 +137,11 @@ class Rule[ConfigT: RuleConfig, StateT: (HoursState, TakeoverState)](ABC):
         targeted = [TargetSelection(dict(target)).entity_ids for target in targets]
         self.named_entities = set(self.config.entity_ids).union(*targeted)
         self._following.close()
+        self._following.callback(
+            async_track_entity_registry_updated_event(
+                self._hass, self.named_entities, self._on_registry_change
+            )
+        )
         self._follow_entities()
         self.update()
 
@@ -180,9 +181,10 @@ class Rule[ConfigT: RuleConfig, StateT: (HoursState, TakeoverState)](ABC):
         return min((wait for wait in left.values() if wait > 0), default=math.inf)
 
     @callback
-    def _on_rename(self, event: Event[er.EventEntityRegistryUpdatedData]) -> None:
-        data: Any = event.data
-        old, new = data["old_entity_id"], data["entity_id"]
+    def _on_registry_change(self, event: Event[er.EventEntityRegistryUpdatedData]) -> None:
+        """Follow an entity to its new ID, if it has one."""
+        new = event.data["entity_id"]
+        old = str(event.data.get("old_entity_id", new))
         if (config := self.config.renamed(old, new)) != self.config:
             self._follow_rename(old, new)
             self._hass.config_entries.async_update_entry(self.entry, options=config.as_options())
