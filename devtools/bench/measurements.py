@@ -338,7 +338,6 @@ class Bench:
                 sites.append(Site(hass, url, _MIXED, poll_interval=300))
                 await sites[-1].set_up()
             await wait_until(sites[-1].all_have_values, 0.5)
-            await scale.remove_rules(hass)
             seconds.append(await scale.seconds_to_add_rules(hass, sites))
         self.report("Adding 400 rules over 1,000 displays: processor time", seconds[1], "s")
         self.report("That, against a tenth of each", seconds[1] / seconds[0], "x", 15)

@@ -5,6 +5,7 @@ import gc
 import random
 from collections.abc import Awaitable, Sequence
 from datetime import timedelta
+from statistics import median
 from time import perf_counter, process_time
 from typing import Final
 from unittest.mock import patch
@@ -27,12 +28,15 @@ from .cost import cpu_share
 from .site import Site, wait_until
 
 _DISPLAYS_IN_AN_AREA: Final = 5
-# A rule looks for repair issues ten seconds after a change.
+# Ten seconds after a change, a rule looks for repair issues, and the registries are saved.
 _SETTLE_SECONDS: Final = 15
 
 
 async def seconds_to_add_rules(hass: HomeAssistant, sites: Sequence[Site]) -> float:
-    """Give every five displays opening hours and a takeover. Return the processor time of that."""
+    """Give every five displays opening hours and a takeover. Return the processor time of that.
+
+    It is the median of three tries, as one may hold a round of polls or the recorder's statistics.
+    """
     devices = [one for site in sites for one in site.entry.runtime_data.devices.active]
     areas = []
     for start in range(0, len(devices), _DISPLAYS_IN_AN_AREA):
@@ -40,6 +44,13 @@ async def seconds_to_add_rules(hass: HomeAssistant, sites: Sequence[Site]) -> fl
         for device in devices[start : start + _DISPLAYS_IN_AN_AREA]:
             dr.async_get(hass).async_update_device(device.device_id, area_id=area)
     hass.states.async_set("binary_sensor.rooms_open", "on")
+    return median([await _add_rules(hass, areas) for _ in range(3)])
+
+
+async def _add_rules(hass: HomeAssistant, areas: Sequence[str]) -> float:
+    for entry in hass.config_entries.async_entries(DOMAIN):
+        if entry.title in areas:
+            await hass.config_entries.async_remove(entry.entry_id)
     await asyncio.sleep(_SETTLE_SECONDS)
     idle = await cpu_share(_SETTLE_SECONDS)
     gc.collect()  # So that only the collections that the rules set off count.
@@ -53,18 +64,11 @@ async def seconds_to_add_rules(hass: HomeAssistant, sites: Sequence[Site]) -> fl
     return process_time() - used - idle * (perf_counter() - began)
 
 
-async def remove_rules(hass: HomeAssistant) -> None:
-    """Delete what `seconds_to_add_rules` made."""
-    for entry in hass.config_entries.async_entries(DOMAIN):
-        if entry.title.startswith("room_"):
-            await hass.config_entries.async_remove(entry.entry_id)
-
-
 async def targets_resolved_for_an_unrelated_entity(hass: HomeAssistant) -> int:
     """Register a lamp, and count the targets that are resolved again."""
     with patch.object(coverage, "covered_by", wraps=coverage.covered_by) as resolve:
         er.async_get(hass).async_get_or_create("light", "bench", "unrelated")
-        await asyncio.sleep(5)
+        await asyncio.sleep(_SETTLE_SECONDS)
     return resolve.call_count
 
 
@@ -115,6 +119,7 @@ async def longest_step(work: Awaitable[object]) -> float:
     A full garbage collection takes a second at this size, and counts if the work sets one off.
     """
     gc.collect()  # Or one that the set-up has made due would fall into the work.
+    await asyncio.sleep(1)  # For the timers that this has held up.
     task, longest = asyncio.ensure_future(work), 0.0
     while not task.done():
         began = perf_counter()
