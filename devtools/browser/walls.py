@@ -144,8 +144,7 @@ class _Installer:
         await self._delete("Big wall")
         await self._places_become(1, 0, 0, 0, 2)
         await self._page.goto(f"{self._instance.url}/config/repairs")
-        # The row's own button lies over its text.
-        await self._page.get_by_text("Displays still show a part of a wall").click(force=True)
+        await self._page.get_by_role("button", name="Displays still show a part of a wall").click()
         await expect(self._page.get_by_text(re.compile("Big wall.*Display 1"))).to_be_visible()
         await self._tour.photograph("stray-panels")
         self._chain[1].behaviour.dead = False
