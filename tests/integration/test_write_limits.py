@@ -5,6 +5,8 @@ from itertools import pairwise
 
 import pytest
 
+from custom_components.gpo_display.storage.fields import from_file, to_file
+from custom_components.gpo_display.storage.plans import Progress, Write
 from tests.virtual_time import now
 
 MOTION = "binary_sensor.motion"
@@ -122,6 +124,13 @@ async def test_a_crash_hides_no_writes_from_the_ceiling(rig, shop, hass_storage)
         if turn == 19:
             await shop.crash(hass_storage)
     assert len(times) == 24
+
+
+async def test_storing_a_write_never_makes_it_older(rig):
+    times = [now() - 100 + tenths / 10 for tenths in range(10)]
+    stored = to_file(Progress(writes={"volume": [Write(at) for at in times]}))
+    loaded = from_file(Progress, stored).writes["volume"]
+    assert all(-0.001 < one.at - at < 1.001 for one, at in zip(loaded, times, strict=True))
 
 
 async def test_a_brightness_that_auto_dimming_has_chosen_is_not_put_back(rig, shop):

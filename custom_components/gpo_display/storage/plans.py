@@ -82,8 +82,9 @@ _CHANGED_AT: Final = Stored(
 )
 _WRITES: Final = Stored(
     Each(checked(lambda times: [*map(int, times.split())]), vol.In(CLAIMED)),
+    # Rounded up, so that a restart ends no write's hour early.
     to_file=lambda writes: {
-        key: " ".join(str(_to_timestamp(write.at)) for write in own)
+        key: " ".join(str(math.ceil(write.at + loop_to_wall())) for write in own)
         for key, own in writes.items()
         if own
     },
