@@ -130,6 +130,7 @@ def _within_bounds(entries: list[Entry]) -> tuple[list[Entry], list[Entry]]:
     """Return the entries to keep, and those to drop: the oldest of whatever happens most often."""
     newer, places = Counter[str](), {}
     for entry in reversed(entries):
+        # A text, as so many tuples would set off a full garbage collection.
         source = f"{entry.kind} {entry.about} {id(entry.members)}"
         places[entry], newer[source] = newer[source], newer[source] + 1
     kept, groups, members = set[Entry](), set[int](), 0
