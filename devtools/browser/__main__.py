@@ -60,8 +60,12 @@ async def _full_line(
     (first,) = await instance.line_ids()
     second = await instance.add_line(bridge.url, "1-100")
     await expect(dashboard.card(owner, "power")).to_contain_text("of 105 on")
+    # Not anywhere on the page, as the history goes on naming what was deleted.
+    area_of_the_first = dashboard.card(owner, "group").filter(has_text="Cafe")
+    await expect(area_of_the_first).to_be_visible()
     await instance.remove_entry(first)
-    await expect(owner.page.get_by_text("Directory")).to_have_count(0)
+    await expect(dashboard.card(owner, "power")).to_contain_text("of 100 on")
+    await expect(area_of_the_first).to_have_count(0)
     await owner.page.goto("about:blank")
     await instance.name_displays(second, table_of_names(100))
     await add_history(instance, [second])
