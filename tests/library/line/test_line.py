@@ -110,3 +110,24 @@ async def test_a_poll_of_a_dead_display_does_not_hold_a_command_up(connect, calm
     assert (await asyncio.wait_for(command, 0.1)).payload.startswith(b"003")
     with pytest.raises(NoAnswerError):
         await dead
+
+
+async def test_one_stall_does_not_lengthen_every_wait_for_a_dead_display(connect, virtual_time):
+    chain = make_chain("dk", "dk")
+    line = await connect(chain)
+    read, poll = c.VOLUME.read_request("002"), RequestOptions(Priority.STATE, tries=1)
+    for _ in range(3):
+        await line.send(read)
+    virtual_time.stall_when_data_arrives(0.3)
+    await line.send(read)
+    chain[2].behaviour.dead = True
+    with pytest.raises(NoAnswerError):
+        await line.send(read)
+
+    await line.send(c.VOLUME.read_request("001"))
+    dead = asyncio.create_task(line.send(read, poll))
+    await asyncio.sleep(0.01)
+    command = line.send(c.VOLUME.write_request("001", b"003"))
+    assert (await asyncio.wait_for(command, 0.1)).payload.startswith(b"003")
+    with pytest.raises(NoAnswerError):
+        await dead

@@ -5,6 +5,7 @@ import math
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from statistics import median
 from typing import Final
 
 from ..protocol import EVERY_DISPLAY, FRAME_SECONDS, Frame, Kind
@@ -16,6 +17,7 @@ _FIRST_GUESS_SECONDS: Final = 0.15
 _SHORTEST_WAIT_SECONDS: Final = 0.05
 _SLOW_SECONDS: Final = 0.3
 _TIMEOUTS_BEFORE_HURRYING: Final = 4
+_MISSES_OF_A_SILENT_DISPLAY: Final = 3
 
 
 def loop_time() -> float:
@@ -134,8 +136,11 @@ class Traffic:
         """Return how long a reply can be expected to take, with a margin."""
         if not self._latencies:
             return _FIRST_GUESS_SECONDS
-        slowest = max(self.displays[address].latencies or self._latencies)
-        return max(_SHORTEST_WAIT_SECONDS, 1.5 * slowest)
+        record = self.displays[address]
+        # A reply time includes any stall of our own event loop. Those of a silent display are never
+        # replaced, so going by the slowest would make one stall delay the line for good.
+        typical = median if record.misses >= _MISSES_OF_A_SILENT_DISPLAY else max
+        return max(_SHORTEST_WAIT_SECONDS, 1.5 * typical(record.latencies or self._latencies))
 
     def hold(self, address: str) -> float:
         """Return how long to keep the wire free for a reply. A later one still counts."""
