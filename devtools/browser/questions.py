@@ -13,7 +13,7 @@ from .tour import Tour
 
 
 async def make_trouble(tour: Tour, url: str) -> None:
-    """Darken a wall's panel by hand, and change a setting that was saved."""
+    """Darken a wall's panel from the dashboard, and change a setting that was saved."""
     page = tour.page
     await page.goto(url)
     await tour.press("Save the displays that were never saved")
@@ -31,7 +31,7 @@ async def make_trouble(tour: Tour, url: str) -> None:
     await expect(card(tour, "wall").locator(".panel.red")).to_contain_text("Demo 1")
     await expect(card(tour, "settings")).to_contain_text("1 with nothing to compare")
     await expect(card(tour, "settings")).to_contain_text("Auto dimming: On, saved as Off")
-    await expect(card(tour, "hours")).to_contain_text(re.compile("Open.*Next change.*hand: 1"))
+    await expect(card(tour, "hours")).to_contain_text(re.compile("Open.*Next change.*Assistant: 1"))
 
 
 async def edit_the_week(tour: Tour, url: str) -> None:

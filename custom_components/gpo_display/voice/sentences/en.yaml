@@ -179,7 +179,7 @@ answers:
     takeover: "The takeover {value} decides that now: {names}."
     resting: "Meant to be off, to cool down: {names}."
     nobody_there: "Meant to be off, as nobody is there: {names}."
-    by_hand: "Switched by hand, which holds against the opening hours: {names}."
+    by_hand: "Switched from Home Assistant, which holds against the opening hours: {names}."
     open: "Open now, and meant to be on: {names}."
     closed: "Closed now, and meant to be off: {names}."
     paused: "Opening hours are paused: {names}."
