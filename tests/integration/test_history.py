@@ -68,6 +68,50 @@ async def test_a_line_that_is_down_is_an_entry_for_each_of_its_displays(rig, has
     ]
 
 
+def minutes(times):
+    return tuple(times[key] and times[key][11:16] for key in ("time", "ended"))
+
+
+async def test_each_display_of_one_cause_keeps_its_own_start_and_end(rig, hass, shop, hass_storage):
+    async def of(set_id):
+        return [*map(minutes, await entries(hass, device_id=rig.device_id(set_id)))]
+
+    chain = await rig.start(*["dk"] * 4)
+    kill(chain, 3, 4)
+    await asyncio.sleep(600)
+    kill(chain, 2)
+    await asyncio.sleep(600)
+    kill(chain, 2, 3, dead=False)
+    await asyncio.sleep(300)
+    await shop.crash(hass_storage, 300)
+    recovered = [[("12:10", "12:20")], [("12:00", "12:20")]]
+    assert [await of(n) for n in (2, 3, 4)] == [*recovered, [("12:00", None)]]
+    kill(chain, 4, dead=False)
+    await asyncio.sleep(200)
+    await shop.restart(60)
+    assert [await of(n) for n in (2, 3, 4)] == [*recovered, [("12:00", "12:30")]]
+    (one,) = await entries(hass)
+    assert minutes(one) == ("12:00", "12:30")
+    assert {key: minutes(times) for key, times in one["own_times"].items()} == {
+        rig.device_id(2): ("12:10", "12:20"),
+        rig.device_id(3): ("12:00", "12:20"),
+    }
+
+
+async def test_a_kiosk_that_is_back_is_not_down_for_as_long_as_another(rig, hass, shop):
+    await rig.start("dk")
+    first, first_id = rig.bridge, rig.device_id(1)
+    await rig.wire("dk")
+    await rig.load(prefix="kiosk", title="Kiosk")
+    for bridge in (first, rig.bridge):
+        bridge.power_off()
+    await asyncio.sleep(600)
+    first.power_on()
+    await asyncio.sleep(600)
+    assert [*map(minutes, await entries(hass))] == [("12:00", None)]
+    assert [*map(minutes, await entries(hass, device_id=first_id))] == [("12:00", "12:10")]
+
+
 async def test_changes_of_one_caller_within_a_minute_are_one_entry(rig, hass, shop, owner):
     await rig.start("dk", "dk", "dk")
     actions = {

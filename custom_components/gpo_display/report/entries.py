@@ -4,7 +4,7 @@ import csv
 import io
 import math
 from collections import defaultdict
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Collection, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any, Final
@@ -21,6 +21,8 @@ _COLUMNS: Final = ("time", "kind", "names", "message", "by", "problem", "ended")
 _NAMES_IN_A_MESSAGE: Final = 5
 # A response is serialised in one step of the event loop.
 _MOST_NAMES: Final = 100_000
+
+type Members = dict[str, Member]
 
 
 @dataclass(frozen=True)
@@ -44,21 +46,24 @@ def answer(
         dt_util.start_of_local_day(day).timestamp()
         for day in (period.start, period.end + timedelta(days=1))
     )
-    groups: dict[int, list[Member]] = {}
-    rows, names, omitted = list[dict[str, Any]](), 0, 0
-    for entry in reversed(sorted(entries, key=lambda one: one.time)):  # noqa: C413 - for ties
-        if (
-            entry.time >= end
-            or (entry.ended or (math.inf if entry.follows else entry.time)) < start
-        ):
-            continue
+    groups: dict[int, Members] = {}
+
+    def asked_for(entry: Entry) -> Members:
         if (members := groups.get(id(entry.members))) is None:
             own = entry.members.items()
-            members = [one for key, one in own if asked.keys is None or key in asked.keys]
+            members = {key: one for key, one in own if asked.keys is None or key in asked.keys}
             groups[id(entry.members)] = members
-        if members and (names >= _MOST_NAMES or len(rows) == asked.limit):
+        return members
+
+    rows, names, omitted = list[dict[str, Any]](), 0, 0
+    oldest_first = sorted(filter(asked_for, entries), key=lambda one: one.span(asked_for(one))[0])
+    for entry in reversed(oldest_first):
+        began, ended = entry.span(members := asked_for(entry))
+        if began >= end or (ended or (math.inf if entry.follows else began)) < start:
+            continue
+        if names >= _MOST_NAMES or len(rows) == asked.limit:
             omitted += 1
-        elif members:
+        else:
             rows.append(_row(entry, members, asked))
             names += len(members)
     lost = [
@@ -73,9 +78,15 @@ def _moment(timestamp: float) -> str:
     return dt_util.as_local(dt_util.utc_from_timestamp(timestamp)).isoformat(timespec="seconds")
 
 
-def _row(entry: Entry, members: list[Member], asked: Question) -> dict[str, Any]:
+def _times(entry: Entry, keys: Collection[str]) -> dict[str, Any]:
+    began, ended = entry.span(keys)
+    return {"time": _moment(began), "ended": ended and _moment(ended)}
+
+
+def _row(entry: Entry, by_key: Members, asked: Question) -> dict[str, Any]:
+    members, times = list(by_key.values()), _times(entry, by_key)
     row: dict[str, Any] = {
-        "time": _moment(entry.time),
+        "time": times["time"],
         "kind": entry.kind.value,
         "names": [member.name for member in members],
         "device_ids": [member.device_id for member in members],
@@ -84,8 +95,11 @@ def _row(entry: Entry, members: list[Member], asked: Question) -> dict[str, Any]
     }
     if entry.kind is Kind.PROBLEM:
         row["problem"] = entry.about
+        may_differ = by_key.keys() & {*entry.began_later, *entry.ended_sooner}
+        own = ((by_key[key].device_id, _times(entry, (key,))) for key in sorted(may_differ))
+        row["own_times"] = {device_id: one for device_id, one in own if one != times}
     if entry.kind in (Kind.PROBLEM, Kind.TAKEOVER):
-        row["ended"] = entry.ended and _moment(entry.ended)
+        row["ended"] = times["ended"]
     return row
 
 

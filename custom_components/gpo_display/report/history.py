@@ -21,7 +21,7 @@ from ..health.wording import hint_for
 from ..rules.coverage import Coverage
 from ..rules.takeover import Takeover
 from ..storage.history import Entry, HistoryStore, Kind, Member
-from ..storage.incidents import Incident
+from ..storage.incidents import Fate, Incident
 from ..wall_clock import is_unset, loop_to_wall
 
 HISTORY: Final[HassKey[History]] = HassKey(f"{DOMAIN}_history")
@@ -119,9 +119,12 @@ class History:
             entry = entries.pop(incident.id, None) or self._add_problem(incident)
             ended = None if incident.open else max(incident.ended_at.values()) + loop_to_wall()
             entry.ended, entry.returns = ended and (entry.ended or ended), incident.returns
+            self._note_own_times(entry, incident)
             self._join_cases(entry, incident)
         for entry in entries.values():
             entry.follows, entry.ended = None, entry.ended or self._now()
+            with_the_last = entry.ended - _TOGETHER_SECONDS
+            entry.ended_sooner = {k: t for k, t in entry.ended_sooner.items() if t < with_the_last}
         if entries or (incidents and incidents.all):
             self._changed()
 
@@ -132,6 +135,21 @@ class History:
         )
         entry.time = entry.time if is_unset(began) else began
         return entry
+
+    def _note_own_times(self, entry: Entry, incident: Incident) -> None:
+        """Note who got the problem later or lost it sooner. One cause may hit them weeks apart."""
+        later, sooner = dict(entry.began_later), dict(entry.ended_sooner)
+        for key, case in incident.cases.items():
+            line = self._hass.config_entries.async_get_entry(key)
+            began = datetime.fromisoformat(case.since).timestamp()
+            for member in line.subentries if line else (key,):
+                if member not in entry.members and began > entry.time + _TOGETHER_SECONDS:
+                    later[member] = began
+                if case.fate is Fate.OPEN:
+                    sooner.pop(member, None)
+                elif not is_unset(ended := incident.ended_at[key] + loop_to_wall()):
+                    sooner.setdefault(member, ended)
+        entry.began_later, entry.ended_sooner = later, sooner
 
     def _join_cases(self, entry: Entry, incident: Incident) -> None:
         """Add the displays and walls of an incident. A line stands for its displays."""

@@ -9,9 +9,10 @@ the event loop handles few objects.
 import asyncio
 import json
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum, auto
+from types import MappingProxyType
 from typing import Annotated, Any, Final, NamedTuple
 
 import voluptuous as vol
@@ -27,6 +28,8 @@ _MOST_MEMBERS: Final = 40_000
 # An entry weighs as much as ten of its displays.
 _ENTRY_WEIGHT: Final = 10
 _BATCH_WEIGHT: Final = 2_500
+_OWN_TIMES: Final = Stored(vol.Schema({str: TIMESTAMP}))
+_NO_TIMES: Final[Mapping[str, float]] = MappingProxyType({})
 
 
 class Kind(StrEnum):
@@ -66,6 +69,20 @@ class Entry:
     hint: Annotated[str | None, Stored(TEXT)] = None
     """Where the fault seemed to be."""
     returns: Annotated[int, Stored(AMOUNT)] = 0
+    began_later: Annotated[Mapping[str, float], _OWN_TIMES] = _NO_TIMES
+    """The own start of each member that got the problem later than the first."""
+    ended_sooner: Annotated[Mapping[str, float], _OWN_TIMES] = _NO_TIMES
+    """The own end of each member that lost the problem sooner than the last."""
+
+    def span(self, keys: Collection[str]) -> tuple[float, float | None]:
+        """Return when it began and ended for these members."""
+        later, sooner = self.began_later, self.ended_sooner
+        start = min(later[key] for key in keys) if _has_all(later, keys) else self.time
+        return start, max(sooner[key] for key in keys) if _has_all(sooner, keys) else self.ended
+
+
+def _has_all(times: Mapping[str, float], keys: Collection[str]) -> bool:
+    return bool(keys) and all(key in times for key in keys)
 
 
 class Dropped(NamedTuple):
@@ -136,6 +153,7 @@ def _within_bounds(entries: list[Entry]) -> tuple[list[Entry], list[Entry]]:
     kept, groups, members = set[Entry](), set[int](), 0
     for entry in sorted(places, key=places.__getitem__)[:MOST_ENTRIES]:
         added = 0 if id(entry.members) in groups else len(entry.members)
+        added += len(entry.began_later) + len(entry.ended_sooner)
         if members + added <= _MOST_MEMBERS:
             members += added
             groups.add(id(entry.members))

@@ -19,13 +19,18 @@ export const onTheSheet = (hass, devices) => [
 /** `entries` are those of the history, newest first. */
 export function printFaultSheet(page, hass, say, devices, entries) {
   const dated = (time) => moment(hass, time, { weekday: undefined, year: "numeric" });
-  const ended = entries.filter((entry) => entry.kind === "problem" && entry.ended);
+  const problems = entries.filter((entry) => entry.kind === "problem");
+  const faultsOf = ({ id }) =>
+    problems
+      .filter(({ device_ids }) => device_ids.includes(id))
+      .map((entry) => ({ ...entry, ...entry.own_times[id] }))
+      .filter(({ ended }) => ended);
   const fault = ({ problem, time, ended }) => `${dated(time)}: ${say.status(problem)}, ${duration(hass, (Date.parse(ended) - Date.parse(time)) / 1000)}`;
   const entry = (device, ...more) => {
     // A display's model is its family, and its model ID has its set ID and its line's address.
     const { model, model_id } = hass.devices[device.id];
     const place = [areaOf(hass, device), siteOf(hass).byId.get(device.line)?.name, model_id, model];
-    const faults = ended.filter(({ device_ids }) => device_ids.includes(device.id)).slice(0, MOST_FAULTS);
+    const faults = faultsOf(device).slice(0, MOST_FAULTS);
     const lines = [...more, faults.length > 0 && say("last_faults", { faults: faults.map(fault).join("; ") })];
     const head = h("p", {}, h("b", {}, device.name), ` · ${place.filter(Boolean).join(" · ")}`);
     return h("div", { class: "entry" }, head, lines.filter(Boolean).map((line) => h("p", {}, line)));
