@@ -321,8 +321,8 @@ class Referee:
             # never asked, or is cut off before it has said off, cannot show it.
             return True
         if any(n > set_id and self._dark_at[n] >= call.began for n in blockers):
-            # It really was cut off. Before a first standby, no order of frames could prevent that
-            # both for this cabling and for the one that follows the set IDs.
+            # It really was cut off, and the caller is told. The library takes the cables to follow
+            # the set IDs. Before a first standby, no order of frames would suit both cablings.
             return True
         if set_id in self._unreadable or any(
             self._was_in_the_way(n, call) for n in self._blockers(set_id, call)
