@@ -72,6 +72,10 @@ async def empty_the_cafe(tour: Tour, instance: Instance, url: str) -> None:
     await tour.photograph("nobody-there")
     await instance.api("services/input_boolean/turn_on", {"entity_id": PRESENCE})
     await expect(card(tour, "power")).to_contain_text(re.compile("On: Shop hours.* is open"))
+    # Later steps need the cafe's fault, which is none while its display starts.
+    await tour.page.goto(url)
+    snooze = tour.page.get_by_role("button", name="Snooze: Menu board")
+    await expect(snooze).to_be_visible(timeout=180_000)
 
 
 async def take_out_of_service(tour: Tour, url: str) -> None:
