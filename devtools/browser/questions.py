@@ -101,6 +101,7 @@ async def break_the_chain(tour: Tour, instance: Instance, url: str, bridge: TcpB
     await expect(card(tour, "power").get_by_role("alert")).to_have_count(0)
     await tour.press("Resume: .*")
     await until("all are on", lambda: all(display.on for display in bridge.chain.displays))
+    await expect(card(tour, "attention")).not_to_contain_text("not answering")
 
 
 async def lose_the_line(tour: Tour, instance: Instance, url: str, bridge: TcpBridge) -> None:
