@@ -56,7 +56,7 @@ async def _full_line(
     owner: Tour, staff: Tour, instance: Instance, url: str, bridge: TcpBridge
 ) -> None:
     """Replace the five with a hundred on one chain, and run those as both kinds of user."""
-    await owner.page.goto(url)
+    await owner.go(url)
     (first,) = await instance.line_ids()
     second = await instance.add_line(bridge.url, "1-100")
     await expect(dashboard.card(owner, "power")).to_contain_text("of 105 on")
@@ -66,7 +66,7 @@ async def _full_line(
     await instance.remove_entry(first)
     await expect(dashboard.card(owner, "power")).to_contain_text("of 100 on")
     await expect(area_of_the_first).to_have_count(0)
-    await owner.page.goto("about:blank")
+    await owner.go("about:blank")
     await instance.name_displays(second, table_of_names(100))
     await add_history(instance, [second])
     await instance.api("services/media_player/turn_on", {"entity_id": "all"})
@@ -75,12 +75,12 @@ async def _full_line(
     await owner.press("Skip and finish|Finish")
     await owner.open_wall()
     # A new wall enables its panels' switches, for which Home Assistant reloads the line later.
-    await owner.page.goto("about:blank")
+    await owner.go("about:blank")
     await instance.state_becomes("switch.line_2_display_6_video_wall", "on", 60)
     await questions.make_trouble(owner, url)
     await dashboard.look_at(owner, url, "chain")
     await questions.edit_the_week(owner, url)
-    await owner.page.goto("about:blank")
+    await owner.go("about:blank")
     await instance.add_ordinary_user("staff")
     await staff.log_in("staff")
     await dashboard.look_at(staff, url, "staff")
@@ -91,7 +91,7 @@ async def _full_line(
     await plans.take_out_of_service(staff, url)
     await history.see_who_did_it(staff, url, by=None)
     await history.see_who_did_it(owner, url, by="staff")
-    await owner.page.goto("about:blank")
+    await owner.go("about:blank")
     await history.snooze(staff, url)
     await history.see_that_it_cannot_be_checked(staff, url)
     await dashboard.look_in_german(staff, instance, url)
@@ -101,10 +101,10 @@ async def _full_line(
 
 
 async def _remove_all(tour: Tour, instance: Instance) -> None:
-    await tour.page.goto("about:blank")
+    await tour.go("about:blank")
     for entry in await instance.api("config/config_entries/entry?domain=gpo_display"):
         await instance.remove_entry(entry["entry_id"])
-    await tour.page.goto(instance.url)
+    await tour.go(instance.url)
     await tour.page.locator("home-assistant-main").wait_for()
     await tour.open_new_dashboard_dialog()
     await expect(tour.page.get_by_text("GPO Display", exact=True)).to_have_count(0)

@@ -41,9 +41,9 @@ async def own_dashboard(
     path, config = "own-cards", {"views": [{"cards": cards}]}
     await instance.websocket("lovelace/dashboards/create", url_path=path, title="Own")
     await instance.websocket("lovelace/config/save", url_path=path, config=config)
-    await tour.page.goto(f"{instance.url}/{path}/0?edit=1")
+    await tour.go(f"{instance.url}/{path}/0?edit=1")
     yield
-    await tour.page.goto("about:blank")
+    await tour.go("about:blank")
     await instance.websocket("lovelace/dashboards/delete", dashboard_id=path.replace("-", "_"))
 
 
@@ -84,7 +84,7 @@ async def see_one_display_and_a_wide_wall(
     await page.set_viewport_size({"width": 390, "height": 844})
     panels = [display.set_id for display in bridge.chain.displays if display.family == "dk"][:6]
     line = await instance.add_line(bridge.url, str(panels[0]))
-    await page.goto(url)
+    await tour.go(url)
     await expect(card(tour, "pending").first).to_contain_text("Source")
     await expect(card(tour, "pending").nth(1)).to_contain_text("Volume")
     await tour.photograph("one-display", whole_page=True)
@@ -102,6 +102,6 @@ async def see_one_display_and_a_wide_wall(
     if await card(tour, "wall").locator(".grid").evaluate("(g) => g.scrollWidth > g.clientWidth"):
         raise AssertionError("the wall runs off the page")
     await tour.photograph("wide-wall", whole_page=True)
-    await page.goto("about:blank")
+    await tour.go("about:blank")
     await page.set_viewport_size({"width": 1400, "height": 900})
     await instance.remove_entry(line)

@@ -26,7 +26,7 @@ def card(tour: Tour, kind: str) -> Locator:
 
 async def open_display(tour: Tour, url: str, name: str, area: str) -> None:
     """Go from the overview to a display's own view, by keyboard."""
-    await tour.page.goto(url)
+    await tour.go(url)
     group = card(tour, "group").filter(has=tour.page.get_by_role("heading", name=area))
     if await (fold := group.locator("button.fold")).get_attribute("aria-expanded") == "false":
         await fold.press("Enter")
@@ -64,7 +64,7 @@ async def see_areas_beside_two_walls(tour: Tour, instance: Instance, url: str) -
     for name, displays in (("North wall", panels[1:3]), ("South wall", panels[3:5])):
         wall = {"name": name, "displays": displays, "columns": 2}
         await instance.api("services/gpo_display/set_video_wall", wall)
-    await tour.page.goto(url)
+    await tour.go(url)
     await expect(card(tour, "wall")).to_have_count(2)
     places = "(cards) => cards.map((card) => card.getBoundingClientRect().x)"
     if len({*await card(tour, "group").evaluate_all(places)}) < 2:
@@ -107,7 +107,7 @@ async def look_in_german(tour: Tour, instance: Instance, url: str) -> None:
     page = tour.page
     await page.set_viewport_size({"width": 390, "height": 844})
     await page.evaluate("localStorage.selectedLanguage = JSON.stringify('de')")
-    await page.goto(url)
+    await tour.go(url)
     await expect(card(tour, "attention")).to_contain_text("Menu board in Cafe hat kein Signal.")
     await expect(card(tour, "week")).to_contain_text("Nicht beobachtet")
     await expect_sound(tour)
@@ -131,7 +131,7 @@ async def use(tour: Tour, instance: Instance, url: str, chain: EmulatedChain) ->
     await open_display(tour, url, "Wayfinder", "Lobby")
     await expect(page.get_by_text("Auto adjust")).to_be_visible()
     await expect(page.get_by_text(re.compile("^(Brightness|Remote|Volume)$"))).to_have_count(0)
-    await page.goto(url)
+    await tour.go(url)
     await tour.press("Turn off: Cafe")
     await tour.press("Off")
     await expect(card(tour, "group").filter(has_text="Cafe")).to_contain_text("0 of 2 on")
@@ -149,7 +149,7 @@ async def use(tour: Tour, instance: Instance, url: str, chain: EmulatedChain) ->
     await card(tour, "group").get_by_text("A change waits for power-on").click()
     await expect(card(tour, "pending").get_by_text("Waits until the display is on")).to_be_visible()
     await tour.photograph("pending")
-    await page.goto(url)
+    await tour.go(url)
     await tour.press("Turn on: All displays")
     await until("all are on", lambda: all(display.on for display in chain.displays))
     device_id = await instance.device_id("Directory")

@@ -15,7 +15,7 @@ _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "su
 async def use(tour: Tour, instance: Instance, url: str, chain: EmulatedChain) -> None:
     """Leave the displays on, and without opening hours again."""
     page = tour.page
-    await page.goto(url)
+    await tour.go(url)
     await tour.press("Add opening hours")
     await tour.press("OK")
     await page.locator("input[name=name]").fill("Shop hours")
@@ -36,7 +36,7 @@ async def use(tour: Tour, instance: Instance, url: str, chain: EmulatedChain) ->
     blocks = dict.fromkeys(_DAYS, ({"from": "00:00:00", "to": "24:00:00"},))
     await instance.websocket("schedule/update", schedule_id="week", name="Week", **blocks)
     await until("all are on", lambda: all(d.on for d in chain.displays))
-    await page.goto(f"{instance.url}/logbook?entity_id=media_player.display_1")
+    await tour.go(f"{instance.url}/logbook?entity_id=media_player.display_1")
     await expect(page.get_by_text("is set by Shop hours to: on").first).to_be_visible()
     await tour.photograph("opening-hours-logbook")
 

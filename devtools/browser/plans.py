@@ -18,7 +18,7 @@ from .tour import Tour
 async def take_over(tour: Tour, url: str, chain: EmulatedChain) -> None:
     """Start it after being asked, see it at the top and in a display's view, and end it."""
     page, last = tour.page, chain.displays[-1].registers
-    await page.goto(url)
+    await tour.go(url)
     await expect(card(tour, "takeover")).to_have_count(1)
     await tour.press(f"Start: {TAKEOVER_NAME}")
     await expect(page.get_by_text("Displays that it takes over: 100")).to_be_visible()
@@ -37,7 +37,7 @@ async def take_over(tour: Tour, url: str, chain: EmulatedChain) -> None:
     await expect(page.get_by_text("held by the takeover").last).to_be_visible()
     await page.wait_for_timeout(1000)
     await expect(slider).to_have_attribute("aria-valuenow", "100")
-    await page.goto(url)
+    await tour.go(url)
     await card(tour, "takeover").first.get_by_role("button", name="End").click()
     await until("it is as it was", lambda: (last["MIN"], last["VOL"]) == (b"HD1", b"050"))
     await expect(card(tour, "takeover")).to_have_count(1)
@@ -45,7 +45,7 @@ async def take_over(tour: Tour, url: str, chain: EmulatedChain) -> None:
 
 async def close_early(tour: Tour, instance: Instance, url: str, chain: EmulatedChain) -> None:
     """Close until the time that is suggested, and go back to the usual hours."""
-    await tour.page.goto(url)
+    await tour.go(url)
     await tour.press("Stay open until: .*")
     proposed = await card(tour, "hours").locator("input").input_value()
     states = await instance.api("states")
@@ -73,7 +73,7 @@ async def empty_the_cafe(tour: Tour, instance: Instance, url: str) -> None:
     await instance.api("services/input_boolean/turn_on", {"entity_id": PRESENCE})
     await expect(card(tour, "power")).to_contain_text(re.compile("On: Shop hours.* is open"))
     # Later steps need the cafe's fault, which is none while its display starts.
-    await tour.page.goto(url)
+    await tour.go(url)
     snooze = tour.page.get_by_role("button", name="Snooze: Menu board")
     await expect(snooze).to_be_visible(timeout=180_000)
 
@@ -87,7 +87,7 @@ async def take_out_of_service(tour: Tour, url: str) -> None:
         await tile.locator("ha-control-switch, ha-control-button").last.click()
         listed = card(tour, "attention").get_by_text("Out of service since")
         await expect(listed).to_have_count(int(is_out))
-        await (leave_a_note(tour, url) if is_out else page.goto(url))
+        await (leave_a_note(tour, url) if is_out else tour.go(url))
         await expect(card(tour, "hours")).to_be_visible()
         await expect(listed).to_have_count(int(is_out))
         await tour.photograph(f"out-of-service-{is_out}")
@@ -99,7 +99,7 @@ async def _see_a_pending_setting(tour: Tour, instance: Instance, url: str) -> No
     await instance.api("services/number/set_value", brightness | {"value": 50})
     await instance.api("services/media_player/turn_off", player)
     await instance.api("services/number/set_value", brightness | {"value": 60})
-    await tour.page.goto(url)
+    await tour.go(url)
     await expect(card(tour, "settings")).to_contain_text(re.compile("50, and 60 from.*as 33"))
     await tour.page.evaluate(_LOSE_THE_NEXT_CALL)
     await tour.press("Turn on: Display 1")
@@ -123,7 +123,7 @@ async def replace_a_screen(tour: Tour, instance: Instance, url: str) -> None:
         await expect(tour.page.get_by_text("The new screen is set up.")).to_be_visible()
         await tour.photograph("replaced")
         await until("it has the saved brightness", lambda: new.registers["DIM"] == b"033")
-        await tour.page.goto("about:blank")
+        await tour.go("about:blank")
         await instance.remove_entry(line)
 
 

@@ -14,18 +14,17 @@ from .tour import Tour
 
 async def make_trouble(tour: Tour, url: str) -> None:
     """Darken a wall's panel from the dashboard, and change a setting that was saved."""
-    page = tour.page
-    await page.goto(url)
+    await tour.go(url)
     await tour.press("Save the displays that were never saved")
     await expect(card(tour, "settings")).to_contain_text("99 as saved", timeout=180_000)
     await open_display(tour, url, "Welcome", "Lobby")
     dimming = card(tour, "pending").filter(has_text="Auto dimming")
     await dimming.locator("ha-control-switch, ha-control-button").last.click()
-    await page.goto(url)
+    await tour.go(url)
     await expect(card(tour, "group").get_by_text("Window 1", exact=True)).to_have_count(0)
     await card(tour, "wall").get_by_role("link", name="Demo 1").click()
     await tour.press("Turn off: Demo 1")
-    await page.goto(url)
+    await tour.go(url)
     await expect(card(tour, "attention")).to_contain_text(re.compile("Menu board.*Incomplete for"))
     await expect(card(tour, "attention")).to_contain_text("Demo 1 is off or saves power.")
     await expect(card(tour, "wall").locator(".panel.red")).to_contain_text("Demo 1")
@@ -36,7 +35,7 @@ async def make_trouble(tour: Tour, url: str) -> None:
 
 async def edit_the_week(tour: Tour, url: str) -> None:
     """Reach the schedule's editor with one tap."""
-    await tour.page.goto(url)
+    await tour.go(url)
     await tour.press("Edit week: .*")
     await expect(tour.page.locator("ha-schedule-form")).to_be_visible()
     await tour.photograph("week-editor")
@@ -45,7 +44,7 @@ async def edit_the_week(tour: Tour, url: str) -> None:
 async def put_right(tour: Tour, url: str, bridge: TcpBridge) -> None:
     """As an ordinary user: download the report, restore settings, and resume opening hours."""
     page, chain = tour.page, bridge.chain
-    await page.goto(url)
+    await tour.go(url)
     async with page.expect_download() as download:
         await tour.press("Download")
     text = (await (await download.value).path()).read_text(encoding="utf-8-sig")
@@ -64,11 +63,11 @@ async def put_right(tour: Tour, url: str, bridge: TcpBridge) -> None:
     await tour.press("Restore: Demo 1")
     await tour.press("Restore")
     await expect(card(tour, "power")).to_contain_text("A change waits for power-on")
-    await page.goto(url)
+    await tour.go(url)
     await card(tour, "wall").get_by_role("link", name="Window wall").click()
     await expect(card(tour, "wall")).to_contain_text("1 of 2 on")
     await tour.photograph("wall-view")
-    await page.goto(url)
+    await tour.go(url)
     await tour.press("Resume: .*")
     await until("all are on", lambda: all(display.on for display in chain.displays))
     await expect(card(tour, "attention")).not_to_contain_text("Incomplete")
@@ -86,7 +85,7 @@ async def break_the_chain(tour: Tour, instance: Instance, url: str, bridge: TcpB
     behind = bridge.chain.displays[-8:]
     instance.expect_complaint(rf"\] \w+ 1[56] on 127.0.0.1:{bridge.port} does not answer")
     instance.expect_complaint("service call to gpo_display.set_power .*: 8 displays failed")
-    await tour.page.goto(url)
+    await tour.go(url)
     for display in behind:
         display.behaviour.dead = True
     row = re.compile("attention: 2.*8 displays in .* are not answering. Check the cable between")
@@ -116,7 +115,7 @@ async def lose_the_line(tour: Tour, instance: Instance, url: str, bridge: TcpBri
     await tour.press("Save: Welcome")
     await tour.press("Save")
     await expect(card(tour, "settings").get_by_role("alert")).to_contain_text("cannot open")
-    await page.goto(url)
+    await tour.go(url)
     await expect(card(tour, "attention")).to_contain_text(re.compile("attention: 1.*100 displays"))
     await expect(card(tour, "wall").get_by_role("link", name="Line down")).to_have_count(2)
     await expect(card(tour, "wall").locator(".note").first).not_to_contain_text("Off")

@@ -83,6 +83,6 @@ async def make_mistakes(tour: Tour, instance: Instance) -> None:
         await _name_from_odd_sheets(tour)
         await _move_to_another_line(tour, kiosk)
         await _add_and_rename_by_one_sheet(tour, kiosk)
-        await tour.page.goto("about:blank")
+        await tour.go("about:blank")
         for line in await instance.line_ids():
             await instance.remove_entry(line)

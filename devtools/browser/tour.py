@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import Final
 
-from playwright.async_api import Locator, Page, expect
+from playwright.async_api import Error, Locator, Page, expect
 
 from custom_components.gpo_display.sicp.emulator import (
     EmulatedChain,
@@ -38,6 +38,18 @@ class Tour:
                 path=self._pictures / f"{name}.png", full_page=whole_page
             )
 
+    async def go(self, url: str) -> None:
+        """Open an address.
+
+        A dialog that has just closed steps back in the browser's history, which can abort that.
+        """
+        try:
+            await self.page.goto(url)
+        except Error as error:
+            if not re.search("ERR_ABORTED|interrupted by another navigation", error.message):
+                raise
+            await self.page.goto(url)
+
     async def press(self, name: str) -> None:
         """Click the topmost button with this name."""
         await self.page.get_by_role("button", name=re.compile(f"^({name})$")).last.click()
@@ -47,7 +59,7 @@ class Tour:
 
     async def log_in(self, username: str = USERNAME) -> None:
         """Log in, by default as the owner."""
-        await self.page.goto(self._instance.url)
+        await self.go(self._instance.url)
         await self.page.locator("input[name=username]").fill(username)
         await self.page.locator("input[name=password]").fill(PASSWORD)
         await self.press("Log in")
@@ -56,7 +68,7 @@ class Tour:
     async def add_integration(self, bridge: TcpBridge) -> None:
         """Go from "Add integration" to five displays, typing no set ID."""
         page = self.page
-        await page.goto(f"{self._instance.url}/config/integrations/dashboard")
+        await self.go(f"{self._instance.url}/config/integrations/dashboard")
         await self.press("Add integration")
         await page.locator("dialog-add-integration input").fill("GPO")
         await page.locator("dialog-add-integration").get_by_text("GPO Display").click()
@@ -116,7 +128,7 @@ class Tour:
     async def change_source(self, bridge: TcpBridge) -> None:
         """Open a display's page, pick a source, and see it at the emulator."""
         page = self.page
-        await page.goto(f"{self._instance.url}/config/devices/dashboard")
+        await self.go(f"{self._instance.url}/config/devices/dashboard")
         await page.get_by_text("Welcome", exact=True).click()
         await page.locator("hui-select-entity-row ha-select").first.click()
         await page.get_by_role("menuitem", name="DisplayPort 1").click()
@@ -129,7 +141,7 @@ class Tour:
 
     async def integration_page(self) -> None:
         """Open the integration's page."""
-        await self.page.goto(f"{self._instance.url}/config/integrations/integration/gpo_display")
+        await self.go(f"{self._instance.url}/config/integrations/integration/gpo_display")
 
     async def name_displays(self) -> None:
         """Paste names and areas, see a bad row named, and confirm the changes."""
@@ -149,7 +161,7 @@ class Tour:
     async def start_flow(self, option: str) -> None:
         """Open our config flow from a link, and pick from its first menu."""
         url = f"{self._instance.url}/config/integrations/dashboard/add?domain=gpo_display"
-        await self.page.goto(url)
+        await self.go(url)
         await self.page.evaluate("window.neverReloaded = true")
         await self.press("OK")
         await self.choose(option)
@@ -222,7 +234,7 @@ class Tour:
     async def see_forms(self) -> None:
         """Open the forms of our trigger and actions."""
         page, url = self.page, self._instance.url
-        await page.goto(f"{url}/config/automation/edit/new")
+        await self.go(f"{url}/config/automation/edit/new")
         await self.press("Add trigger")
         await page.locator("add-automation-element-dialog input").first.fill("display problem")
         await page.get_by_text("Display problem started").first.click()
@@ -237,10 +249,10 @@ class Tour:
             ("set_video_wall", "from 0 to 200"),
             ("send_command", "Data in hex"),
         ):
-            await page.goto(f"{url}/config/tools/action?service=gpo_display.{action}")
+            await self.go(f"{url}/config/tools/action?service=gpo_display.{action}")
             await expect(page.get_by_text(label).first).to_be_visible()
             await self.photograph(action)
-        await page.goto(f"{url}/config/tools/action?service=gpo_display.save_settings")
+        await self.go(f"{url}/config/tools/action?service=gpo_display.save_settings")
         await page.get_by_role("button", name="Add target").click()
         await self._pick("All GPO displays")
         await self.press("Remove")
@@ -250,13 +262,13 @@ class Tour:
         await self.press("Perform action")
         await expect(page.get_by_text("saved_at").first).to_be_visible()
         await self.photograph("save_settings")
-        await page.goto(f"{url}/config/tools/action?service=gpo_display.export_settings")
+        await self.go(f"{url}/config/tools/action?service=gpo_display.export_settings")
         await page.get_by_role("button", name="Add target").click()
         await self._pick("All GPO displays")
         await self.press("Perform action")
         await expect(page.get_by_text("Directory").first).to_be_visible()
         await self.photograph("all-as-a-target")
-        await page.goto(f"{url}/config/blueprint/dashboard")
+        await self.go(f"{url}/config/blueprint/dashboard")
         await expect(page.get_by_text("Tell me when a GPO display needs attention")).to_be_visible()
 
     async def open_new_dashboard_dialog(self) -> None:

@@ -60,7 +60,7 @@ class _Installer:
 
     async def see_flaws(self) -> None:
         """See the grid mark a panel that is dead or out of wall mode, with advice that fits."""
-        await self._page.goto(self._url)
+        await self._tour.go(self._url)
         marked, attention = (
             self._wall("Big wall").locator(".panel.red"),
             card(self._tour, "attention"),
@@ -96,7 +96,7 @@ class _Installer:
         await self._places_become(1, 2, 3, 1, 2)
         await self._instance.state_becomes("switch.big_wall_video_wall", "off")
         await self._instance.state_becomes("switch.display_5_video_wall", "on", 60)
-        await self._page.goto(self._url)
+        await self._tour.go(self._url)
         await expect(self._wall("Big wall").locator(".panel.red")).to_contain_text("Display 4")
         await self._wall("Big wall").get_by_role("link", name="Big wall").click()
         switch = self._page.locator("hui-tile-card:visible", has_text="Video wall").last
@@ -143,7 +143,7 @@ class _Installer:
         self._chain[1].behaviour.dead = True
         await self._delete("Big wall")
         await self._places_become(1, 0, 0, 0, 2)
-        await self._page.goto(f"{self._instance.url}/config/repairs")
+        await self._tour.go(f"{self._instance.url}/config/repairs")
         await self._page.get_by_role("button", name="Displays still show a part of a wall").click()
         await expect(self._page.get_by_text(re.compile("Big wall.*Display 1"))).to_be_visible()
         await self._tour.photograph("stray-panels")
@@ -154,7 +154,7 @@ class _Installer:
     async def delete_panels(self) -> None:
         """See an empty place, and the wall go with its last panel."""
         await self._delete("Display 4")
-        await self._page.goto(self._url)
+        await self._tour.go(self._url)
         await expect(self._wall("Small wall").locator(".panel.empty.red")).to_be_visible()
         await self._instance.state_becomes("sensor.small_wall_status", "incomplete", 60)
         await self._tour.photograph("wall-gap")
@@ -176,5 +176,5 @@ async def use(tour: Tour, instance: Instance, url: str) -> None:
         await installer.make_it_smaller()
         await installer.delete_it_while_on()
         await installer.delete_panels()
-        await tour.page.goto("about:blank")
+        await tour.go("about:blank")
         await instance.remove_entry(line)
